@@ -1,0 +1,26 @@
+"""The errors that roadmatch raises."""
+
+from collections.abc import Sequence
+
+
+class RoadmatchError(ValueError):
+    """The base of every error that roadmatch raises."""
+
+
+class InputError(RoadmatchError):
+    """An argument is malformed or out of range."""
+
+
+class InfeasibleError(RoadmatchError):
+    """No route or matching exists.
+
+    `sources` and `targets` hold the indices of points that are left without a partner when as
+    many as possible are matched.
+    """
+
+    def __init__(
+        self, message: str, sources: Sequence[int] = (), targets: Sequence[int] = ()
+    ) -> None:
+        super().__init__(message)
+        self.sources = list(sources)
+        self.targets = list(targets)

@@ -1,0 +1,36 @@
+"""Plan the order of full loads on a road network for the least empty driving.
+
+The names in `__all__`, here and in `scp.generate`, `scp.experiment` and `scp.plot`, are the
+public interface. Other modules may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from scp.errors import InputError, ScpError, UnreachableError
+
+if TYPE_CHECKING:
+    from scp.result import Plan, Route
+    from scp.scenario import Scenario, Vehicle
+
+__all__ = ["InputError", "Plan", "Route", "Scenario", "ScpError", "UnreachableError", "Vehicle"]
+
+# Loaded on first use, so that `scp --help` imports neither Numba nor Matplotlib.
+_HOMES = {
+    "Plan": "scp.result",
+    "Route": "scp.result",
+    "Scenario": "scp.scenario",
+    "Vehicle": "scp.scenario",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    if name in ("experiment", "generate", "plot"):
+        return import_module(f"scp.{name}")
+    raise AttributeError(f"module 'scp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

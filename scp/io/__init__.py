@@ -1,0 +1,1 @@
+"""Files in and out. All tolerance for messy files lives here."""

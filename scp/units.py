@@ -1,0 +1,38 @@
+"""Lengths and shares as a person reads them."""
+
+import math
+
+
+def format_length(value: float, unit: str) -> str:
+    """A length in a handy unit.
+
+    >>> format_length(26332288.46, "m"), format_length(5400, "s"), format_length(0.0034, "")
+    ('26,332.3 km', '1.5 h', '0.0034')
+    """
+    if unit == "m" and value >= 1e4:
+        value, unit = value / 1e3, "km"
+    elif unit == "s" and value >= 120:
+        value, unit = (value / 3600, "h") if value >= 3600 else (value / 60, "min")
+    if 1000 <= value < 1e15:
+        number = f"{value:,.1f}".removesuffix(".0")
+    else:
+        number = f"{value:,.5g}" if value >= 100 else f"{value:.4g}"
+    return f"{number} {unit}".rstrip()
+
+
+def format_gap(gap: float) -> str:
+    """A gap in percent, rounded up, so that "at most" stays true.
+
+    >>> format_gap(0.012301), format_gap(2e-9)
+    ('1.24%', '0.0001%')
+    """
+    percent = max(100 * gap, 1e-4)
+    digits = min(4, max(0, 2 - math.floor(math.log10(percent))))
+    return f"{math.ceil(round(percent * 10**digits, 9)) / 10**digits:,.{digits}f}%"
+
+
+def format_quality(optimal: bool, gap: float) -> str:
+    """What is proven about a plan, in a few words."""
+    if optimal:
+        return "optimal (proven)"
+    return f"at most {format_gap(gap)} above optimal" if math.isfinite(gap) else "no bound above 0"
