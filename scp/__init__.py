@@ -10,13 +10,24 @@ from typing import TYPE_CHECKING, Any
 from scp.errors import InputError, ScpError, UnreachableError
 
 if TYPE_CHECKING:
+    from scp.io.export import save_plan
     from scp.result import Plan, Route
     from scp.scenario import Scenario, Vehicle
 
-__all__ = ["InputError", "Plan", "Route", "Scenario", "ScpError", "UnreachableError", "Vehicle"]
+__all__ = [
+    "InputError",
+    "Plan",
+    "Route",
+    "Scenario",
+    "ScpError",
+    "UnreachableError",
+    "Vehicle",
+    "save_plan",
+]
 
 # Loaded on first use, so that `scp --help` imports neither Numba nor Matplotlib.
 _HOMES = {
+    "save_plan": "scp.io.export",
     "Plan": "scp.result",
     "Route": "scp.result",
     "Scenario": "scp.scenario",

@@ -1,0 +1,132 @@
+"""The plan file, version 1: its structure, and how it is written."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from scp.result import Plan, Route
+
+VERSION = 1
+_CHUNK = 2**18
+
+Id = Annotated[str | int, Meta(description='Text. The number 7 and the text "7" are one id.')]
+
+
+class Summary(Struct, kw_only=True):
+    """What a plan claims about itself. The planner writes every key; others may leave any out."""
+
+    demands: Annotated[int | None, Meta(description="The loads served.")] = None
+    length: Annotated[float | None, Meta(description="loaded + empty.")] = None
+    loaded: Annotated[float | None, Meta(description="Driving with a load.")] = None
+    empty: Annotated[float | None, Meta(description="Driving without a load.")] = None
+    longest: Annotated[float | None, Meta(description="The longest route, with handling.")] = None
+    handling: Annotated[float | None, Meta(description="What a load adds to a shift.")] = None
+    unit: Annotated[str | None, Meta(description="The unit of all lengths, if known.")] = None
+    objective: Literal["total", "longest"] | None = None
+    lower_bound: Annotated[float | None, Meta(description="A proven bound on the objective.")] = (
+        None
+    )
+    gap: Annotated[
+        float | None, Meta(description="(objective - bound) / bound; null if the bound is 0.")
+    ] = None
+    empty_gap: Annotated[
+        float | None, Meta(description="The gap on empty driving alone; null where there is none.")
+    ] = None
+    optimal: Annotated[bool | None, Meta(description="The objective meets the bound.")] = None
+    matching: Annotated[
+        float | None, Meta(description="The least cost of matching deliveries to pickups.")
+    ] = None
+    cycles: Annotated[int | None, Meta(description="The cycles of that matching.")] = None
+    method: str | None = None
+    seconds: float | None = None
+    phases: Annotated[dict[str, float] | None, Meta(description="Seconds in each phase.")] = None
+
+
+class RouteEntry(Struct, kw_only=True):
+    """The loads of one vehicle, in driving order. A demand with a count stands that often."""
+
+    vehicle: Id | None = None
+    demands: list[Id]
+    length: float | None = None
+
+
+class SkippedEntry(Struct, kw_only=True):
+    """Loads of a demand that no route serves."""
+
+    demand: Id
+    count: Annotated[int, Meta(ge=0)] = 1
+    reason: str = ""
+
+
+class PlanFile(Struct, kw_only=True):
+    """A plan. Every load stands in a route or in `skipped`."""
+
+    version: Literal[1] = 1
+    summary: Summary = msgspec.field(default_factory=Summary)
+    routes: list[RouteEntry]
+    skipped: list[SkippedEntry] = []
+
+
+def summary_of(plan: Plan) -> Summary:
+    """The plan's figures as plain values. JSON has no infinity, so one becomes null."""
+
+    def finite(value: float) -> float | None:
+        return float(value) if math.isfinite(value) else None
+
+    return Summary(
+        demands=plan.demands,
+        length=finite(plan.length),
+        loaded=finite(plan.loaded),
+        empty=finite(plan.empty),
+        longest=finite(plan.longest),
+        handling=float(plan.handling),
+        unit=plan.unit,
+        objective=plan.objective,
+        lower_bound=finite(plan.lower_bound),
+        gap=finite(plan.gap),
+        empty_gap=finite(plan.empty_gap) if plan.objective == "total" else None,
+        optimal=bool(plan.optimal),
+        matching=finite(plan.matching),
+        cycles=int(plan.cycles),
+        method=plan.method,
+        seconds=round(float(plan.seconds), 6),
+        phases={name: round(float(seconds), 6) for name, seconds in plan.phases.items()},
+    )
+
+
+def plan_json(plan: Plan) -> bytes:
+    """The plan file, in UTF-8."""
+    return b"".join(plan_chunks(plan))
+
+
+def plan_chunks(plan: Plan) -> Iterator[bytes]:
+    """The plan file in parts of bounded size: a line for each figure, route and skipped demand."""
+    encode = msgspec.json.encode
+    summary = msgspec.json.format(encode(summary_of(plan)), indent=2).replace(b"\n", b"\n  ")
+    yield b'{\n  "version": %d,\n  "summary": %b,\n  "routes": [' % (VERSION, summary)
+    for index, route in enumerate(plan.routes):
+        yield b",\n" if index else b"\n"
+        yield b'    {"vehicle": %b, "demands": [' % encode(route.vehicle)
+        yield from _demand_ids(route)
+        yield b'], "length": %b}' % encode(float(route.length))
+    yield b'\n  ],\n  "skipped": [' if plan.routes else b'],\n  "skipped": ['
+    for index, entry in enumerate(plan.skipped):
+        fields = b"," if index else b"", encode(entry.demand), entry.count, encode(entry.reason)
+        yield b'%b\n    {"demand": %b, "count": %d, "reason": %b}' % fields
+    yield b"\n  ]\n}\n" if plan.skipped else b"]\n}\n"
+
+
+def _demand_ids(route: Route) -> Iterator[bytes]:
+    ids = route._ids
+    for start in range(0, len(route.order), _CHUNK):
+        order = route.order[start : start + _CHUNK]
+        if start:
+            yield b","
+        if ids.values.dtype.kind in "iu":  # Quote the numbers without making a string for each.
+            numbers = msgspec.json.encode(ids.values[order].tolist())
+            yield b'"%b"' % numbers[1:-1].replace(b",", b'","')
+        else:
+            yield msgspec.json.encode(ids.take(order))[1:-1]
