@@ -1,0 +1,84 @@
+"""What the best tour's length per demand tends to as demands are added.
+
+The limit is the mean distance from pickup to delivery plus the earth mover's distance from the
+deliveries' distribution to the pickups' (Treleaven, Pavone, Frazzoli, IEEE TAC 58(9), 2013).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import roadmatch
+from roadmatch import Roadmap
+from scp.generate import networks
+from scp.generate.laws import Law
+from scp.generate.networks import NetworkSource
+from scp.generate.patterns import pattern_law
+from scp.generate.recipe import MAX_SEED, Stream, random_stream, whole_number
+
+_CELLS = 1 << 16
+_TRIPS = 1 << 22
+_FEWEST_TRIPS = 1 << 14
+_SMALL_NETWORK = 1000  # Above this many nodes, the trips drawn shrink in proportion.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limit:
+    """The limits of the loaded and the empty distance per demand."""
+
+    loaded: float
+    """The mean distance from pickup to delivery."""
+    empty: float
+    """The earth mover's distance from the deliveries' distribution to the pickups'."""
+    loaded_error: float
+    """The standard error of `loaded`, which is a Monte Carlo integral."""
+    empty_error: float
+    """The most by which `empty` can exceed the true value. It is never below it."""
+
+    @property
+    def length(self) -> float:
+        """The limit of the best tour's length per demand."""
+        return self.loaded + self.empty
+
+
+def limit(network: NetworkSource, *, pattern: str = "uniform", seed: int = 0) -> Limit:
+    """The limit for the distributions that `scenario` draws from with the same arguments.
+
+    >>> round(limit("line:3").length, 2)
+    1.0
+    """
+    seed = whole_number(seed, "seed", 0, MAX_SEED)
+    roads = networks.network(network, seed=seed)
+    return limit_of(roads.roadmap, pattern_law(roads, pattern, seed))
+
+
+def limit_of(roadmap: Roadmap, law: Law) -> Limit:
+    """The limit for a law on a roadmap."""
+    count = int(np.clip(_TRIPS * _SMALL_NETWORK // roadmap.node_count, _FEWEST_TRIPS, _TRIPS))
+    trips = roadmatch.distances(roadmap, *law.draw(random_stream(0, Stream.LIMIT), count))
+    empty, empty_error = _earth_movers_distance(roadmap, law)
+    return Limit(
+        loaded=float(trips.mean()),
+        empty=empty,
+        loaded_error=float(trips.std()) / math.sqrt(count),
+        empty_error=empty_error,
+    )
+
+
+def _earth_movers_distance(roadmap: Roadmap, law: Law) -> tuple[float, float]:
+    """The distance with each fine cell's surplus at its middle, and a bound on the excess.
+
+    The true flow is linear along a cell, and this is the trapezoid rule for its absolute value.
+    That is exact unless the flow changes sign in the cell, and then too high by at most a
+    quarter of the cell's width times its surplus.
+    """
+    cells, parent = law.cells.cut(_CELLS)
+    surplus = (law.surplus() / np.bincount(parent))[parent]
+    more, fewer = surplus > 0, surplus < 0
+    if not (more.any() and fewer.any()):
+        return 0.0, 0.0
+    middles, supply, need = cells.middles(), surplus[more], -surplus[fewer]
+    need *= supply.sum() / need.sum()  # They differ only by rounding.
+    cost = roadmatch.transport(roadmap, middles[more], supply, middles[fewer], need).cost
+    return float(cost), float(np.abs(surplus) @ cells.widths) / 4
