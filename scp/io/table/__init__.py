@@ -1,0 +1,56 @@
+"""Tables as people save them: delimited text, Excel workbooks and Parquet."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from scp.errors import InputError
+from scp.io.table.header import Header, plain_name
+from scp.io.table.model import Table
+from scp.io.text import ending, read_bytes, to_utf8
+from scp.io.wording import quote
+
+__all__ = ["Table", "plain_name", "read_table"]
+
+
+def read_table(
+    path: Path,
+    known: Collection[str] | Callable[[str], bool] = (),
+    *,
+    only_known: bool = False,
+    keep_ragged: bool = False,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> Table:
+    """Read a table, whose kind is told by its content. Empty rows are dropped.
+
+    `known` holds the column names that the caller looks for, or tests a name. The header is the
+    early row with the most of them, so a title may stand above it. `only_known` saves the memory
+    of other columns. A row with more cells than the header is an error, or with `keep_ragged`
+    is listed in `Table.ragged`.
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f'decimal must be "." or ",", not {quote(str(decimal))}')
+    header = Header(known, only_known)
+    data = read_bytes(path)
+    if data.startswith(b"PK\x03\x04"):
+        from scp.io.table.workbook import read_workbook
+
+        table = read_workbook(data, path, header, sheet)
+    elif data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or password-protected workbook; save it as .xlsx or .csv")
+    elif sheet is not None:
+        raise InputError(f"{path}: a sheet was named, but this is not an .xlsx workbook")
+    elif data.startswith(b"PAR1") or ending(path) == ".parquet":
+        from scp.io.table.parquet import read_parquet
+
+        table = read_parquet(data, path, header)
+    else:
+        from scp.io.table.delimited import read_delimited
+
+        data = to_utf8(data, path, encoding)
+        table = read_delimited(data, path, header)
+    table.decimal = decimal
+    if table.ragged and not keep_ragged:
+        raise InputError(f"{table.where(table.ragged[0])}: {table.ragged_cause}")
+    return table

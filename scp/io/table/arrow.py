@@ -1,0 +1,183 @@
+"""Cells held by Arrow, for large tables.
+
+Arrays cross to and from NumPy as raw buffers. Arrow's own conversions import pandas where it is
+installed, which takes longer than reading a million rows.
+"""
+
+import csv
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+from pyarrow import csv as arrow_csv
+
+from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from scp.ids import WHOLE_NUMBER, Ids
+from scp.io.table.cells import BLANKS, Cells
+from scp.io.table.model import Table
+from scp.io.table.numbers import Typed, plain_pattern
+
+
+def _to_numpy(array: Any, dtype: type) -> NDArray[Any]:
+    """An array of numbers with no nulls, without a copy."""
+    if not len(array):
+        return np.empty(0, dtype)
+    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
+
+
+def _flags(array: Any) -> Bools:
+    return _to_numpy(array.cast(pa.uint8()), np.uint8).astype(np.bool_)
+
+
+def _take(array: Any, rows: Ints) -> Any:
+    indices = pa.py_buffer(np.ascontiguousarray(rows, np.int64))
+    return array.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, indices]))
+
+
+class ArrowCells(Cells):
+    """Trimmed texts in an Arrow array. A null is an empty cell."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+
+    def __len__(self) -> int:
+        return len(self._array)
+
+    def texts(self, rows: Ints | None = None) -> list[str]:
+        array = self._array if rows is None else _take(self._array, rows)
+        texts: list[str] = array.cast(pa.string()).to_pylist()
+        return [text or "" for text in texts] if array.null_count else texts
+
+    def filled(self) -> Bools:
+        return _flags(pc.binary_length(self._array).cast(pa.bool_())) & _flags(
+            self._array.is_valid()
+        )
+
+    def plain_numbers(self, mark: str | None) -> Floats:
+        array = self._array
+        if mark == "." and not array.null_count:
+            try:
+                return _finite(_to_numpy(array.cast(pa.float64()), np.float64))
+            except pa.ArrowInvalid:
+                pass
+        plain = pc.match_substring_regex(array, f"^(?:{plain_pattern(mark)})$")
+        rows = np.flatnonzero(_flags(plain) & _flags(array.is_valid()))
+        array = pc.replace_substring(_take(array, rows), ",", ".")
+        values = np.full(len(self), np.nan)
+        values[rows] = _to_numpy(array.cast(pa.float64()), np.float64)
+        return values
+
+    def _whole_numbers(self) -> Ints | None:
+        """The numbers, if every cell is a whole number as Python would write it."""
+        if self._array.null_count or not len(self):
+            return None
+        if not WHOLE_NUMBER.fullmatch(self.texts(np.array([0]))[0]):
+            return None
+        try:
+            numbers = self._array.cast(pa.int64())
+        except pa.ArrowInvalid:
+            return None
+        same = numbers.cast(self._array.type).equals(self._array)
+        return _to_numpy(numbers, np.int64) if same else None
+
+    def ids(self) -> Ids:
+        numbers = self._whole_numbers()
+        return Ids(self.texts() if numbers is None else numbers)
+
+    def positions_in(self, ids: Ids) -> Ints:
+        if ids.are_numbers and (numbers := self._whole_numbers()) is not None:
+            return ids.find(Ids(numbers))
+        coded = self._array.dictionary_encode(null_encoding="encode")
+        found = ids.find(ArrowCells(coded.dictionary).texts())
+        return found[_to_numpy(coded.indices, np.int32)]
+
+
+class NumberCells(ArrowCells):
+    """Cells that their file stores as numbers."""
+
+    def texts(self, rows: Ints | None = None) -> list[str]:
+        texts = (text.removesuffix(".0") for text in self._written(rows))
+        return [Typed(text) if text not in ("", "nan") else "" for text in texts]
+
+    def _written(self, rows: Ints | None) -> list[str]:
+        array = self._array if rows is None else _take(self._array, rows)
+        return ["" if value is None else repr(value) for value in array.to_pylist()]
+
+    def filled(self) -> Bools:
+        return ~_flags(self._array.is_null(nan_is_null=True))
+
+    def plain_numbers(self, mark: str | None) -> Floats:
+        values = _to_numpy(self._array.cast(pa.float64(), safe=False), np.float64)
+        return np.where(self.filled(), values, np.nan)
+
+
+def _finite(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def store(texts: Sequence[str]) -> Cells:
+    """Trimmed texts, held compactly."""
+    encoded = list(map(str.encode, texts))
+    offsets = group_starts(np.fromiter(map(len, encoded), np.int64, len(encoded)))
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    return ArrowCells(pa.Array.from_buffers(pa.large_string(), len(texts), buffers))
+
+
+def trimmed(array: Any) -> Any:
+    """Texts without `BLANKS` at their ends."""
+    return pc.utf8_trim(array, BLANKS)
+
+
+def append_columns(table: Table, columns: Sequence[Any], first_line: int) -> None:
+    """Add the rows of these trimmed arrays, one for each name in the header, but for empty rows."""
+    cells = [ArrowCells(c) if c.type == pa.string() else NumberCells(c) for c in columns]
+    filled = np.zeros(len(cells[0]), np.bool_)
+    for run in cells:
+        filled |= run.filled()
+        if filled.all():
+            break
+    rows = np.flatnonzero(filled)
+    kept = [
+        cells[i] if len(rows) == len(filled) else type(cells[i])(_take(columns[i], rows))
+        for i in table.columns
+    ]
+    table.append(kept, rows + first_line)
+
+
+def append_block(table: Table, block: bytes, first_line: int) -> int:
+    """Add whole lines of delimited text and return their count, or 0 if they are irregular."""
+    delimiter = table.delimiter
+    if delimiter == " " or (b'"' in block and not _has_plain_quotes(block, delimiter)):
+        return 0
+    names = [str(i) for i in range(len(table.names))]
+    try:
+        parsed = arrow_csv.read_csv(
+            pa.py_buffer(block),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
+            arrow_csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(
+                column_types=dict.fromkeys(names, pa.string()), check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:
+        return 0
+    if b'"' in block and parsed.num_rows != block.count(b"\n"):
+        return 0
+    columns = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in parsed.columns]
+    if not block.isascii() or any(b in block for b in b" \t\x0b\x0c" if chr(b) != delimiter):
+        columns = [trimmed(column) for column in columns]
+    append_columns(table, columns, first_line)
+    return int(parsed.num_rows)
+
+
+def _has_plain_quotes(block: bytes, delimiter: str) -> bool:
+    """Whether no opening quote follows a space, and the last line leaves no quote open."""
+    last = block[block.rfind(b"\n", 0, -1) + 1 :].decode()
+    try:
+        list(csv.reader([last], delimiter=delimiter, strict=True))
+    except csv.Error:
+        return False
+    return b' "' not in block

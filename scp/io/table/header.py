@@ -1,0 +1,43 @@
+"""Finding the row that names a table's columns."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Sequence
+
+SEARCHED_ROWS = 100
+
+
+def plain_name(name: str) -> str:
+    """A column's name without case, spaces and punctuation.
+
+    >>> plain_name(" Pickup Longitude"), plain_name("pickup_longitude")
+    ('pickuplongitude', 'pickuplongitude')
+    """
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+class Header:
+    """What a caller expects of a header."""
+
+    def __init__(self, known: Collection[str] | Callable[[str], bool], only_known: bool) -> None:
+        names = set() if callable(known) else set(map(plain_name, known))
+        self.knows = known if callable(known) else lambda name: plain_name(name) in names
+        self.only_known = only_known
+
+    def find(self, rows: Sequence[Sequence[str]]) -> tuple[int, tuple[int, int]]:
+        """The index of the header among these first rows, and a score to compare readings by.
+
+        It is the first row with the most known names. With none, it is the first row that is
+        more than half as full as the fullest.
+        """
+        known = [len({cell for cell in row if cell and self.knows(cell)}) for row in rows]
+        filled = [sum(map(bool, row)) for row in rows]
+        most, fullest = max(known, default=0), max(filled, default=0)
+        if not fullest:
+            return 0, (0, 0)
+        index = known.index(most) if most else [2 * n > fullest for n in filled].index(True)
+        return index, (most, filled[index])
+
+    def kept(self, names: Sequence[str]) -> list[int]:
+        """The columns whose cells are needed."""
+        return [i for i, name in enumerate(names) if not self.only_known or self.knows(name)]

@@ -1,0 +1,168 @@
+"""A table that has been read: named columns of text, which give numbers and ids on request."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from scp.errors import InputError
+from scp.ids import Ids
+from scp.io.table.cells import Cells
+from scp.io.table.header import plain_name
+from scp.io.table.numbers import AmbiguousError, proven_marks, read_number
+from scp.io.wording import quote
+
+_SAMPLE = 200
+
+
+class Table:
+    """Columns are numbered as in `names`, and rows from 0 below the header. Cells are trimmed."""
+
+    def __init__(self, path: Path, names: Sequence[str], kept: Iterable[int], noun: str) -> None:
+        self.path = path
+        self.names = list(names)
+        self.noun = noun
+        """What the file's own numbers count: "line" or "row"."""
+        self.delimiter = ""
+        self.decimal: str | None = None
+        self.ragged: list[int] = []
+        """The rows that have more cells than the header."""
+        self.columns: dict[int, list[Cells]] = {column: [] for column in kept}
+        self._lines: list[Ints] = []
+
+    def append(self, cells: Iterable[Cells], lines: Ints) -> None:
+        """While reading: add rows, as a run of cells for each kept column."""
+        for runs, run in zip(self.columns.values(), cells, strict=True):
+            runs.append(run)
+        self._lines.append(lines)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._lines))
+
+    @cached_property
+    def lines(self) -> Ints:
+        """The number that each row has in the file."""
+        return np.concatenate([np.empty(0, np.int64), *self._lines])
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return group_starts(np.array([len(lines) for lines in self._lines], np.int64))
+
+    def where(self, row: int) -> str:
+        """The file and the line, to begin a message."""
+        return f"{self.path}, {self.noun} {self.lines[row]}"
+
+    @property
+    def ragged_cause(self) -> str:
+        """What is wrong with the rows in `ragged`."""
+        hint = f"; a cell that holds {quote(self.delimiter)} needs quotes" if self.delimiter else ""
+        return f"the row has more cells than the header{hint}"
+
+    def find(self, *names: str) -> int | None:
+        """The column with the first of these names that is there, in any case and spacing."""
+        plain = [plain_name(name) for name in self.names]
+        for name in names:
+            found = [i for i, other in enumerate(plain) if other and other == plain_name(name)]
+            found = [i for i in found if self.names[i] == name] or found
+            if len(found) > 1:
+                raise InputError(
+                    f"{self.path}: columns {found[0] + 1} and {found[1] + 1} are both called "
+                    f"{quote(self.names[found[0]])}; rename one"
+                )
+            if found:
+                return found[0]
+        return None
+
+    def text(self, column: int, row: int) -> str:
+        """One cell."""
+        return self.texts(column, np.array([row]))[0]
+
+    def texts(self, column: int, rows: Ints | None = None) -> list[str]:
+        """The cells in these ascending rows, or in all."""
+        runs = self.columns[column]
+        if rows is None:
+            return [text for run in runs for text in run.texts()]
+        parts = np.split(rows, np.searchsorted(rows, self._starts[1:]))
+        return [
+            text
+            for run, part, start in zip(runs, parts, self._starts, strict=False)
+            if len(part)
+            for text in run.texts(part - start)
+        ]
+
+    def filled(self, column: int) -> Bools:
+        """Which cells are not empty."""
+        return np.concatenate([np.empty(0, np.bool_), *(r.filled() for r in self.columns[column])])
+
+    def ids(self, column: int) -> Ids:
+        """The cells as ids, which may repeat or be empty."""
+        return Ids.joined([run.ids() for run in self.columns[column]])
+
+    def positions_in(self, column: int, ids: Ids) -> Ints:
+        """Where each cell stands in `ids`, or -1."""
+        found = (run.positions_in(ids) for run in self.columns[column])
+        return np.concatenate([np.empty(0, np.int64), *found])
+
+    def numbers(self, column: int, *, beside: Iterable[int] = (), small: bool = False) -> Floats:
+        """The cells as finite numbers, with NaN for those that are empty or something else.
+
+        A number with two readings, such as 1,234, follows the decimal mark that the column
+        shows elsewhere, or else the number columns `beside` it. Failing that it is an error.
+        `small` says that values are below 1000, which leaves one reading.
+        """
+        marks = {self.decimal} if self.decimal else self._marks([column]) or self._marks(beside)
+        usual = set() if self.delimiter == ";" and not small else {"."}
+        values, seen = self._numbers(column, marks or usual, bool(marks), small)
+        if seen - (marks or usual) and not self.decimal and not small:  # The sample misled.
+            values, _ = self._numbers(column, marks | seen, True, small)
+        values[np.isinf(values)] = math.nan
+        return values
+
+    def required_numbers(self, column: int, *, beside: Iterable[int] = ()) -> Floats:
+        """Like `numbers`, but a cell that holds no number is an error."""
+        values = self.numbers(column, beside=beside)
+        if np.isnan(values).any():
+            row = int(np.isnan(values).argmax())
+            cause = no_number(self.names[column], self.text(column, row))
+            raise InputError(f"{self.where(row)}: {cause}")
+        return values
+
+    def _marks(self, columns: Iterable[int]) -> set[str]:
+        rows = np.arange(0, len(self), len(self) // _SAMPLE + 1)
+        return proven_marks(text for column in columns for text in self.texts(column, rows))
+
+    def _numbers(
+        self, column: int, marks: set[str], proven: bool, small: bool
+    ) -> tuple[Floats, set[str]]:
+        """The values, and the marks proven by cells that are not plain numbers in `marks`."""
+        mark = min(marks) if len(marks) == 1 else None
+        values = np.concatenate([[], *(run.plain_numbers(mark) for run in self.columns[column])])
+        rows = np.flatnonzero(np.isnan(values) & self.filled(column))
+        seen: set[str] = set()
+        unsure: tuple[int, str] | None = None
+        for row, text in zip(rows.tolist(), self.texts(column, rows), strict=True):
+            own = ("," if "," in text else ".") if small else mark if proven else None
+            try:
+                values[row], shown = read_number(text, own)
+            except AmbiguousError:
+                unsure = unsure or (row, text)
+                continue
+            if shown and self.decimal and shown != self.decimal and not small:
+                values[row] = math.nan
+            seen.update(shown or "")
+        if unsure and (proven or not seen - marks):
+            row, text = unsure
+            raise InputError(
+                f"{self.where(row)}: {self.names[column]} {quote(text)} may mean "
+                f"{text.replace(',', '.')} or {text[:-4]}{text[-3:]}; name the decimal mark "
+                'with --decimal "." or --decimal ","'
+            )
+        return values, seen
+
+
+def no_number(name: str, text: str) -> str:
+    """Why the cell `text` in the column `name` gave no number."""
+    return f"{name} is {quote(text)}, not a number" if text else f"{name} is empty"
