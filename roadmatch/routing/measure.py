@@ -1,0 +1,107 @@
+"""Distances between points: pair by pair, or from all to all."""
+
+import numpy as np
+
+from roadmatch.arrays import Floats, Ints
+from roadmatch.errors import InputError
+from roadmatch.points import Points, check_on
+from roadmatch.roadmap import Roadmap
+from roadmatch.routing import dispatch, table
+from roadmatch.routing.arcs import ranges
+from roadmatch.routing.ends import Ends, along_road, entries_of, exits_of
+
+BLOCK = 2**20  # Pairs at a time, which bounds the working memory.
+
+
+def distances(roadmap: Roadmap, a: Points, b: Points) -> Floats:
+    """The length of a shortest path from `a[i]` to `b[i]`, or infinity where there is none.
+
+    The method suits the size of the network and of the call. What it prepares stays with the
+    roadmap, and one call for many pairs is much faster than many calls.
+
+    >>> roadmap = Roadmap([0, 1], [1, 0], [400, 650], oneway=[True, True])
+    >>> distances(roadmap, Points([0, 0], [100, 300]), Points([0, 0], [300, 100]))
+    array([200., 850.])
+    """
+    check_legs(roadmap, a, b)
+    lengths = np.empty(len(a))
+    for start in range(0, len(a), BLOCK):
+        block = slice(start, start + BLOCK)
+        lengths[block] = _distances(roadmap, *((a, b) if len(a) <= BLOCK else (a[block], b[block])))
+    return lengths
+
+
+def check_legs(roadmap: Roadmap, a: Points, b: Points) -> None:
+    """Refuse points that are off the roadmap, or that do not come in pairs."""
+    check_on(roadmap, a, "a")
+    check_on(roadmap, b, "b")
+    if len(a) != len(b):
+        raise InputError(f"a has {len(a)} points but b has {len(b)}; they must come in pairs")
+
+
+def _distances(roadmap: Roadmap, a: Points, b: Points) -> Floats:
+    exits, entries = exits_of(roadmap, a), entries_of(roadmap, b)
+    same = np.flatnonzero(a.roads == b.roads)
+    direct = along_road(roadmap, a.roads[same], a.offsets[same], b.offsets[same])
+    if table.fits(roadmap):
+        lengths = roadmap._cached(table.Table).lengths(exits, entries)
+    else:
+        # A vehicle that must drive on passes its destination; a search could only lead far away.
+        exits.costs[same[(exits.costs[same, 0] == np.inf) & (direct < np.inf)]] = np.inf
+        lengths = dispatch.leg_lengths(roadmap, exits, entries)
+    lengths[same] = np.minimum(lengths[same], direct)
+    return lengths
+
+
+def distance_matrix(roadmap: Roadmap, a: Points, b: Points) -> Floats:
+    """The distance from every point of `a` (rows) to every point of `b` (columns).
+
+    >>> points = Points([0, 0], [1, 4])
+    >>> distance_matrix(Roadmap([0], [1], [5], oneway=[True]), points, points)
+    array([[ 0.,  3.],
+           [inf,  0.]])
+    """
+    check_on(roadmap, a, "a")
+    check_on(roadmap, b, "b")
+    if len(a) == 0 or len(b) == 0:
+        return np.empty((len(a), len(b)))
+    exits, entries = exits_of(roadmap, a), entries_of(roadmap, b)
+    if len(a) > 2 * len(b) and not table.fits(roadmap):
+        matrix = np.ascontiguousarray(_through_nodes(roadmap, entries, exits, backward=True).T)
+    else:
+        matrix = _through_nodes(roadmap, exits, entries, backward=False)
+    rows, columns = _on_one_road(a.roads, b.roads)
+    direct = along_road(roadmap, a.roads[rows], a.offsets[rows], b.offsets[columns])
+    matrix[rows, columns] = np.minimum(matrix[rows, columns], direct)
+    return matrix
+
+
+def _through_nodes(roadmap: Roadmap, starts: Ends, targets: Ends, *, backward: bool) -> Floats:
+    """The matrix of ways that pass a node. Points that crowd on few nodes share their rows."""
+    # A closed side borrows the other side's row, so it costs no search.
+    usable = np.where(starts.costs < np.inf, starts.nodes, starts.nodes[:, ::-1])
+    nodes, row_of = np.unique(usable.ravel(), return_inverse=True)
+    if table.fits(roadmap):
+        rows = roadmap._cached(table.Table).rows(nodes, targets)
+    elif 3 * len(nodes) < 2 * len(starts.nodes):
+        rows = dispatch.rows(roadmap, Ends.at(nodes), targets, backward=backward)
+    else:
+        return dispatch.rows(roadmap, starts, targets, backward=backward)
+    matrix = np.empty((len(starts.nodes), len(targets.nodes)))
+    height = max(1, table.BLOCK // matrix.shape[1])
+    for top in range(0, len(matrix), height):
+        block = slice(top, top + height)
+        by_tail, by_head = (
+            rows[row_of[side::2][block]] + starts.costs[block, side, None] for side in (0, 1)
+        )
+        np.minimum(by_tail, by_head, out=matrix[block])
+    return matrix
+
+
+def _on_one_road(a: Ints, b: Ints) -> tuple[Ints, Ints]:
+    """All i and j with `a[i] == b[j]`."""
+    if len(b) > len(a):
+        return _on_one_road(b, a)[::-1]
+    order = np.argsort(b)
+    begin, end = np.searchsorted(b[order], a), np.searchsorted(b[order], a, side="right")
+    return np.repeat(np.arange(len(a)), end - begin), order[ranges(begin, end - begin)]
