@@ -1,66 +1,100 @@
-"""Group legs into searches, choose a technique for them, and spread them over the cores."""
+"""Choose a technique for a set of searches, and spread them over the cores.
+
+The choice depends on the roadmap and the searches alone, never on what happens to be cached or on
+the number of threads. Techniques round and break ties differently, and results must repeat.
+"""
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints, group_starts
+from roadmatch.arrays import Ints
 from roadmatch.roadmap import Roadmap
-from roadmatch.routing import dijkstra
-from roadmatch.routing.arcs import arcs_in, arcs_out, ranges
-from roadmatch.routing.ends import Ends
-from roadmatch.routing.searches import Answers, Searches, Trail, Walks
+from roadmatch.routing import dijkstra, hierarchy
+from roadmatch.routing.arcs import Arcs, arcs_in, arcs_out, ranges
+from roadmatch.routing.searches import Answers, Searches, Trail
 from roadmatch.threads import map_threads
 
-Technique: TypeAlias = Callable[[Ints, Trail], int]
+# Work is counted in nodes reached by Dijkstra's search.
+BUDGET_PER_NODE = 40  # Spent before a hierarchy is built. That costs more, but serves later calls.
+BUDGET_PER_SEARCH = 200  # What a search costs in a hierarchy.
+MIN_BUDGET = 300_000  # Too little work to be worth compiling the hierarchy's kernels.
+SAMPLE = 16  # Searches tried, to learn whether most stay near their start.
+MIN_CHUNK = 64  # Searches worth a thread.
+MAX_CHUNKS = 8  # Each has arrays the size of the network.
 
 
-def leg_lengths(roadmap: Roadmap, exits: Ends, entries: Ends) -> Floats:
-    searches, legs = _from_points(exits, entries)
-    answers = _blank(len(legs), False, None)
-    _solve(roadmap, searches, answers)
-    lengths = np.empty(len(legs))
-    lengths[legs] = answers.lengths
-    return lengths
+class Solved(NamedTuple):
+    """For each chunk the slots with paths and their trail; and the hierarchy, if one was used."""
+
+    trails: list[tuple[Ints, Trail]]
+    shortcuts: hierarchy.Hierarchy | None
 
 
-def leg_walks(roadmap: Roadmap, exits: Ends, entries: Ends, weights: Floats | None) -> Walks:
-    searches, legs = _from_points(exits, entries)
-    answers = _blank(len(legs), True, None if weights is None else weights[legs])
-    trail = _solve(roadmap, searches, answers)
-    sizes = answers.sizes
-    arcs = trail.arcs[::-1][ranges(len(trail.arcs) - answers.places - sizes, sizes)]
-    return Walks(answers.lengths, answers.exit_sides, answers.entry_sides, sizes, arcs, trail.loads)
-
-
-def rows(roadmap: Roadmap, starts: Ends, targets: Ends, backward: bool) -> Floats:
-    height, width = len(starts.nodes), len(targets.nodes)
-    begin = np.zeros(height, np.int64)
-    searches = Searches(starts, targets, begin, begin + width, np.arange(height) * width)
-    answers = _blank(height * width, False, None)
-    _solve(roadmap, searches, answers, backward)
-    return answers.lengths.reshape(height, width)
-
-
-def _from_points(exits, entries):
-    legs = np.arange(len(exits.nodes))
-    return Searches(exits, entries, legs, legs + 1, legs), legs
-
-
-def _blank(slots, tracing, weights):
-    traced = np.zeros((4, slots if tracing else 0), np.int64)
-    return Answers(np.full(slots, np.nan), *traced, np.empty(0) if weights is None else weights)
-
-
-def _solve(roadmap, searches, answers, backward=False):
+def solve(
+    roadmap: Roadmap, searches: Searches, answers: Answers, *, backward: bool = False
+) -> Solved:
+    """Fill in the answers: by Dijkstra where that is cheap, and the rest in the hierarchy."""
     arcs = roadmap._cached(arcs_in if backward else arcs_out)
-    run = partial(dijkstra.run, arcs, roadmap.node_count, searches, answers)
-    chosen = np.arange(len(searches.slot))
-    trail = Trail(np.empty(2**22, np.int64), np.zeros(2 * roadmap.road_count))
-    used = run(chosen, trail)
-    if used > len(trail.arcs):
-        trail = trail._replace(arcs=np.empty(used, np.int64))
-        run(chosen, trail)
-    return trail
+    base = 2 * roadmap.road_count
+    run = partial(_run, searches, answers)
+    trails: list[tuple[Ints, Trail]] = []
+    pending = np.arange(len(searches.slot))
+    while len(pending) and (limit := _search_limit(arcs, searches, pending)):
+        trails += run(partial(dijkstra.run, arcs, limit, searches), pending, base)
+        pending = pending[np.isnan(answers.lengths[searches.slot[pending]])]
+    index = roadmap._cached(hierarchy.build) if len(pending) else None
+    if index is not None:
+        directed = index.reversed() if backward else index
+        technique = partial(hierarchy.run, directed, hierarchy.renumber(index, searches))
+        trails += run(technique, pending, len(index.hops))
+    elif len(pending):
+        trails += run(partial(dijkstra.run, arcs, roadmap.node_count, searches), pending, base)
+    return Solved(trails, index)
+
+
+def _search_limit(arcs: Arcs, searches: Searches, pending: Ints) -> int:
+    """How many nodes Dijkstra may reach in each pending search; 0 if most would need more."""
+    nodes = len(arcs.first) - 1
+    limit = max(MIN_BUDGET, BUDGET_PER_NODE * nodes) // len(pending) + BUDGET_PER_SEARCH
+    if limit >= nodes:
+        return nodes
+    sample = pending[:: max(1, len(pending) // SAMPLE)]
+    sizes = searches.end[sample] - searches.begin[sample]
+    slots = np.cumsum(sizes) - sizes
+    trial = Searches(
+        searches.starts.take(sample),
+        searches.targets,
+        searches.begin[sample],
+        searches.end[sample],
+        slots,
+    )
+    answers = Answers.blank(sizes.sum())
+    dijkstra.run(arcs, limit, trial, answers, np.arange(len(sample)), Trail.blank(0, 0))
+    return limit if 4 * np.isnan(answers.lengths[slots]).sum() <= len(sample) else 0
+
+
+def _run(
+    searches: Searches,
+    answers: Answers,
+    technique: Callable[[Answers, Ints, Trail], int],
+    pending: Ints,
+    arc_count: int,
+) -> list[tuple[Ints, Trail]]:
+    """Answer the pending searches in chunks. For each, give the slots with paths and its trail."""
+
+    def run_chunk(chosen: Ints) -> tuple[Ints, Trail]:
+        slots = chosen[:0]
+        if len(answers.sizes) and not len(answers.weights):
+            slots = ranges(searches.slot[chosen], searches.end[chosen] - searches.begin[chosen])
+        trail = Trail.blank(64 * len(slots), arc_count if len(answers.weights) else 0)
+        used = technique(answers, chosen, trail)
+        if used > len(trail.arcs):
+            trail = Trail.blank(used, 0)
+            technique(answers, chosen, trail)
+        return slots[~np.isnan(answers.lengths[slots])], trail._replace(arcs=trail.arcs[:used])
+
+    chunks = min(MAX_CHUNKS, max(1, len(pending) // MIN_CHUNK))
+    return map_threads(run_chunk, np.array_split(pending, chunks))

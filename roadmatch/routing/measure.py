@@ -6,7 +6,7 @@ from roadmatch.arrays import Floats, Ints
 from roadmatch.errors import InputError
 from roadmatch.points import Points, check_on
 from roadmatch.roadmap import Roadmap
-from roadmatch.routing import dispatch, table
+from roadmatch.routing import batches, table
 from roadmatch.routing.arcs import ranges
 from roadmatch.routing.ends import Ends, along_road, entries_of, exits_of
 
@@ -48,7 +48,7 @@ def _distances(roadmap: Roadmap, a: Points, b: Points) -> Floats:
     else:
         # A vehicle that must drive on passes its destination; a search could only lead far away.
         exits.costs[same[(exits.costs[same, 0] == np.inf) & (direct < np.inf)]] = np.inf
-        lengths = dispatch.leg_lengths(roadmap, exits, entries)
+        lengths = batches.leg_lengths(roadmap, exits, entries)
     lengths[same] = np.minimum(lengths[same], direct)
     return lengths
 
@@ -84,9 +84,9 @@ def _through_nodes(roadmap: Roadmap, starts: Ends, targets: Ends, *, backward: b
     if table.fits(roadmap):
         rows = roadmap._cached(table.Table).rows(nodes, targets)
     elif 3 * len(nodes) < 2 * len(starts.nodes):
-        rows = dispatch.rows(roadmap, Ends.at(nodes), targets, backward=backward)
+        rows = batches.rows(roadmap, Ends.at(nodes), targets, backward=backward)
     else:
-        return dispatch.rows(roadmap, starts, targets, backward=backward)
+        return batches.rows(roadmap, starts, targets, backward=backward)
     matrix = np.empty((len(starts.nodes), len(targets.nodes)))
     height = max(1, table.BLOCK // matrix.shape[1])
     for top in range(0, len(matrix), height):

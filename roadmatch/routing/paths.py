@@ -10,7 +10,7 @@ from roadmatch.arrays import Floats, Ints, as_amounts, group_starts
 from roadmatch.errors import InfeasibleError, InputError
 from roadmatch.points import Points, check_on
 from roadmatch.roadmap import Roadmap
-from roadmatch.routing import dispatch, table
+from roadmatch.routing import batches, table
 from roadmatch.routing.ends import along_road, entries_of, exits_of
 from roadmatch.routing.measure import BLOCK, check_legs, distances
 from roadmatch.routing.searches import Walks
@@ -140,7 +140,7 @@ def _walk(
     if table.fits(roadmap):
         walks = roadmap._cached(table.Table).walks(exits, entries, weights)
     else:
-        walks = dispatch.leg_walks(roadmap, exits, entries, weights)
+        walks = batches.leg_walks(roadmap, exits, entries, weights)
     if len(stuck := legs[walks.lengths == np.inf]):
         leg, numbers = stuck[0], (stuck + first_leg).tolist()
         start = f"offset {a.offsets[leg]:g} of road {a.roads[leg]}"

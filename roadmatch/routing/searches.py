@@ -36,6 +36,13 @@ class Answers(NamedTuple):
     sizes: Ints
     weights: Floats
 
+    @staticmethod
+    def blank(slots: int, *, tracing: bool = False, weights: Floats | None = None) -> "Answers":
+        """Answers whose lengths are NaN until their search is done."""
+        exit_sides, entry_sides, places, sizes = np.zeros((4, slots if tracing else 0), np.int64)
+        weights = np.empty(0) if weights is None else weights
+        return Answers(np.full(slots, np.nan), exit_sides, entry_sides, places, sizes, weights)
+
 
 class Walks(NamedTuple):
     """For each leg its length, the sides by which it leaves and enters, and its number of arcs.
@@ -64,6 +71,11 @@ class Trail(NamedTuple):
 
     arcs: Ints
     loads: Floats
+
+    @staticmethod
+    def blank(room: int, arc_count: int) -> "Trail":
+        """A trail with room for this many arcs of paths, and for the loads of `arc_count` arcs."""
+        return Trail(np.empty(room, np.int64), np.zeros(arc_count))
 
 
 def new_tree(node_count: int) -> Tree:

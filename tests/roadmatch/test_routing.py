@@ -3,8 +3,11 @@ import pytest
 
 from roadmatch import InfeasibleError, InputError, Points, Roadmap
 from roadmatch.routing import (
+    contraction,
+    dispatch,
     distance_matrix,
     distances,
+    hierarchy,
     shortest_path,
     shortest_paths,
     table,
@@ -13,11 +16,19 @@ from roadmatch.routing import (
 from tests.truth import random_points, random_roadmap, true_matrix
 
 
-@pytest.fixture(params=["table", "dijkstra"])
+@pytest.fixture(params=["table", "dijkstra", "hierarchy", "sweep", "mixed", "too dense"])
 def technique(request, monkeypatch):
     """Force one technique on networks of any size."""
     if request.param != "table":
         monkeypatch.setattr(table, "MAX_NODES", -1)
+    if request.param not in ("table", "dijkstra"):
+        monkeypatch.setattr(dispatch, "MIN_BUDGET", 0)
+        monkeypatch.setattr(dispatch, "BUDGET_PER_NODE", 0)
+        monkeypatch.setattr(dispatch, "BUDGET_PER_SEARCH", 12 if request.param == "mixed" else 0)
+        monkeypatch.setattr(dispatch, "MIN_CHUNK", 20)
+        monkeypatch.setattr(hierarchy, "SWEEP_ALL", 100 if request.param == "sweep" else 1)
+    if request.param == "too dense":
+        monkeypatch.setattr(contraction, "MAX_WORK_PER_ROAD", -1)
 
 
 def instances(count, seed):

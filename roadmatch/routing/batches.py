@@ -1,0 +1,108 @@
+"""Turn legs and matrices into searches, sharing one search among legs with a common start."""
+
+import numpy as np
+
+from roadmatch.arrays import Floats, Ints, group_starts
+from roadmatch.roadmap import Roadmap
+from roadmatch.routing import hierarchy
+from roadmatch.routing.arcs import ranges
+from roadmatch.routing.dispatch import solve
+from roadmatch.routing.ends import Ends
+from roadmatch.routing.searches import Answers, Searches, Walks
+
+SHARING = 3  # With this many legs for each start node, searches start from nodes, not points.
+
+
+def leg_lengths(roadmap: Roadmap, exits: Ends, entries: Ends) -> Floats:
+    """The shortest way from `exits[i]` to `entries[i]`."""
+    if _crowded(roadmap, exits):
+        by_side = _lengths_by_side(roadmap, exits, entries)
+        return np.minimum(by_side[:, 0], by_side[:, 1])
+    searches = _from_points(exits, entries)
+    answers = Answers.blank(len(exits.nodes))
+    solve(roadmap, searches, answers)
+    return answers.lengths
+
+
+def leg_walks(roadmap: Roadmap, exits: Ends, entries: Ends, weights: Floats | None) -> Walks:
+    """The paths from `exits[i]` to `entries[i]`, or with `weights` their loads."""
+    count = len(exits.nodes)
+    if not _crowded(roadmap, exits):
+        answers = Answers.blank(count, tracing=True, weights=weights)
+        return _trace(roadmap, _from_points(exits, entries), answers, np.arange(count))
+    by_side = _lengths_by_side(roadmap, exits, entries)
+    sides = (by_side[:, 1] < by_side[:, 0]).astype(np.int64)
+    searches, ways = _from_nodes(roadmap, exits, entries, 2 * np.arange(count) + sides)
+    legs = ways >> 1
+    slots = np.empty_like(legs)
+    slots[legs] = np.arange(count)
+    answers = Answers.blank(count, tracing=True, weights=None if weights is None else weights[legs])
+    walks = _trace(roadmap, searches, answers, slots)
+    return walks._replace(lengths=np.minimum(by_side[:, 0], by_side[:, 1]), exit_sides=sides)
+
+
+def rows(roadmap: Roadmap, starts: Ends, targets: Ends, *, backward: bool) -> Floats:
+    """The shortest way from each start to each target; if `backward`, from target to start."""
+    height, width = len(starts.nodes), len(targets.nodes)
+    begin = np.zeros(height, np.int64)
+    searches = Searches(starts, targets, begin, begin + width, np.arange(height) * width)
+    answers = Answers.blank(height * width)
+    solve(roadmap, searches, answers, backward=backward)
+    return answers.lengths.reshape(height, width)
+
+
+def _crowded(roadmap: Roadmap, exits: Ends) -> bool:
+    count = len(exits.nodes)
+    return count > SHARING * roadmap.node_count or count > SHARING * len(
+        np.unique(exits.nodes[exits.costs < np.inf])
+    )
+
+
+def _lengths_by_side(roadmap: Roadmap, exits: Ends, entries: Ends) -> Floats:
+    """For each leg, the shortest way by the tail of its road and that by the head."""
+    searches, ways = _from_nodes(roadmap, exits, entries, np.flatnonzero(exits.costs < np.inf))
+    answers = Answers.blank(len(ways))
+    solve(roadmap, searches, answers)
+    lengths = np.zeros(exits.costs.shape)
+    lengths.ravel()[ways] = answers.lengths
+    lengths += exits.costs
+    return lengths
+
+
+def _from_points(exits: Ends, entries: Ends) -> Searches:
+    """A search for each leg. They run in the order of their nodes, which suits the cache."""
+    legs = np.argsort(exits.nodes[:, 0], kind="stable")
+    begin = np.arange(len(legs))
+    return Searches(exits.take(legs), entries.take(legs), begin, begin + 1, legs)
+
+
+def _from_nodes(roadmap: Roadmap, exits: Ends, entries: Ends, ways: Ints) -> tuple[Searches, Ints]:
+    """A search from each node of these ways (2 × leg + exit side), and the way in each slot."""
+    nodes = exits.nodes.take(ways)
+    keys = nodes.astype(np.min_scalar_type(roadmap.node_count))  # Short keys sort by radix.
+    ways = ways[np.argsort(keys, kind="stable")]
+    sizes = np.bincount(nodes)
+    starts = np.flatnonzero(sizes)
+    first = group_starts(sizes[starts])
+    begin, end = first[:-1], first[1:]
+    return Searches(Ends.at(starts), entries.take(ways >> 1), begin, end, begin), ways
+
+
+def _trace(roadmap: Roadmap, searches: Searches, answers: Answers, slots: Ints) -> Walks:
+    """Solve, and collect the walks of these slots from the trails, free of shortcuts."""
+    trails, index = solve(roadmap, searches, answers)
+    base = 2 * roadmap.road_count
+    loads, used = np.zeros(base if index is None else len(index.hops)), 0
+    for traced, trail in trails:
+        loads[: len(trail.loads)] += trail.loads
+        answers.places[traced] += used
+        used += len(trail.arcs)
+    backwards = np.concatenate([slots[:0], *(trail.arcs for _, trail in trails)])
+    sizes = answers.sizes[slots]
+    arcs = backwards[::-1][ranges(used - answers.places[slots] - sizes, sizes)]
+    if index is not None and len(answers.weights):
+        hierarchy.push_loads_down(index.hops, index.halves, loads)
+    elif index is not None:
+        arcs, sizes = hierarchy.unpack(index, arcs, sizes)
+    sides = answers.exit_sides[slots], answers.entry_sides[slots]
+    return Walks(answers.lengths[slots], *sides, sizes, arcs, loads[:base])
