@@ -1,6 +1,5 @@
 """The texts that name a network or a pattern, such as `city:500,oneway=0.3`."""
 
-import difflib
 from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from numbers import Integral
@@ -9,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scp.errors import InputError
+from scp.io.wording import nearest
 
 MAX_SEED = 2**63 - 1
 
@@ -77,8 +77,8 @@ def kind_of(text: str) -> str:
 def choices(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or else all."""
     known = list(known)
-    near = difflib.get_close_matches(word, known, n=1)
-    return f"did you mean {near[0]}?" if near else f"choose from {', '.join(known)}"
+    near = nearest(word, known)
+    return f"did you mean {near}?" if near else f"choose from {', '.join(known)}"
 
 
 def read_recipe(text: str, form: Form, seed: int) -> tuple[dict[str, float], int]:

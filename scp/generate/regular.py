@@ -8,9 +8,10 @@ from roadmatch import Roadmap
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
 from scp.errors import InputError
 from scp.ids import Ids
+from scp.io.limits import MAX_ROADS
 from scp.scenario import Network, Polylines
 
-MAX_NODES = 10_000_000
+MAX_NODES = MAX_ROADS // 2  # No kind has more than about two roads for each node.
 _SEGMENTS_PER_TURN = 96
 
 

@@ -12,9 +12,8 @@ from scp.generate.networks import NetworkSource
 from scp.generate.patterns import pattern_law
 from scp.generate.recipe import MAX_SEED, Stream, random_stream, whole_number
 from scp.ids import Ids
+from scp.io.limits import MAX_DEMANDS
 from scp.scenario import Demands, Network, Scenario
-
-MAX_DEMANDS = 100_000_000
 
 
 def scenario(
