@@ -11,6 +11,8 @@ from scp.errors import InputError, ScpError, UnreachableError
 
 if TYPE_CHECKING:
     from scp.io.export import save_plan
+    from scp.io.scenario_file import load
+    from scp.io.scenario_save import save
     from scp.result import Plan, Route
     from scp.scenario import Scenario, Vehicle
 
@@ -22,11 +24,15 @@ __all__ = [
     "ScpError",
     "UnreachableError",
     "Vehicle",
+    "load",
+    "save",
     "save_plan",
 ]
 
 # Loaded on first use, so that `scp --help` imports neither Numba nor Matplotlib.
 _HOMES = {
+    "load": "scp.io.scenario_file",
+    "save": "scp.io.scenario_save",
     "save_plan": "scp.io.export",
     "Plan": "scp.result",
     "Route": "scp.result",

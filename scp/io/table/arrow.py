@@ -5,7 +5,7 @@ installed, which takes longer than reading a million rows.
 """
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -131,19 +131,18 @@ def trimmed(array: Any) -> Any:
     return pc.utf8_trim(array, BLANKS)
 
 
-def append_columns(table: Table, columns: Sequence[Any], first_line: int) -> None:
-    """Add the rows of these trimmed arrays, one for each name in the header, but for empty rows."""
-    cells = [ArrowCells(c) if c.type == pa.string() else NumberCells(c) for c in columns]
-    filled = np.zeros(len(cells[0]), np.bool_)
-    for run in cells:
-        filled |= run.filled()
-        if filled.all():
-            break
+def append_columns(
+    table: Table, columns: Mapping[int, Any], first_line: int, *, keep_empty: bool = False
+) -> None:
+    """Add the rows of these arrays of numbers or trimmed text, but for those empty in all."""
+    kinds = {i: ArrowCells if c.type == pa.string() else NumberCells for i, c in columns.items()}
+    filled = np.full(len(next(iter(columns.values()))), keep_empty)
+    for i, column in columns.items():
+        if not filled.all():
+            filled |= kinds[i](column).filled()
     rows = np.flatnonzero(filled)
-    kept = [
-        cells[i] if len(rows) == len(filled) else type(cells[i])(_take(columns[i], rows))
-        for i in table.columns
-    ]
+    whole = len(rows) == len(filled)
+    kept = (kinds[i](columns[i] if whole else _take(columns[i], rows)) for i in table.columns)
     table.append(kept, rows + first_line)
 
 
@@ -169,7 +168,7 @@ def append_block(table: Table, block: bytes, first_line: int) -> int:
     columns = [c.chunk(0) if c.num_chunks == 1 else c.combine_chunks() for c in parsed.columns]
     if not block.isascii() or any(b in block for b in b" \t\x0b\x0c" if chr(b) != delimiter):
         columns = [trimmed(column) for column in columns]
-    append_columns(table, columns, first_line)
+    append_columns(table, dict(enumerate(columns)), first_line)
     return int(parsed.num_rows)
 
 

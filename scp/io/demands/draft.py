@@ -1,0 +1,114 @@
+"""Demands as they were read, faults and all, and the step that accepts or refuses them."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from roadmatch import Points
+from roadmatch.arrays import Floats, Ints
+from scp.errors import InputError
+from scp.ids import Ids
+from scp.io import limits
+from scp.io.faults import Faults, Kind
+from scp.io.listed import refuse_repeats
+from scp.io.places import Locator, Stops
+from scp.io.wording import counted, quote
+from scp.progress import warn
+from scp.scenario import Demands, Skipped, Vehicle
+
+_BAD_COUNT = Kind("a count that is not a whole number from 1 up")
+_CUT_OFF = Kind("a point that cannot be reached and left")
+_EXAMPLES = 3
+
+
+class Draft:
+    """A row for each id. `place` names a row for a message, such as "line 7"."""
+
+    def __init__(
+        self, ids: Ids, locator: Locator, path: Path, place: Callable[[int], str], advice: str = ""
+    ) -> None:
+        limits.check_demands(len(ids), path)
+        refuse_repeats(ids, path, "demand", place, advice)
+        self.ids, self.path, self.place = ids, path, place
+        self.faults = Faults(len(ids))
+        self.pickups = Stops(locator, self.faults, "pickup", path)
+        self.deliveries = Stops(locator, self.faults, "delivery", path)
+        self.counts: Ints = np.ones(len(ids), np.int64)
+        self._roadmap = locator.network.roadmap
+
+    def set_counts(self, counts: Floats) -> None:
+        """Enter the counts, with NaN for the default."""
+        counts = np.where(np.isnan(counts), 1.0, counts)
+        if (counts > limits.MAX_DEMANDS).any():
+            row = int(counts.argmax())
+            limits.check_demands(counts[row], f"{self.path}, {self.place(row)}")
+        whole = (counts >= 0) & (counts == np.floor(counts))
+        self.counts = np.where(whole, counts, 1).astype(np.int64)
+        limits.check_demands(int(self.counts.sum()), self.path)
+        self.faults.add(
+            np.flatnonzero(~whole | (counts == 0)),
+            _BAD_COUNT,
+            lambda rows: [
+                f"count is {count:.15g}, but must be a whole number from 1 up"
+                for count in counts[rows]
+            ],
+        )
+
+    def finish(
+        self, skip_invalid: bool, vehicles: Sequence[Vehicle] = ()
+    ) -> tuple[Demands, tuple[Skipped, ...]]:
+        """The good rows and the skipped ones. Without `skip_invalid`, a bad row is an error."""
+        pickups, deliveries = self.pickups.points(), self.deliveries.points()
+        if skip_invalid:
+            self._mark_cut_off(pickups, deliveries, vehicles)
+        bad = np.flatnonzero(self.faults.bad)
+        if not len(bad):
+            return Demands(self.ids, pickups, deliveries, self.counts), ()
+        if not skip_invalid or len(bad) == len(self.ids):
+            raise InputError(self._report(bad))
+        kinds = "; ".join(f"{len(rows):,} with {kind.title}" for kind, rows in self.faults.kinds())
+        warn(f"{self.path}: skipped {len(bad):,} of {counted(len(self.ids), 'demand')}: {kinds}")
+        causes = zip(bad.tolist(), self.faults.causes(bad), strict=True)
+        reasons = (f"{self.place(row)}: {cause}" for row, cause in causes)
+        skipped = tuple(map(Skipped, self.ids.take(bad), self.counts[bad].tolist(), reasons))
+        good = np.flatnonzero(~self.faults.bad)
+        ids, counts = self.ids.subset(good), self.counts[good]
+        return Demands(ids, pickups[good], deliveries[good], counts), skipped
+
+    def _mark_cut_off(
+        self, pickups: Points, deliveries: Points, vehicles: Sequence[Vehicle]
+    ) -> None:
+        """Mark rows outside the strongly connected part with the most loads, or with a depot."""
+        from roadmatch.connectivity import point_components
+
+        first, second = (point_components(self._roadmap, ends) for ends in (pickups, deliveries))
+        within = (first == second) & (first >= 0) & ~self.faults.bad
+        places = [place for v in vehicles for place in (v.start, v.end) if place is not None]
+        depots = Points([place.road for place in places], [place.offset for place in places])
+        parts = point_components(self._roadmap, depots)
+        if within.any():
+            parts = np.append(parts, np.bincount(first[within], self.counts[within]).argmax())
+        parts = parts[parts >= 0]
+        cause = "cannot be reached from the other demands, or has no way back to them"
+        self.faults.add(np.flatnonzero(~np.isin(first, parts)), _CUT_OFF, f"the pickup {cause}")
+        self.faults.add(np.flatnonzero(first != second), _CUT_OFF, f"the delivery {cause}")
+
+    def _report(self, bad: Ints) -> str:
+        advice = [kind.advice for kind, _ in self.faults.kinds() if kind.advice]
+        if len(bad) < len(self.ids):
+            advice.append("--skip-invalid plans the rest and lists what it leaves out.")
+        if len(bad) == 1:
+            return "\n".join([f"{self.path}, {self._examples(bad)[0]}", *advice])
+        lines = [f"{self.path}: {len(bad):,} of {len(self.ids):,} demands cannot be planned."]
+        for kind, rows in self.faults.kinds():
+            first = f" (the first {_EXAMPLES})" if len(rows) > _EXAMPLES else ""
+            lines.append(f"  {len(rows):,} with {kind.title}{first}:")
+            lines += [f"    {example}" for example in self._examples(rows[:_EXAMPLES])]
+        return "\n".join(lines + advice)
+
+    def _examples(self, rows: Ints) -> list[str]:
+        return [
+            f"{self.place(row)} (demand {quote(self.ids[row])}): {cause}"
+            for row, cause in zip(rows.tolist(), self.faults.causes(rows), strict=True)
+        ]

@@ -1,0 +1,38 @@
+"""Demands as a JSON list."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from scp.io import limits, structured
+from scp.io import scenario_spec as spec
+from scp.io.demands.draft import Draft
+from scp.io.listed import ids_of
+from scp.io.places import Locator, check_forms
+from scp.io.text import read_utf8
+
+
+def read_list(path: Path, locator: Locator, encoding: str | None) -> Draft:
+    """The rows of a JSON file that holds the list of demands alone."""
+    data = read_utf8(path, encoding)
+    limits.check_demands(data.count(b'"pickup"'), path)
+    given = structured.decode(
+        data, path, list[spec.Demand], version=spec.VERSION, other_words=spec.OTHER_WORDS
+    )
+    return draft_of(given, locator, path)
+
+
+def draft_of(given: Sequence[spec.Demand], locator: Locator, path: Path) -> Draft:
+    """The rows of a decoded list."""
+    pickups, deliveries = [row.pickup for row in given], [row.delivery for row in given]
+    check_forms(pickups, path, "demands[{}].pickup".format)
+    check_forms(deliveries, path, "demands[{}].delivery".format)
+    ids = ids_of([row.id for row in given], path, "demands")
+    unnamed = any(row.id is None for row in given)
+    advice = ", and a demand without one takes its position" if unnamed else ""
+    draft = Draft(ids, locator, path, "demands[{}]".format, advice)
+    draft.set_counts(np.array([row.count for row in given], np.float64))
+    draft.pickups.listed(np.arange(len(given)), pickups)
+    draft.deliveries.listed(np.arange(len(given)), deliveries)
+    return draft

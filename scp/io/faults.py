@@ -1,0 +1,49 @@
+"""What is wrong with which rows, gathered so that one message can tell all of it."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from roadmatch.arrays import Bools, Ints
+
+Explain: TypeAlias = Callable[[Ints], list[str]]
+"""Gives a cause for each of some ascending rows. Only rows that are shown are explained."""
+
+
+class Kind(NamedTuple):
+    """One kind of fault."""
+
+    title: str
+    """Ends the sentence "12 rows with ..."."""
+    advice: str = ""
+
+
+class Faults:
+    """The first fault of each row."""
+
+    def __init__(self, size: int) -> None:
+        self.bad: Bools = np.zeros(size, np.bool_)
+        self._found: list[tuple[Kind, Ints, Explain]] = []
+
+    def add(self, rows: Ints, kind: Kind, explain: Explain | str) -> None:
+        """Record a fault of these ascending rows."""
+        rows = rows[~self.bad[rows]]
+        if len(rows):
+            self.bad[rows] = True
+            each = (lambda rows: [explain] * len(rows)) if isinstance(explain, str) else explain
+            self._found.append((kind, rows, each))
+
+    def kinds(self) -> Iterator[tuple[Kind, Ints]]:
+        """Each kind that was found, with its ascending rows."""
+        for kind in dict.fromkeys(kind for kind, _, _ in self._found):
+            parts = [rows for other, rows, _ in self._found if other == kind]
+            yield kind, np.sort(np.concatenate(parts))
+
+    def causes(self, rows: Ints) -> list[str]:
+        """The cause for each of these bad rows."""
+        causes: dict[int, str] = {}
+        for _, found, explain in self._found:
+            if len(shown := found[np.isin(found, rows)]):
+                causes.update(zip(shown.tolist(), explain(shown), strict=True))
+        return [causes[row] for row in rows.tolist()]

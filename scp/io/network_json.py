@@ -1,0 +1,239 @@
+"""The JSON network: the `network` object of a scenario, inline or in a file of its own."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from roadmatch import Roadmap
+from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from roadmatch.points import has_point
+from roadmatch.roadmap import MAX_LENGTH
+from scp import geometry
+from scp.errors import InputError, first_few
+from scp.ids import Ids
+from scp.io import limits, structured
+from scp.io import scenario_spec as spec
+from scp.io.listed import ids_of, refuse_repeats
+from scp.io.text import read_utf8
+from scp.io.wording import quote
+from scp.progress import warn
+from scp.scenario import Network, Polylines
+
+_METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+
+
+def read(path: Path, *, encoding: str | None = None, crs: str | None = None) -> Network:
+    """The network in a JSON file. `crs` takes the place of the file's own."""
+    data = read_utf8(path, encoding)
+    limits.check_network(path, roads=data.count(b'"from"'))
+    given = structured.decode(
+        data, path, spec.Network, version=spec.VERSION, other_words=spec.OTHER_WORDS, advise=_advise
+    )
+    del data
+    if given.file is not None:
+        raise InputError(f'{path}: a network file holds "roads"; it cannot name another file')
+    return build(given, path, crs=crs)
+
+
+def _advise(value: dict[str, Any]) -> str | None:
+    if "network" in value and "roads" not in value:
+        return 'this is a scenario; a network file holds its "network" object alone'
+    return None
+
+
+def build(given: spec.Network, path: Path, *, crs: str | None = None) -> Network:
+    """The network that `given` spells out. Nodes that no road touches are left out."""
+    for option in ("weight", "encoding", "decimal"):
+        if getattr(given, option) is not None:
+            raise InputError(f'{path}: the network\'s "{option}" belongs beside "file"')
+    if isinstance(given.nodes, str):
+        raise InputError(f'{path}: beside "roads", "nodes" must be a list')
+    roads, nodes = given.roads or [], given.nodes or []
+    if not roads:
+        raise InputError(f'{path}: the network has no roads; it needs "roads" or "file"')
+    limits.check_network(path, roads=len(roads), nodes=len(nodes))
+    road_ids = ids_of([road.id for road in roads], path, "roads")
+    refuse_repeats(road_ids, path, "road", "roads[{}]".format)
+    node_ids, tails, heads, coordinates = _nodes(nodes, roads, path)
+    shapes = _shapes(roads, road_ids, path)
+    if shapes is not None:
+        coordinates, shapes = _fit(coordinates, shapes, tails, heads)
+    lengths = np.array([road.length for road in roads], np.float64)
+    bad = (lengths < 0) | (lengths > MAX_LENGTH)
+    _refuse_road(bad, road_ids, path, f"has a length that is negative or above {MAX_LENGTH:g}")
+    oneway = np.array([road.oneway for road in roads], np.bool_)
+    network = Network(
+        Roadmap(tails, heads, np.nan_to_num(lengths), oneway),
+        node_ids,
+        road_ids,
+        None if np.isnan(coordinates).all() else coordinates,
+        shapes,
+        _crs(crs or given.crs, path),
+        (given.unit or "").strip(),
+        given.credit or "",
+    )
+    _check_degrees(network, path)
+    return _measured(network, lengths, path) if np.isnan(lengths).any() else network
+
+
+def _refuse_road(bad: Bools, ids: Ids, path: Path, cause: str) -> None:
+    if bad.any():
+        index = int(bad.argmax())
+        raise InputError(f"{path}: road {quote(ids[index])} (roads[{index}]) {cause}")
+
+
+def _nodes(
+    nodes: Sequence[spec.Node], roads: Sequence[spec.Road], path: Path
+) -> tuple[Ids, Ints, Ints, Floats]:
+    """The ids of the nodes in use, listed ones first; the roads' tails and heads; x and y."""
+    listed = ids_of([node.id for node in nodes], path, "nodes")
+    refuse_repeats(listed, path, "node", "nodes[{}]".format)
+    xy = np.array([[node.x for node in nodes], [node.y for node in nodes]], np.float64).T
+    if (half := np.isnan(xy[:, 0]) != np.isnan(xy[:, 1])).any():
+        raise InputError(f'{path}: node {quote(listed[int(half.argmax())])} needs "x" and "y"')
+    names = [str(end) for road in roads for end in (road.tail, road.head)]
+    index = dict(zip(listed, range(len(listed)), strict=True))
+    ends = np.array([index.setdefault(name, len(index)) for name in names], np.int64)
+    if "" in index:
+        raise InputError(f"{path}: roads[{names.index('') // 2}] has an empty node id")
+    names = list(index)
+    if nodes and (unlisted := names[len(nodes) :]):
+        shown = first_few([quote(name) for name in unlisted[:5]], len(unlisted))
+        warn(f'{path}: roads end at nodes that are not in "nodes": {shown}')
+    used = np.bincount(ends) > 0
+    kept, ends = np.flatnonzero(used), (np.cumsum(used) - 1)[ends]
+    xy = np.vstack([xy, np.full((len(names) - len(nodes), 2), np.nan)])
+    return Ids.compact(names).subset(kept), ends[0::2], ends[1::2], xy[kept]
+
+
+def _shapes(roads: Sequence[spec.Road], ids: Ids, path: Path) -> Polylines | None:
+    sizes = np.array([len(road.geometry or ()) for road in roads], np.int64)
+    if not sizes.any():
+        return None
+    points = [point for road in roads for point in road.geometry or ()]
+    widths = np.fromiter(map(len, points), np.int64, len(points))
+    bad = sizes == 1
+    bad[geometry.owners(group_starts(sizes))[(widths < 2) | (widths > 3)]] = True
+    _refuse_road(bad, ids, path, "needs a geometry of two or more points, each [x, y]")
+    xy = np.column_stack([[point[0] for point in points], [point[1] for point in points]])
+    return Polylines(group_starts(sizes), xy)
+
+
+def _fit(xy: Floats, shapes: Polylines, tails: Ints, heads: Ints) -> tuple[Floats, Polylines]:
+    """Turn lines that were drawn from head to tail, and place nodes that have no position."""
+    drawn = np.flatnonzero(np.diff(shapes.first))
+    first, last = shapes.xy[shapes.first[drawn]], shapes.xy[shapes.first[drawn + 1] - 1]
+    tail, head = xy[tails[drawn]], xy[heads[drawn]]
+
+    def apart(a: Floats, b: Floats) -> Floats:
+        return np.asarray(np.nan_to_num(np.hypot(*(a - b).T)))
+
+    backwards = np.zeros(len(tails), np.bool_)
+    misfit = apart(first, tail) + apart(last, head)
+    backwards[drawn] = apart(first, head) + apart(last, tail) < misfit / 2
+    shapes = geometry.take_lines(shapes, np.arange(len(tails)), backwards)
+    ends = np.full_like(xy, np.nan)
+    ends[heads[drawn]] = shapes.xy[shapes.first[drawn + 1] - 1]
+    ends[tails[drawn]] = shapes.xy[shapes.first[drawn]]
+    return np.where(np.isnan(xy), ends, xy), shapes
+
+
+def _crs(crs: str | None, path: Path) -> str | None:
+    if crs is None or crs.strip().upper() == geometry.LONLAT:
+        return crs and geometry.LONLAT
+    try:
+        geometry.parse_crs(crs.strip())
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return crs.strip()
+
+
+def _check_degrees(network: Network, path: Path) -> None:
+    if not geometry.is_lonlat(network):
+        return
+    for xy in (network.coordinates, network.shapes and network.shapes.xy):
+        if xy is not None and (bad := (np.abs(xy) > (360, 90)).any(axis=1)).any():
+            x, y = xy[bad.argmax()]
+            raise InputError(
+                f"{path}: the crs makes x longitude and y latitude, but a point has x {x:g} and "
+                f"y {y:g}; are they swapped, or in another system?"
+            )
+
+
+def _measured(network: Network, lengths: Floats, path: Path) -> Network:
+    """The network with each length that is NaN measured along its road's line."""
+    ids, missing, lines = network.road_ids, np.isnan(lengths), geometry.road_lines(network)
+    cause = 'needs a "length", or a "geometry" or nodes with x and y to measure'
+    _refuse_road(missing & (np.diff(lines.first) == 0), ids, path, cause)
+    unit = network.unit or ("m" if network.crs else "")
+    if unit in ("s", "min", "h") or (network.crs and unit not in _METRES):
+        _refuse_road(missing, ids, path, f'needs a "length": {quote(unit)} cannot be measured')
+    with np.errstate(over="ignore"):
+        found = geometry.line_lengths(lines, network.crs) / (_METRES[unit] if network.crs else 1)
+    lengths = np.where(missing, found, lengths)
+    _refuse_road(~(lengths <= MAX_LENGTH), ids, path, "has coordinates that cannot be measured")
+    old = network.roadmap
+    return replace(network, roadmap=Roadmap(old.tails, old.heads, lengths, old.oneway), unit=unit)
+
+
+def with_node_points(network: Network) -> Network:
+    """The network, with a loop of zero length at each node on which no road gives a point.
+
+    Such a node is only the head of roads of zero length, where offset 0 means the tail.
+    """
+    old = network.roadmap
+    if old.lengths.all():
+        return network
+    nodes = np.unique(old.heads[~has_point(old)[old.heads]])
+    if not len(nodes):
+        return network
+    names = [f"@{name}" for name in network.node_ids.take(nodes)]
+    while (network.road_ids.find(names) >= 0).any():
+        names = [f"@{name}" for name in names]
+    zeros, shapes = np.zeros(len(nodes), np.bool_), network.shapes
+    added = zip(
+        (old.tails, old.heads, old.lengths, old.oneway), (nodes, nodes, zeros, zeros), strict=True
+    )
+    return replace(
+        network,
+        roadmap=Roadmap(*map(np.concatenate, added)),
+        road_ids=Ids.joined([network.road_ids, Ids(names)]),
+        shapes=shapes and Polylines(np.pad(shapes.first, (0, len(nodes)), "edge"), shapes.xy),
+    )
+
+
+def node_specs(network: Network) -> Iterator[spec.Node]:
+    """The nodes, as a file lists them."""
+    if network.coordinates is not None:
+        for name, x, y in zip(network.node_ids, *network.coordinates.T.tolist(), strict=True):
+            yield spec.Node(name) if math.isnan(x + y) else spec.Node(name, x, y)
+
+
+def road_specs(network: Network, step: int = 2**16) -> Iterator[spec.Road]:
+    """The roads, as a file lists them."""
+    roadmap, shapes = network.roadmap, network.shapes
+    for start in range(0, roadmap.road_count, step):
+        part = slice(start, start + step)
+        ids = network.road_ids.take(part)
+        lines: list[Any] = [None] * len(ids)
+        if shapes is not None:
+            first = shapes.first[start : start + step + 1]
+            points = shapes.xy[first[0] : first[-1]].tolist()
+            lines = [points[a:b] or None for a, b in pairwise((first - first[0]).tolist())]
+        for name, tail, head, length, oneway, line in zip(
+            ids,
+            network.node_ids.take(roadmap.tails[part]),
+            network.node_ids.take(roadmap.heads[part]),
+            roadmap.lengths[part].tolist(),
+            roadmap.oneway[part].tolist(),
+            lines,
+            strict=True,
+        ):
+            yield spec.Road(
+                id=name, tail=tail, head=head, length=length, oneway=oneway or None, geometry=line
+            )

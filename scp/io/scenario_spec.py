@@ -1,0 +1,172 @@
+"""The structure of a scenario file, version 1. The reader and the JSON Schema both follow it.
+
+Every optional key defaults to None, so that encoding a decoded value gives back the keys of the
+file. Ranges appear here for the schema only: the readers check them, and can name the row.
+"""
+
+from typing import Annotated, Any, Literal
+
+from msgspec import Meta, Struct, field
+
+from scp.io import limits
+
+VERSION = 1
+
+
+def _about(description: str, **schema: Any) -> Meta:
+    return Meta(description=description, extra_json_schema=schema or None)
+
+
+Id = Annotated[str | int, _about('Text. The number 7 and the text "7" are one id.', minLength=1)]
+Amount = Annotated[float, Meta(extra_json_schema={"minimum": 0})]
+Version = Annotated[Literal[1] | None, _about("The version of the format. The default is 1.")]
+Encoding = Annotated[str | None, _about("The text encoding, such as cp1250, if it is not UTF.")]
+Decimal = Annotated[Literal[".", ","] | None, _about("The decimal mark, where it is ambiguous.")]
+_FILE = _about("A path, relative to the scenario file.", minLength=1)
+
+
+class Spec(Struct, kw_only=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+    """A part of a file."""
+
+
+class Location(Spec):
+    """A point: `road` and `offset`, or `node`, or `lon` and `lat`, or `x` and `y`."""
+
+    road: Id | None = None
+    offset: Annotated[Amount | None, _about("The distance from the road's `from` node.")] = None
+    node: Id | None = None
+    lon: float | None = None
+    lat: float | None = None
+    x: float | None = None
+    y: float | None = None
+
+
+LOCATION_FORMS = (("road", "offset"), ("node",), ("lon", "lat"), ("x", "y"))
+
+
+class Node(Spec):
+    """A junction's position."""
+
+    id: Id
+    x: float | None = None
+    y: float | None = None
+
+
+class Road(Spec, kw_only=True):
+    """A road between two nodes. Loops, parallel roads and zero lengths are legal."""
+
+    id: Annotated[Id | None, _about("The default is the road's position, from 1.")] = None
+    tail: Id = field(name="from")
+    head: Id = field(name="to")
+    length: Annotated[Amount | None, _about("Without it, the road's line is measured.")] = None
+    oneway: Annotated[bool | None, _about("Only from `from` to `to`. False by default.")] = None
+    geometry: Annotated[
+        list[list[float]] | None, _about("[x, y] for each point, with both ends.", minItems=2)
+    ] = None
+
+
+class Network(Spec):
+    """Either `roads`, or a `file` with options for its reader."""
+
+    version: Version = None
+    name: str | None = None
+    crs: Annotated[str | None, _about('"EPSG:4326" makes x and y longitude and latitude.')] = None
+    unit: Annotated[str | None, _about('The unit of lengths, such as "m" or "s".')] = None
+    credit: Annotated[str | None, _about("Attribution, which pictures and exports carry.")] = None
+    nodes: Annotated[
+        list[Node] | str | None, _about("Beside `roads`, a list; beside `file`, a node file.")
+    ] = None
+    roads: list[Road] | None = None
+    file: Annotated[str | None, _FILE] = None
+    weight: Annotated[str | None, _about("The attribute or column that is the cost.")] = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+
+
+class Demand(Spec, kw_only=True):
+    """Loads to be carried, one at a time, from a pickup straight to a delivery."""
+
+    id: Annotated[Id | None, _about("The default is the demand's position, from 1.")] = None
+    pickup: Location
+    delivery: Location
+    count: Annotated[
+        float | None,
+        _about("The loads. 1 by default.", multipleOf=1, minimum=1, maximum=limits.MAX_DEMANDS),
+    ] = None
+
+
+MaxSnap = Annotated[
+    Amount | None, _about("How far coordinates may lie from a road, in metres. 200 by default.")
+]
+SkipInvalid = Annotated[bool | None, _about("Leave out bad demands and list them in the plan.")]
+
+
+class DemandFile(Spec):
+    """A table of demands, with options for its reader."""
+
+    file: Annotated[str, _FILE]
+    columns: Annotated[
+        dict[str, str] | None, _about('The column for each role, as in {"pickup_lon": "E"}.')
+    ] = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+    sheet: Annotated[str | None, _about("The sheet of a workbook.")] = None
+    max_snap: MaxSnap = None
+    skip_invalid: SkipInvalid = None
+
+
+class Vehicle(Spec):
+    """With no `start` it begins at its first pickup; with no `end` it stops at its last load."""
+
+    id: Annotated[Id | None, _about("The default is the vehicle's position, from 1.")] = None
+    start: Location | None = None
+    end: Location | None = None
+    max_length: Annotated[
+        float | None, _about("The limit on the route's length plus handling.", exclusiveMinimum=0)
+    ] = None
+
+
+class Skipped(Spec, kw_only=True):
+    """A row that was left out when the demands were first read."""
+
+    demand: Id
+    count: Annotated[int | None, Meta(extra_json_schema={"minimum": 0})] = None
+    reason: str
+
+
+class ScenarioFile(Spec, kw_only=True):
+    """A network, its demands and the vehicles. With no vehicles, the plan is one closed tour."""
+
+    version: Version = None
+    name: str | None = None
+    made_by: Annotated[dict[str, Any] | None, _about("How the scenario was made.")] = None
+    objective: Annotated[
+        Literal["total", "longest"] | None, _about("The sum of routes (default) or the longest.")
+    ] = None
+    handling: Annotated[Amount | None, _about("What each load adds to a shift.")] = None
+    max_snap: MaxSnap = None
+    skip_invalid: SkipInvalid = None
+    network: Network
+    vehicles: list[Vehicle] | None = None
+    demands: list[Demand] | DemandFile
+    skipped: list[Skipped] | None = None
+
+
+_PLACE_WORDS = {"longitude": "lon", "lng": "lon", "long": "lon", "latitude": "lat", "edge": "road"}
+OTHER_WORDS: dict[type, dict[str, str]] = {
+    Location: _PLACE_WORDS,
+    Node: dict.fromkeys(("lon", "lng", "longitude"), "x") | dict.fromkeys(("lat", "latitude"), "y"),
+    Road: {"source": "from", "u": "from", "start": "from", "target": "to", "v": "to", "end": "to"}
+    | dict.fromkeys(("len", "distance", "weight", "cost"), "length")
+    | dict.fromkeys(("directed", "direction", "twoway", "bidirectional"), "oneway")
+    | dict.fromkeys(("coordinates", "shape"), "geometry"),
+    Network: {"edges": "roads", "links": "roads", "path": "file", "epsg": "crs"},
+    Demand: {"from": "pickup", "origin": "pickup", "name": "id"}
+    | dict.fromkeys(("to", "destination", "dropoff"), "delivery")
+    | dict.fromkeys(("loads", "quantity", "qty", "repeat", "trips"), "count"),
+    DemandFile: {"path": "file", "filename": "file"},
+    Vehicle: {"depot": "start", "from": "start", "to": "end", "name": "id"}
+    | dict.fromkeys(("limit", "maxdistance", "maxtime", "maxduration", "shift"), "max_length"),
+    ScenarioFile: {"trips": "demands", "fleet": "vehicles", "trucks": "vehicles"},
+}
+"""Words that people write for a key. Where that key is absent, they are slips."""

@@ -1,0 +1,229 @@
+"""JSON into msgspec Structs, with messages for a person.
+
+A clean file is decoded in one step. Any other is walked value by value. The walk forgives the
+letter case of keys and a null for an optional key, warns of keys that it does not know, and
+refuses those that look like a slip.
+"""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import msgspec
+from msgspec import inspect
+
+from scp.errors import InputError
+from scp.io.text import check_nesting, holds_every_key, parse_json
+from scp.io.wording import nearest, quote
+from scp.progress import warn
+
+T = TypeVar("T")
+Walk: TypeAlias = Callable[[Any], Any]
+
+NOTE_PREFIXES = ("_", "$", "x-")
+"""Keys that begin like this are the user's own, and are passed over in silence."""
+
+_KINDS: dict[type, tuple[str, tuple[type, ...]]] = {
+    inspect.StrType: ("text", (str,)),
+    inspect.IntType: ("a whole number", (int, float)),
+    inspect.FloatType: ("a number", (int, float)),
+    inspect.BoolType: ("true or false", (bool,)),
+    inspect.ListType: ("a list", (list,)),
+    inspect.DictType: ("an object", (dict,)),
+    inspect.StructType: ("an object", (dict,)),
+}
+
+
+class _Misfit(Exception):
+    """A value does not fit its type. `steps` gathers its place, from the inside out."""
+
+    def __init__(self, cause: str) -> None:
+        self.cause = cause
+        self.steps: list[str] = []
+
+
+def decode(
+    data: bytes,
+    path: Path,
+    root: type[T],
+    *,
+    version: int,
+    other_words: Mapping[type, Mapping[str, str]],
+    advise: Callable[[dict[str, Any]], str | None] = lambda value: None,
+) -> T:
+    """UTF-8 JSON as a `root`. `advise` may give a cause for refusing the whole object."""
+    check_nesting(data, path)
+    try:
+        value = msgspec.json.decode(data, type=root)
+        if holds_every_key(value, data):
+            return value
+        del value
+    except msgspec.DecodeError:
+        pass
+    plain = parse_json(data, path)
+    if isinstance(plain, dict):
+        found = next((item for key, item in plain.items() if _folded(key) == "version"), None)
+        if type(found) in (int, float) and found > version:
+            raise InputError(
+                f"{path}: the file has version {found}, but this release reads up to version "
+                f"{version}; upgrade stacker-crane"
+            )
+        if cause := advise(plain):
+            raise InputError(f"{path}: {cause}")
+    walker = _Walker(other_words)
+    try:
+        tidy: T = walker.of(inspect.type_info(root))(plain)
+    except _Misfit as misfit:
+        place = "".join(reversed(misfit.steps)).removeprefix(".") or "the file"
+        raise InputError(f"{path}: {place} {misfit.cause}") from None
+    if walker.ignored:
+        shown = ", ".join(list(walker.ignored)[:8]) + ", ..." * (len(walker.ignored) > 8)
+        warn(f"{path}: unknown keys have no effect: {shown}")
+    return tidy
+
+
+def _folded(key: str) -> str:
+    return key.strip().casefold()
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, str):
+        return f"the text {quote(value)}"
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    return msgspec.json.encode(value).decode()[:30]
+
+
+def _options(info: inspect.Type) -> list[Any]:
+    """The types of which `info` is the union, but for None."""
+    if isinstance(info, inspect.Metadata):
+        return _options(info.type)
+    if isinstance(info, inspect.UnionType):
+        return [option for part in info.types for option in _options(part)]
+    return [] if isinstance(info, inspect.NoneType) else [info]
+
+
+def _whole(value: float) -> int:
+    if isinstance(value, float) and not (value.is_integer() and abs(value) < 2**53):
+        raise _Misfit(f"is {value!r}, but a number here must be whole")
+    return int(value)
+
+
+def _real(value: float) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        raise _Misfit("is too large a number") from None
+
+
+def _one_of(values: tuple[Any, ...]) -> Walk:
+    def walk(value: Any) -> Any:
+        plain = _folded(value) if isinstance(value, str) else value
+        if isinstance(value, bool) or plain not in values:
+            choices = " or ".join(msgspec.json.encode(choice).decode() for choice in values)
+            raise _Misfit(f"is {_shown(value)}, but must be {choices}")
+        return values[values.index(plain)]
+
+    return walk
+
+
+class _Walker:
+    """Builds, for a type, the function that checks a plain value and converts it."""
+
+    def __init__(self, other_words: Mapping[type, Mapping[str, str]]) -> None:
+        self.other_words = other_words
+        self.ignored: dict[str, None] = {}
+
+    def of(self, info: inspect.Type) -> Walk:
+        options = _options(info)
+        if isinstance(options[0], inspect.AnyType):
+            return lambda value: value
+        if isinstance(options[0], inspect.LiteralType):
+            return _one_of(options[0].values)
+        walks: dict[type, Walk] = {}
+        for option in options:
+            walks |= dict.fromkeys(_KINDS[type(option)][1], self._of_option(option))
+        wanted = " or ".join(_KINDS[type(option)][0] for option in options)
+
+        def walk(value: Any) -> Any:
+            if type(value) not in walks:
+                raise _Misfit(f"is {_shown(value)}, but must be {wanted}{_hint(value, options)}")
+            return walks[type(value)](value)
+
+        return walk
+
+    def _of_option(self, info: inspect.Type) -> Walk:
+        if isinstance(info, inspect.StructType):
+            return self._of_struct(info)
+        if isinstance(info, inspect.ListType):
+            item = self.of(info.item_type)
+            return lambda values: [_inside(i, item, value) for i, value in enumerate(values)]
+        if isinstance(info, inspect.DictType):
+            entry = self.of(info.value_type)
+            return lambda values: {key: _inside(key, entry, values[key]) for key in values}
+        if isinstance(info, inspect.IntType):
+            return _whole
+        return _real if isinstance(info, inspect.FloatType) else lambda value: value
+
+    def _of_struct(self, info: inspect.StructType) -> Walk:
+        fields = {field.encode_name: (field.name, self.of(field.type)) for field in info.fields}
+        required = {field.encode_name for field in info.fields if field.required}
+        words = self.other_words.get(info.cls, {})
+        slips: dict[str, str | None] = {}
+
+        def known_keys(given: dict[str, Any]) -> dict[str, Any]:
+            tidy: dict[str, Any] = {}
+            for key, value in given.items():
+                if _folded(key) in tidy:
+                    raise _Misfit(f"has the key {quote(_folded(key))} twice")
+                if _folded(key) in fields:
+                    tidy[_folded(key)] = value
+            for key in given:
+                if _folded(key) in fields or key.startswith(NOTE_PREFIXES):
+                    continue
+                if key not in slips:
+                    slips[key] = nearest(key.strip(), fields)
+                    self.ignored[f"{quote(key)} in {info.cls.__name__.removesuffix('File')}"] = None
+                word = words.get(_folded(key).replace("_", "").replace("-", ""))
+                if meant := slips[key] or (word if word not in tidy else None):
+                    raise _Misfit(
+                        f'has the unknown key {quote(key)}; did you mean "{meant}"? '
+                        '(A key of your own may begin with "_".)'
+                    )
+            return tidy
+
+        def walk(given: dict[str, Any]) -> Any:
+            if not given.keys() <= fields.keys():
+                given = known_keys(given)
+            if not required <= given.keys():
+                raise _Misfit(f'needs the key "{min(required - given.keys())}"')
+            return info.cls(
+                **{
+                    fields[key][0]: _inside(key, fields[key][1], value)
+                    for key, value in given.items()
+                    if value is not None or key in required
+                }
+            )
+
+        return walk
+
+
+def _inside(step: int | str, walk: Walk, value: Any) -> Any:
+    try:
+        return walk(value)
+    except _Misfit as misfit:
+        misfit.steps.append(f"[{step}]" if isinstance(step, int) else f".{quote(step)[1:-1]}")
+        raise
+
+
+def _hint(value: Any, options: list[Any]) -> str:
+    if not isinstance(value, str):
+        return ""
+    for option in options:
+        if isinstance(option, inspect.FloatType | inspect.IntType | inspect.BoolType):
+            return ", with no quotes"
+        keys = [field.name for field in getattr(option, "fields", ())]
+        for key in ("file", "node"):
+            if key in keys:
+                return f', such as {{"{key}": {quote(value)}}}'
+    return ""

@@ -1,0 +1,93 @@
+"""Excel workbooks (.xlsx), through openpyxl."""
+
+import warnings
+import zipfile
+from collections.abc import Iterator
+from io import BytesIO
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from scp.errors import InputError, first_few
+from scp.io import limits
+from scp.io.table.cells import BLANKS
+from scp.io.table.header import SEARCHED_ROWS, Header
+from scp.io.table.model import Table
+from scp.io.table.numbers import Typed
+from scp.io.table.rows import append_rows
+from scp.io.wording import quote
+from scp.progress import note, stage
+
+_SHEET_ROWS = 2**20  # The most that Excel allows.
+
+
+def read_workbook(data: bytes, path: Path, header: Header, sheet: str | None) -> Table:
+    """Read the named sheet, or else the one whose header fits. A formula gives its last value."""
+    try:
+        import openpyxl
+    except ImportError:
+        raise InputError(
+            f'{path}: reading .xlsx needs openpyxl; in the checkout, run pip install ".[tables]"'
+        ) from None
+    try:
+        with zipfile.ZipFile(BytesIO(data)) as archive:
+            limits.check_size(sum(m.file_size for m in archive.infolist()), f"{path}, unpacked")
+            if "xl/workbook.xml" not in archive.namelist():
+                raise InputError(f"{path}: a zip archive, but not an .xlsx workbook")
+        with warnings.catch_warnings(), stage(f"Reading {path.name}"):
+            warnings.simplefilter("ignore")  # They concern styles and other things unused here.
+            book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
+            return _read_sheet(_choose(book.worksheets, path, header, sheet), path, header)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # openpyxl lets through whatever its parsers raise.
+        raise InputError(f"{path}: not a readable .xlsx workbook: {error}") from None
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return Typed(repr(value).removesuffix(".0"))
+    return "" if value is None else str(value).strip(BLANKS)
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
+    for number, row in enumerate(sheet.iter_rows(values_only=True)):
+        if number == _SHEET_ROWS:
+            raise ValueError(f"a sheet has more than {_SHEET_ROWS:,} rows")
+        yield list(map(_text, row))
+
+
+def _choose(sheets: list[Any], path: Path, header: Header, name: str | None) -> Any:
+    def titles(some: list[Any]) -> str:
+        return first_few([quote(sheet.title) for sheet in some], limit=10)
+
+    if name is not None:
+        for sheet in sheets:
+            if sheet.title.strip().casefold() == name.strip().casefold():
+                return sheet
+        raise InputError(f"{path}: there is no sheet {quote(name)}, only {titles(sheets)}")
+    sheets = [sheet for sheet in sheets if sheet.sheet_state == "visible"] or sheets
+    if len(sheets) == 1:
+        return sheets[0]
+    scores = [header.find(list(islice(_rows(sheet), SEARCHED_ROWS)))[1] for sheet in sheets]
+    ranks = [min(known, 2) if filled else -1 for known, filled in scores]
+    best = [sheet for sheet, rank in zip(sheets, ranks, strict=True) if rank == max(ranks)]
+    if len(best) > 1 and max(ranks) == 2:
+        raise InputError(f"{path}: the sheets {titles(best)} all fit; choose one with --sheet")
+    note(f"{path}: using the sheet {quote(best[0].title)}")
+    return best[0]
+
+
+def _read_sheet(sheet: Any, path: Path, header: Header) -> Table:
+    first = list(islice(_rows(sheet), SEARCHED_ROWS))
+    index, (_, filled) = header.find(first)
+    if not filled:
+        raise InputError(f"{path}: the sheet {quote(sheet.title)} is empty; it needs a header")
+    names = first[index]
+    table = Table(path, names, header.kept(names), "row")
+    append_rows(table, islice(enumerate(_rows(sheet), 1), index + 1, None))
+    table.ragged.clear()  # Cells of a sheet cannot shift, so one beside the table is only a note.
+    return table
