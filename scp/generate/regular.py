@@ -23,7 +23,7 @@ def numbered_network(roadmap: Roadmap, xy: ArrayLike, shapes: Polylines | None =
 
 def line(rng: Generator, length: float) -> Network:
     """One two-way road."""
-    return numbered_network(Roadmap([0], [1], [length]), [[0, 0], [length, 0]])
+    return numbered_network(Roadmap([0], [1], [length]), [[0.0, 0.0], [length, 0.0]])
 
 
 def circle(rng: Generator, length: float) -> Network:
