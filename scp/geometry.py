@@ -60,6 +60,17 @@ def parse_crs(crs: str) -> "pyproj.CRS":
     return system
 
 
+def normal_crs(crs: str, where: object) -> str:
+    """`crs` once it is checked, with every name for WGS 84 longitude and latitude made one."""
+    crs = f"EPSG:{crs.strip()}" if crs.strip().isdigit() else crs.strip()
+    if crs.upper() in (LONLAT, "WGS84", "WGS 84") or crs.upper().endswith("CRS84"):
+        return LONLAT
+    try:
+        return LONLAT if parse_crs(crs).equals(LONLAT, ignore_axis_order=True) else crs
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
 def is_geographic(crs: str | None) -> bool:
     """Whether x and y in this reference system are longitude and latitude."""
     return crs is not None and (crs == LONLAT or parse_crs(crs).is_geographic)
@@ -146,19 +157,26 @@ def line_lengths(lines: Polylines, crs: str | None) -> Floats:
 
 def road_lines(network: Network) -> Polylines:
     """A line for each road, from tail to head. It is empty where the road has no position."""
-    roadmap, shapes = network.roadmap, network.shapes
+    roadmap = network.roadmap
+    return with_straight(network.shapes, network.coordinates, roadmap.tails, roadmap.heads)
+
+
+def with_straight(
+    shapes: Polylines | None, coordinates: Floats | None, tails: Ints, heads: Ints
+) -> Polylines:
+    """`shapes`, with a straight line for each empty one whose two nodes have coordinates."""
     if shapes is None:
-        shapes = Polylines(np.zeros(roadmap.road_count + 1, np.int64), np.empty((0, 2)))
+        shapes = Polylines(np.zeros(len(tails) + 1, np.int64), np.empty((0, 2)))
     sizes = np.diff(shapes.first)
-    if network.coordinates is None or sizes.all():
+    if coordinates is None or sizes.all():
         return shapes
-    placed = ~np.isnan(network.coordinates).any(axis=1)
-    straight = np.flatnonzero((sizes == 0) & placed[roadmap.tails] & placed[roadmap.heads])
+    placed = ~np.isnan(coordinates).any(axis=1)
+    straight = np.flatnonzero((sizes == 0) & placed[tails] & placed[heads])
     first = group_starts(sizes + 2 * np.bincount(straight, minlength=len(sizes)))
     xy = np.empty((first[-1], 2))
     xy[spans(first[:-1], sizes)] = shapes.xy
-    xy[first[straight]] = network.coordinates[roadmap.tails[straight]]
-    xy[first[straight] + 1] = network.coordinates[roadmap.heads[straight]]
+    xy[first[straight]] = coordinates[tails[straight]]
+    xy[first[straight] + 1] = coordinates[heads[straight]]
     return Polylines(first, xy)
 
 

@@ -1,0 +1,218 @@
+"""GraphML, as OSMnx, NetworkX, igraph and others write it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import NoReturn
+from xml.parsers import expat
+
+import numpy as np
+
+from scp.errors import InputError, first_few
+from scp.geometry import normal_crs
+from scp.ids import Ids
+from scp.io import limits
+from scp.io.networks import columns, edge_table, node_table
+from scp.io.networks.build import Nodes
+from scp.io.networks.markup import read_xml
+from scp.io.networks.options import OSM_CREDIT, Options
+from scp.io.table import Table, plain_name
+from scp.io.wording import counted, quote
+from scp.progress import note, stage, warn
+from scp.scenario import Network
+
+_STEP = 2**22
+
+
+class _Items:
+    """The nodes, the edges or the graphs of a file, and their data."""
+
+    def __init__(self, is_needed: Callable[[str], bool]) -> None:
+        self.is_needed = is_needed
+        self.lines: list[int] = []
+        self.ids: list[str] = []
+        self.defaults: dict[str, str] = {}
+        self.data: dict[str, dict[int, str] | None] = {}
+        """For each attribute, its value by row, or None if it is not needed."""
+
+    def column(self, name: str) -> dict[int, str] | None:
+        if name not in self.data:
+            self.data[name] = {} if self.is_needed(name) else None
+        return self.data[name]
+
+    def table(self, path: Path) -> Table:
+        cells, rows = {}, range(len(self.lines))
+        for name, values in self.data.items():
+            if values is not None:
+                default = self.defaults.get(name, "")
+                cells[name] = [values.get(row, default) for row in rows]
+        return columns.table_of(path, self.data, cells, self.lines, "line")
+
+
+class _Reader:
+    """One pass over the XML that keeps only the needed attributes."""
+
+    def __init__(self, path: Path, options: Options) -> None:
+        self.path = path
+        self.graphs = _Items(lambda name: True)
+        self.nodes = _Items(lambda name: plain_name(name) in node_table.COORDINATE_NAMES)
+        self.edges = _Items(lambda name: columns.is_needed(name, options))
+        self.ends: list[str] = []
+        self.directed: list[bool] = []
+        self._names: dict[str, str] = {}
+        self._prefix = ""
+        self._key = ("", "")
+        self._open: list[tuple[_Items, int]] = []
+        self._directed_graphs: list[bool] = []
+        self._text: list[str] = []
+        self._column: dict[int, str] | None = None
+        self._parser = expat.ParserCreate("utf-8")
+        self._parser.buffer_text = True
+        self._parser.StartElementHandler = self._start_root
+        self._parser.EndElementHandler = self._end
+        self._parser.EntityDeclHandler = lambda *_: self._refuse("XML entities are not read")
+
+    def parse(self, data: bytes) -> None:
+        try:
+            with stage(f"Reading {self.path.name}", len(data)) as advance:
+                for start in range(0, len(data), _STEP):
+                    self._parser.Parse(data[start : start + _STEP], start + _STEP >= len(data))
+                    roads = len(self.directed) // 2  # A two-way road may be two edges.
+                    limits.check_network(self.path, roads=roads, nodes=len(self.nodes.ids))
+                    advance(min(_STEP, len(data) - start))
+        except expat.ExpatError as error:
+            cause = expat.errors.messages[error.code]
+            if cause.startswith(("no element", "unclosed")):
+                cause = "the file ends too early"
+            raise InputError(f"{self.path}, line {error.lineno}: not valid XML: {cause}") from None
+
+    def _refuse(self, cause: str) -> NoReturn:
+        raise InputError(f"{self.path}, line {self._parser.CurrentLineNumber}: {cause}")
+
+    def _start_root(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag.rpartition(":")[2] != "graphml":
+            self._refuse(f"not GraphML: the document is {quote(tag)}")
+        self._prefix = tag.removesuffix("graphml")
+        self._parser.StartElementHandler = self._start
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.removeprefix(self._prefix)
+        try:
+            if tag == "data" and self._open:
+                key = attributes["key"]
+                self._column = self._open[-1][0].column(self._names.get(key, key))
+                if self._column is not None:
+                    self._parser.CharacterDataHandler = self._text.append
+            elif tag == "edge":
+                self.ends += attributes["source"].strip(), attributes["target"].strip()
+                default = "true" if self._directed_graphs[-1] else "false"
+                self.directed.append(attributes.get("directed", default).lower() in ("true", "1"))
+                self._enter(self.edges, attributes.get("id", ""))
+            elif tag == "node":
+                self._enter(self.nodes, attributes["id"])
+            else:
+                self._start_rare(tag, attributes)
+        except KeyError as error:
+            self._refuse(f"this {tag} has no {error.args[0]}")
+        except IndexError:
+            self._refuse(f"this {tag} stands outside a graph")
+
+    def _start_rare(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "graph":
+            if self.graphs.lines and not self._open:
+                self._refuse("a second graph begins here; a network file holds one")
+            default = attributes.get("edgedefault", "undirected").strip().lower()
+            if default not in ("directed", "undirected"):
+                self._refuse(f"edgedefault is {quote(default)}, not directed or undirected")
+            self._directed_graphs.append(default == "directed")
+            self._enter(self.graphs, "")
+        elif tag == "key":
+            name = self._names[attributes["id"]] = attributes.get("attr.name", attributes["id"])
+            self._key = (name, attributes.get("for", "all"))
+        elif tag == "default":
+            self._parser.CharacterDataHandler = self._text.append
+        elif tag == "hyperedge":
+            self._refuse("a hyperedge is not a road")
+
+    def _enter(self, items: _Items, name: str) -> None:
+        self._open.append((items, len(items.lines)))
+        items.lines.append(self._parser.CurrentLineNumber)
+        items.ids.append(name.strip())
+
+    def _end(self, tag: str) -> None:
+        tag = tag.removeprefix(self._prefix)
+        if tag == "data":
+            if self._column is not None:
+                self._column[self._open[-1][1]] = self._take_text()
+                self._column = None
+        elif tag in ("edge", "node", "graph"):
+            self._open.pop()
+            if tag == "graph":
+                self._directed_graphs.pop()
+        elif tag == "default":
+            (name, scope), text = self._key, self._take_text()
+            for kind, items in (("edge", self.edges), ("node", self.nodes), ("graph", self.graphs)):
+                if scope in (kind, "all"):
+                    items.column(name)
+                    items.defaults[name] = text
+
+    def _take_text(self) -> str:
+        self._parser.CharacterDataHandler = None
+        text = columns.trim("".join(self._text))
+        self._text.clear()
+        return text
+
+
+def read(path: Path, options: Options) -> Network:
+    """The graph's edges as roads. Directed edges are one-way unless an opposite twin exists."""
+    reader = _Reader(path, options)
+    reader.parse(read_xml(path, options.encoding))
+    table = reader.edges.table(path)
+    if not len(table):
+        raise InputError(f"{path}: the network has no roads")
+    table.decimal = options.decimal
+    about = {name: (values or {}).get(0, "") for name, values in reader.graphs.data.items()}
+    crs = options.crs or (normal_crs(about["crs"], path) if about.get("crs") else None)
+    nodes = _nodes(reader, crs, options)
+    ends, directed = nodes.ids.find(reader.ends), np.array(reader.directed)
+    if len(lone := np.flatnonzero(np.bincount(ends, minlength=len(nodes.ids)) == 0)):
+        names = first_few([quote(name) for name in nodes.ids.take(lone[:5])], len(lone))
+        note(f"{path}: left out {counted(len(lone), 'node')} with no edge: {names}")
+    from_osm = "osmid" in table.names or about.get("created_with", "").startswith("OSMnx")
+    if from_osm:
+        options = replace(options, known_units={"length": "m", "travel_time": "s"})
+        note(f"{path}: turn restrictions are not modelled")
+    if not directed.any() and columns.says_directions(table):
+        warn(f"{path}: the graph is undirected, so every road is two-way, whatever its data say")
+    return edge_table.network_of_edges(
+        table,
+        nodes,
+        ends[0::2],
+        ends[1::2],
+        options,
+        directed=directed,
+        ids=_edge_ids(reader),
+        credit=OSM_CREDIT if from_osm else about.get("credit", about.get("attribution", "")),
+    )
+
+
+def _nodes(reader: _Reader, crs: str | None, options: Options) -> Nodes:
+    """The declared nodes, then those that only edges name."""
+    table, declared = reader.nodes.table(reader.path), reader.nodes.ids
+    table.decimal = options.decimal
+    if len(repeats := Ids(declared).repeats()):
+        name = quote(declared[repeats[0]])
+        raise InputError(f"{table.where(repeats[0])}: node {name} stands twice")
+    ids = Ids.compact(list(dict.fromkeys(declared + reader.ends)))
+    coordinates, crs = node_table.coordinates_of(table, crs)
+    if coordinates is not None:
+        coordinates = np.vstack([coordinates, np.full((len(ids) - len(table), 2), np.nan)])
+    return Nodes(ids, coordinates, crs)
+
+
+def _edge_ids(reader: _Reader) -> Ids:
+    """The edges' own ids if they tell them apart, else "SOURCE-TARGET"."""
+    own = reader.edges.ids
+    if all(own) and len(set(own)) == len(own):
+        return Ids.compact(own)
+    return Ids(map("-".join, zip(reader.ends[0::2], reader.ends[1::2], strict=True)))

@@ -1,0 +1,101 @@
+"""Cut lines into roads where they meet. A vertex that only bends a line stays as shape."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from scp.geometry import owners, spans, take_lines
+from scp.scenario import Polylines
+
+
+class Stretches(NamedTuple):
+    """Stretch i is part of line `line[i]`, from junction `tails[i]` to `heads[i]`."""
+
+    line: Ints
+    tails: Ints
+    heads: Ints
+    shapes: Polylines
+
+
+def cut_at_junctions(lines: Polylines, labels: Ints) -> tuple[Ints, Floats, Stretches]:
+    """The junctions' labels and positions, and the stretches between them in the lines' order.
+
+    Vertices with one label, from 0 up, are one place. A vertex labelled -1 is a hole: its line
+    ends before it and starts again after it. A junction is a place where a line ends, or that
+    not every line passes between the same two neighbours.
+    """
+    line = owners(lines.first)
+    repeated = np.zeros(len(labels), np.bool_)
+    repeated[1:] = (labels[1:] == labels[:-1]) & (line[1:] == line[:-1])
+    vertices = np.flatnonzero(~repeated)
+    line, labels = line[vertices], labels[vertices]
+    step = (line[1:] == line[:-1]) & (labels[1:] >= 0) & (labels[:-1] >= 0)
+    leaves, arrives = np.zeros((2, len(labels)), np.bool_)
+    leaves[:-1], arrives[1:] = step, step
+
+    junction = _junctions(labels, leaves, arrives)[labels]
+    starts, ends = np.flatnonzero(junction & leaves), np.flatnonzero(junction & arrives)
+    sizes = ends - starts + 1
+    shapes = Polylines(group_starts(sizes), lines.xy[vertices[spans(starts, sizes)]])
+    tips = np.concatenate([starts, ends])
+    used, first, numbers = np.unique(labels[tips], return_index=True, return_inverse=True)
+    stretches = Stretches(line[starts], numbers[: len(starts)], numbers[len(starts) :], shapes)
+    return used, lines.xy[vertices[tips[first]]], stretches
+
+
+def _junctions(labels: Ints, leaves: Bools, arrives: Bools) -> Bools:
+    count = int(labels.max(initial=0)) + 1
+    junction = np.zeros(count, np.bool_)
+    junction[labels[leaves != arrives]] = True
+    inner = np.flatnonzero(leaves & arrives)
+    before, here, after = labels[inner - 1], labels[inner], labels[inner + 1]
+    neighbours = np.minimum(before, after) * count + np.maximum(before, after)
+    one_of_them = np.zeros(count, np.int64)
+    one_of_them[here] = neighbours
+    junction[here[(one_of_them[here] != neighbours) | (before == after)]] = True
+    return junction
+
+
+def join_through(stretches: Stretches, speeds: Floats) -> tuple[Stretches, Floats]:
+    """Join stretches end to end at each place where just two meet and nothing changes.
+
+    `speeds` has a row for each stretch: forward, backward. A joined stretch belongs to the line
+    of its first part, and its row of speeds is returned with it.
+    """
+    # End 2i is the tail of stretch i, and end 2i + 1 its head.
+    nodes = np.column_stack([stretches.tails, stretches.heads]).ravel()
+    outward = speeds.ravel()
+    pairs = np.flatnonzero(np.bincount(nodes)[nodes] == 2)
+    a, b = pairs[np.argsort(nodes[pairs], kind="stable")].reshape(-1, 2).T
+    alike = (outward[a] == outward[b ^ 1]) & (outward[b] == outward[a ^ 1])
+    partner = np.full(len(nodes), -1)
+    partner[a[alike]], partner[b[alike]] = b[alike], a[alike]
+
+    entries, first = _walk_chains(partner.tolist())
+    parts = take_lines(stretches.shapes, entries // 2, entries % 2 == 1)
+    keep = np.ones(len(parts.xy), np.bool_)
+    keep[np.delete(parts.first[:-1], first[:-1])] = False
+    shapes = Polylines(group_starts(keep.astype(np.int64))[parts.first[first]], parts.xy[keep])
+    start, end = entries[first[:-1]], entries[first[1:] - 1] ^ 1
+    joined = Stretches(stretches.line[start // 2], nodes[start], nodes[end], shapes)
+    return joined, np.column_stack([outward[start], outward[start ^ 1]])
+
+
+def _walk_chains(partner: list[int]) -> tuple[Ints, Ints]:
+    """The end at which each stretch is entered, chain by chain, and where each chain begins."""
+    seen = bytearray(len(partner) // 2)
+    entries: list[int] = []
+    first = [0]
+    for stretch in range(len(seen)):
+        if seen[stretch]:
+            continue
+        end = 2 * stretch
+        while partner[end] >= 0 and partner[end] // 2 != stretch:  # Back to the chain's start.
+            end = partner[end] ^ 1
+        while end >= 0 and not seen[end // 2]:
+            seen[end // 2] = True
+            entries.append(end)
+            end = partner[end ^ 1]
+        first.append(len(entries))
+    return np.array(entries, np.int64), np.array(first, np.int64)

@@ -1,0 +1,56 @@
+"""What a caller can tell a reader, and the weight and unit that follow from it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from scp.errors import InputError
+
+OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+
+LENGTH_NAMES = ("length", "distance", "dist", "len")
+TIME_NAMES = ("traveltime", "time", "freeflowtime", "duration")
+
+_UNITS = {
+    "m": ("m", "meter", "meters", "metre", "metres"),
+    "km": ("km", "kilometers", "kilometres"),
+    "ft": ("ft", "feet"),
+    "mi": ("mi", "mile", "miles"),
+    "s": ("s", "sec", "secs", "seconds"),
+    "min": ("min", "mins", "minutes"),
+    "h": ("h", "hr", "hrs", "hours"),
+}
+_UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The options of `read_network`. None leaves the choice to the file."""
+
+    weight: str | None = None
+    nodes: Path | None = None
+    crs: str | None = None
+    unit: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    known_units: Mapping[str, str] = field(default_factory=dict)
+    """The units that the format gives to columns, by their names."""
+
+    def refuse(self, path: Path, kind: str, *names: str) -> None:
+        """Refuse these options, which mean nothing for this kind of file."""
+        for name in names:
+            if getattr(self, name) is not None:
+                raise InputError(f"{path}: the option {name} does not apply to {kind}")
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """A name without its case, punctuation and unit, and that unit.
+
+    >>> split_unit("Free Flow Time (min)"), split_unit("length_km"), split_unit("From-Node")
+    (('freeflowtime', 'min'), ('length', 'km'), ('fromnode', ''))
+    """
+    words = re.findall(r"[^\W_]+", name.casefold())
+    if len(words) > 1 and words[-1] in _UNIT_OF:
+        return "".join(words[:-1]), _UNIT_OF[words[-1]]
+    return "".join(words), ""
