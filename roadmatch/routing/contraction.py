@@ -16,8 +16,9 @@ from roadmatch.routing.witness import Lists, Scratch, find_shortcuts, new_scratc
 
 Array = TypeVar("Array", Ints, Floats)
 MAX_PAIRS = 2**18  # A node with more pairs of an arc in and an arc out cannot be removed.
-MAX_WORK_PER_ROAD = 50_000  # Arcs scanned. Road networks and grids need far fewer.
+MAX_WORK_PER_ROAD = 20_000  # Arcs scanned. Road networks and grids need far fewer.
 SLICE = 2**26  # Arcs scanned between returns to Python, where Ctrl-C is noticed.
+GROWTH_WEIGHT = 5  # Of new shortcuts in a node's priority, beside its level.
 CROWDED = 1e18  # The priority of a node with too many pairs.
 
 # The places in `State.counts`.
@@ -139,8 +140,8 @@ def _priority(
     for shortcut in range(count):
         for half in range(2):
             hops_added += state.hops[lists.ids[needed[shortcut, half]]]
-    growth = (2 if symmetric else 1) * (2 * count / arcs_lost + 2 * hops_added / hops_lost)
-    return float(state.levels[node] + growth)
+    growth = (2 if symmetric else 1) * (count / arcs_lost + hops_added / hops_lost)
+    return float(state.levels[node] + GROWTH_WEIGHT * growth)
 
 
 @subkernel

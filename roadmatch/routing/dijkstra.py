@@ -8,7 +8,7 @@ from roadmatch.arrays import Floats, Ints
 from roadmatch.heap import pop, push
 from roadmatch.jit import kernel, subkernel
 from roadmatch.routing.arcs import Arcs
-from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, new_tree
+from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree
 
 
 class Frontier(NamedTuple):
@@ -44,8 +44,7 @@ def _search_each(
         reached = _search(arcs, limit, searches, chosen[index], tree, frontier)
         if reached <= limit:
             used = answer(searches, chosen[index], tree, answers, trail, used)
-        for place in range(reached):
-            tree.distance[frontier.reached[place]] = np.inf
+        forget(tree, frontier.reached, reached)
     return used
 
 

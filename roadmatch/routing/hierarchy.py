@@ -1,7 +1,7 @@
 """Queries in a contraction hierarchy, where some shortest path always goes up and then down.
 
 A search relaxes the arcs that lead up from its start, and then those that lead down to its
-targets, each in order of rank. It needs no heap, and many targets share one pass: Delling,
+targets, each in order of rank. Many targets share one pass: Delling,
 Goldberg and Werneck, "Faster Batched Shortest Paths in Road Networks" (2011).
 """
 
@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from roadmatch.arrays import Floats, Ints, group_starts
+from roadmatch.heap import pop, push
 from roadmatch.jit import kernel, subkernel
 from roadmatch.roadmap import Roadmap
 from roadmatch.routing.arcs import Arcs, ranges
 from roadmatch.routing.contraction import contract
 from roadmatch.routing.ends import Ends
-from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, new_tree
+from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree
 
 SWEEP_ALL = 64  # With a target for every so many nodes, selecting nodes costs more than it saves.
 
@@ -38,17 +39,13 @@ class Hierarchy(NamedTuple):
         return self._replace(up=self.down, down=self.up)
 
 
-class Selection(NamedTuple):
-    """Room for a search's nodes. `marked` is all false between uses.
+class Climb(NamedTuple):
+    """A heap of nodes, lowest first; the nodes reached; and those of them that were not pruned."""
 
-    For more than `max_ends` points, all nodes are selected.
-    """
-
-    above_start: Ints
-    above_targets: Ints
-    marked: Bools
-    stack: Ints
-    max_ends: int
+    keys: Floats
+    items: Ints
+    reached: Ints
+    kept: Ints
 
 
 def build(roadmap: Roadmap) -> Hierarchy | None:
@@ -82,111 +79,104 @@ def run(
 ) -> int:
     """Answer the chosen searches."""
     nodes = len(hierarchy.ranks)
-    above, stack = np.empty((2, nodes), np.int64), np.empty((nodes, 2), np.int64)
-    selection = Selection(
-        above[0], above[1], np.zeros(nodes, np.bool_), stack, nodes // SWEEP_ALL + 1
+    keys, (items, reached, above_start, above_targets) = (
+        np.empty(nodes),
+        np.empty((4, nodes), np.int64),
     )
-    up, down = hierarchy.up, hierarchy.down
-    return _search_each(up, down, searches, answers, chosen, trail, new_tree(nodes), selection)
+    climbs = Climb(keys, items, reached, above_start), Climb(keys, items, reached, above_targets)
+    graph, many = (hierarchy.up, hierarchy.down), nodes // SWEEP_ALL + 1
+    return _search_each(graph, many, searches, answers, chosen, trail, new_tree(nodes), climbs)
 
 
 @kernel
 def _search_each(
-    up: Arcs,
-    down: Arcs,
+    graph: tuple[Arcs, Arcs],
+    many: int,
     searches: Searches,
     answers: Answers,
     chosen: Ints,
     trail: Trail,
     tree: Tree,
-    selection: Selection,
+    climbs: tuple[Climb, Climb],
 ) -> int:
-    rising, falling, distance = selection.above_start, selection.above_targets, tree.distance
-    used = fall_count = begin = end = np.int64(0)
+    """Select the nodes above the targets, unless they are the last search's; climb; and sweep."""
+    (up, down), (forward, backward), distance = graph, climbs, tree.distance
+    used = selected = begin = end = np.int64(0)
     for index in range(len(chosen)):
         search = chosen[index]
         if begin != searches.begin[search] or end != searches.end[search]:
             begin, end = searches.begin[search], searches.end[search]
-            fall_count = _select(down, searches.targets, begin, end, selection, falling)
-        rise_count = _select(up, searches.starts, search, search + 1, selection, rising)
-        for side in range(2):
-            node, cost = searches.starts.nodes[search, side], searches.starts.costs[search, side]
-            if cost < distance[node]:
-                distance[node], tree.parent[node] = cost, -1
-        _rise(up, rising, rise_count, tree)
-        _fall(down, falling, fall_count, tree, len(answers.sizes) > 0)
+            if end - begin > many:
+                selected = len(distance)
+                for place in range(selected):
+                    backward.kept[place] = selected - 1 - place
+            else:
+                reached, selected = _climb(down, up, searches.targets, begin, end, tree, backward)
+                forget(tree, backward.reached, reached)
+        reached, _ = _climb(up, down, searches.starts, search, search + 1, tree, forward)
+        _sweep(down, backward.kept, selected, tree, len(answers.sizes) > 0)
         used = answer(searches, search, tree, answers, trail, used)
-        for place in range(rise_count):
-            distance[rising[place]] = np.inf
-        for place in range(fall_count):
-            distance[falling[place]] = np.inf
+        forget(tree, forward.reached, reached)
+        forget(tree, backward.kept, selected)
     return used
 
 
 @subkernel
-def _select(arcs: Arcs, ends: Ends, begin: int, end: int, selection: Selection, order: Ints) -> int:
-    """List the nodes of `ends[begin:end]` and all above them, each after its higher neighbours.
+def _climb(
+    arcs: Arcs, opposite: Arcs, ends: Ends, begin: int, end: int, tree: Tree, climb: Climb
+) -> tuple[int, int]:
+    """Push distances up from `ends[begin:end]`, and count the nodes reached and kept.
 
-    Return their number. The walk is depth first; a row of `stack` is a node and its next arc.
+    From one point, a node is pruned if a higher node gives a shorter way to it, since no shortest
+    path then climbs through it.
     """
-    marked, stack = selection.marked, selection.stack
-    if end - begin > selection.max_ends:
-        for node in range(len(order)):
-            order[node] = node
-        return len(order)
-    count = 0
+    distance, keys, items = tree.distance, climb.keys, climb.items
+    size = reached = kept = np.int64(0)
     for place in range(2 * begin, 2 * end):
-        node = ends.nodes[place >> 1, place & 1]
-        if marked[node] or ends.costs[place >> 1, place & 1] == np.inf:
+        node, cost = ends.nodes[place >> 1, place & 1], ends.costs[place >> 1, place & 1]
+        if cost < distance[node]:
+            if distance[node] == np.inf:
+                size = push(keys, items, size, -float(node), node)
+            distance[node], tree.parent[node] = cost, -1
+    while size > 0:
+        node = climb.reached[reached] = items[0]
+        size, reached, base = pop(keys, items, size), reached + 1, distance[node]
+        if end - begin == 1 and _from_above(opposite, node, distance) < base:
             continue
-        marked[node], depth = True, 0
-        stack[0, 0], stack[0, 1] = node, arcs.first[node]
-        while depth >= 0:
-            node, arc = stack[depth, 0], stack[depth, 1]
-            stop = arcs.first[node + 1]
-            while arc < stop and marked[np.uint64(arcs.others[np.uint64(arc)])]:
-                arc += 1
-            if arc < stop:
-                stack[depth, 1], node = arc + 1, arcs.others[arc]
-                depth += 1
-                marked[node], stack[depth, 0], stack[depth, 1] = True, node, arcs.first[node]
-            else:
-                order[count] = node
-                count += 1
-                depth -= 1
-    for place in range(count):
-        marked[order[place]] = False
-    return count
+        climb.kept[kept] = node
+        kept += 1
+        for arc in range(np.uint64(arcs.first[node]), np.uint64(arcs.first[node + 1])):
+            other, length = np.uint64(arcs.others[arc]), base + arcs.lengths[arc]
+            if length < distance[other]:
+                if distance[other] == np.inf:
+                    size = push(keys, items, size, -float(other), arcs.others[arc])
+                distance[other], tree.parent[other], tree.via[other] = length, node, arcs.ids[arc]
+    return reached, kept
 
 
 @subkernel
-def _rise(up: Arcs, order: Ints, count: int, tree: Tree) -> None:
-    """Push distances up, lowest node first. Unsigned indices spare Numba's test for negatives."""
+def _from_above(arcs: Arcs, node: int, distance: Floats) -> float:
+    """The best way to a node by one of its arcs. Unsigned indices spare a test for negatives."""
+    best = np.inf
+    for arc in range(np.uint64(arcs.first[node]), np.uint64(arcs.first[node + 1])):
+        length = distance[np.uint64(arcs.others[arc])] + arcs.lengths[arc]
+        best = length if length < best else best
+    return best
+
+
+@subkernel
+def _sweep(down: Arcs, nodes: Ints, count: int, tree: Tree, tracing: bool) -> None:
+    """Pull distances down through `nodes[:count]`, from the last and highest to the first."""
     distance = tree.distance
     for place in range(count - 1, -1, -1):
-        node = order[place]
-        base = distance[node]
-        for arc in range(np.uint64(up.first[node]), np.uint64(up.first[node + 1])):
-            other, length = np.uint64(up.others[arc]), base + up.lengths[arc]
-            if length < distance[other]:
-                distance[other], tree.parent[other], tree.via[other] = length, node, up.ids[arc]
-
-
-@subkernel
-def _fall(down: Arcs, order: Ints, count: int, tree: Tree, tracing: bool) -> None:
-    """Pull distances down, highest node first. Each is final once its node has been passed."""
-    distance = tree.distance
-    for place in range(count):
-        node = np.uint64(order[place])
-        best, first = distance[node], np.uint64(down.first[node])
-        for arc in range(first, np.uint64(down.first[node + np.uint64(1)])):
-            length = distance[np.uint64(down.others[arc])] + down.lengths[arc]
-            best = length if length < best else best
-        if tracing and best < distance[node]:
-            while distance[down.others[first]] + down.lengths[first] != best:
-                first += np.uint64(1)
-            tree.parent[node], tree.via[node] = down.others[first], down.ids[first]
-        distance[node] = best
+        node = nodes[place]
+        best, known = _from_above(down, node, distance), distance[node]
+        if tracing and best < known:
+            arc = down.first[node]
+            while distance[down.others[arc]] + down.lengths[arc] != best:
+                arc += 1
+            tree.parent[node], tree.via[node] = down.others[arc], down.ids[arc]
+        distance[node] = best if best < known else known
 
 
 def unpack(hierarchy: Hierarchy, arcs: Ints, sizes: Ints) -> tuple[Ints, Ints]:

@@ -85,6 +85,13 @@ def new_tree(node_count: int) -> Tree:
 
 
 @subkernel
+def forget(tree: Tree, nodes: Ints, count: int) -> None:
+    """Mark `nodes[:count]` as not reached."""
+    for place in range(count):
+        tree.distance[np.uint64(nodes[place])] = np.inf
+
+
+@subkernel
 def answer(
     searches: Searches, search: int, tree: Tree, answers: Answers, trail: Trail, used: int
 ) -> int:

@@ -31,6 +31,7 @@ class Scratch(NamedTuple):
     """A search's distances (all infinite between searches), its heap, and its findings.
 
     Row k of `needed` holds the places of the two arcs that shortcut k would join.
+    `radii` is as `_set_radii` leaves it.
     """
 
     distance: Floats
@@ -38,13 +39,21 @@ class Scratch(NamedTuple):
     keys: Floats
     items: Ints
     needed: Ints
+    radii: Floats
 
 
 def new_scratch(node_count: int, max_shortcuts: int) -> Scratch:
     """Room for searches among this many nodes."""
     reached, items = np.empty((2, MAX_REACHED + node_count), np.int64)
     needed = np.empty((max_shortcuts, 2), np.int64)
-    return Scratch(np.full(node_count, np.inf), reached, np.empty(len(items)), items, needed)
+    return Scratch(
+        np.full(node_count, np.inf),
+        reached,
+        np.empty(len(items)),
+        items,
+        needed,
+        np.empty(node_count),
+    )
 
 
 @subkernel
@@ -55,6 +64,7 @@ def find_shortcuts(lists: Lists, node: int, symmetric: bool, scratch: Scratch) -
     """
     begin, end, others, distance = lists.begin, lists.end, lists.others, scratch.distance
     count = work = np.int64(0)
+    _set_radii(lists, node, scratch.radii)
     for into in range(begin[2 * node + 1], end[2 * node + 1]):
         first_out = begin[2 * node] + (into - begin[2 * node + 1] + 1 if symmetric else 0)
         reached, scanned = _search(lists, node, into, first_out, scratch)
@@ -66,6 +76,23 @@ def find_shortcuts(lists: Lists, node: int, symmetric: bool, scratch: Scratch) -
         for place in range(reached):
             distance[scratch.reached[place]] = np.inf
     return count, work
+
+
+@subkernel
+def _set_radii(lists: Lists, node: int, radii: Floats) -> None:
+    """How far past the node the last step of a witness can start, for its arcs from the k-th on.
+
+    That step is at least as long as the shortest other arc into the same head.
+    """
+    radius = -np.inf
+    for out in range(lists.end[2 * node] - 1, lists.begin[2 * node] - 1, -1):
+        into_head = 2 * lists.others[out] + 1
+        shortest = lists.end[into_head] - 1
+        if lists.others[shortest] == node:
+            shortest -= 1
+        if shortest >= lists.begin[into_head]:
+            radius = max(radius, lists.lengths[out] * TIE - lists.lengths[shortest])
+        radii[out - lists.begin[2 * node]] = radius
 
 
 @subkernel
@@ -86,18 +113,18 @@ def _search(lists: Lists, node: int, into: int, out: int, scratch: Scratch) -> t
         if distance[others[out]] <= bound:
             out += 1
             continue
-        if key > bound:
+        radius = lengths[into] * TIE + scratch.radii[out - lists.begin[2 * node]]
+        if key > radius:
             break
         size = pop(keys, items, size)
         if key > distance[nearest]:
             continue
         scanned += lists.end[2 * nearest] - lists.begin[2 * nearest]
-        for arc in range(lists.end[2 * nearest] - 1, lists.begin[2 * nearest] - 1, -1):
-            other, length = others[arc], key + lengths[arc]
-            if length > bound:
-                break
-            if length < distance[other]:
+        for arc in range(np.uint64(lists.begin[2 * nearest]), np.uint64(lists.end[2 * nearest])):
+            other, length = np.uint64(others[arc]), key + lengths[arc]
+            if (length < distance[other]) & (length <= bound):
                 distance[other], scratch.reached[reached] = length, other
                 reached += 1
-                size = push(keys, items, size, length, other)
+                if length <= radius:
+                    size = push(keys, items, size, length, others[arc])
     return reached, scanned
