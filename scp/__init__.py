@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from scp.errors import InputError, ScpError, UnreachableError
 
 if TYPE_CHECKING:
+    from scp.checking import Verdict, check, load_plan
     from scp.io.export import save_plan
     from scp.io.scenario_file import load
     from scp.io.scenario_save import save
@@ -24,13 +25,19 @@ __all__ = [
     "ScpError",
     "UnreachableError",
     "Vehicle",
+    "Verdict",
+    "check",
     "load",
+    "load_plan",
     "save",
     "save_plan",
 ]
 
 # Loaded on first use, so that `scp --help` imports neither Numba nor Matplotlib.
 _HOMES = {
+    "Verdict": "scp.checking",
+    "check": "scp.checking",
+    "load_plan": "scp.checking",
     "load": "scp.io.scenario_file",
     "save": "scp.io.scenario_save",
     "save_plan": "scp.io.export",

@@ -15,7 +15,7 @@ _CHUNK = 2**18
 Id = Annotated[str | int, Meta(description='Text. The number 7 and the text "7" are one id.')]
 
 
-class Summary(Struct, kw_only=True):
+class Summary(Struct, kw_only=True, forbid_unknown_fields=True):
     """What a plan claims about itself. The planner writes every key; others may leave any out."""
 
     demands: Annotated[int | None, Meta(description="The loads served.")] = None
@@ -45,7 +45,7 @@ class Summary(Struct, kw_only=True):
     phases: Annotated[dict[str, float] | None, Meta(description="Seconds in each phase.")] = None
 
 
-class RouteEntry(Struct, kw_only=True):
+class RouteEntry(Struct, kw_only=True, forbid_unknown_fields=True):
     """The loads of one vehicle, in driving order. A demand with a count stands that often."""
 
     vehicle: Id | None = None
@@ -53,7 +53,7 @@ class RouteEntry(Struct, kw_only=True):
     length: float | None = None
 
 
-class SkippedEntry(Struct, kw_only=True):
+class SkippedEntry(Struct, kw_only=True, forbid_unknown_fields=True):
     """Loads of a demand that no route serves."""
 
     demand: Id
@@ -61,7 +61,7 @@ class SkippedEntry(Struct, kw_only=True):
     reason: str = ""
 
 
-class PlanFile(Struct, kw_only=True):
+class PlanFile(Struct, kw_only=True, forbid_unknown_fields=True):
     """A plan. Every load stands in a route or in `skipped`."""
 
     version: Literal[1] = 1

@@ -1,6 +1,5 @@
 """A plan as a table for a spreadsheet: a row for each load, in driving order."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, repeat
 
@@ -12,6 +11,7 @@ from roadmatch.arrays import Floats, Ints
 from roadmatch.points import nodes_under
 from scp.geometry import positions, road_lines
 from scp.ids import Ids
+from scp.io.export.cells import as_cell
 from scp.io.export.tracks import on_map
 from scp.leg_lengths import measured_legs
 from scp.legs import vehicles_by_id
@@ -20,27 +20,6 @@ from scp.result import Plan, Route
 from scp.scenario import Network, Scenario
 
 _ROWS = 2**16
-_FORMULA = re.compile(r"(?:^|(?<=;))(?!-[0-9.]+\Z)(?='*(?:[\t\r]|\s*[-=+@＝＋－＠]))")
-"""Where a spreadsheet could begin a formula. Some split cells at semicolons too."""
-_GUARD = re.compile(r"(?:^|(?<=;))'(?='*(?:[\t\r]|\s*[-=+@＝＋－＠]))")
-_SPECIAL = re.compile(r"""[-=+@＝＋－＠,;"\s]""")
-
-
-def as_cell(text: str) -> str:
-    """`text` as a cell that stays text: an apostrophe guards what would start a formula.
-
-    >>> print(as_cell("=1+1"), as_cell("a,b"), as_cell("-5"))
-    '=1+1 "a,b" -5
-    """
-    if not _SPECIAL.search(text):
-        return text
-    text = _FORMULA.sub("'", text)
-    return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
-
-
-def unguarded(cell: str) -> str:
-    """The text that `as_cell` guarded."""
-    return _GUARD.sub("", cell)
 
 
 def chunks(plan: Plan, scenario: Scenario) -> Iterator[bytes]:

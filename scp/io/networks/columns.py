@@ -109,12 +109,18 @@ def directions(table: Table) -> tuple[Bools, Bools]:
     """Whether each edge is open forward and backward. Both, unless a column says otherwise."""
     if (column := table.find(*_ONEWAY_NAMES, *_TWOWAY_NAMES)) is not None:
         return _flags(table, column)
-    for name in table.names:
-        if nearest(split_unit(name)[0], ["oneway"], 0.8):
-            raise InputError(f"{table.path}: {quote(name)} looks like a slip for oneway; rename it")
+    _refuse_slip(table, "oneway")
     if costs := find_pair(table, [("cost", "reverse_cost")]):
         return table.required_numbers(costs[0]) >= 0, table.required_numbers(costs[1]) >= 0
     return np.ones(len(table), np.bool_), np.ones(len(table), np.bool_)
+
+
+def _refuse_slip(table: Table, word: str) -> None:
+    """Refuse a column that is nearly called `word`, which no column is."""
+    for name in table.names:
+        plain = split_unit(name)[0]
+        if word not in plain and nearest(plain, [word], 0.85):
+            raise InputError(f"{table.path}: {quote(name)} looks like a slip for {word}; rename it")
 
 
 def _flags(table: Table, column: int) -> tuple[Bools, Bools]:
@@ -152,6 +158,8 @@ def weights(
     if column is None and asked in TIME_NAMES and asked_unit in ("", "s"):
         return _travel_times(table, options, measured, crs), None, "s"
     if column is None:
+        if options.weight is None:
+            _refuse_slip(table, "length")
         if measured is None or asked not in ("", *LENGTH_NAMES) or asked_unit not in ("", "m"):
             _refuse_weight(table, options)
         if np.isnan(measured).any():

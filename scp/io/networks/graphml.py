@@ -105,6 +105,10 @@ class _Reader:
                     self._parser.CharacterDataHandler = self._text.append
             elif tag == "edge":
                 self.ends += attributes["source"].strip(), attributes["target"].strip()
+                if not (self.ends[-2] and self.ends[-1]):
+                    self._refuse(
+                        f"this edge has an empty {'target' if self.ends[-2] else 'source'}"
+                    )
                 default = "true" if self._directed_graphs[-1] else "false"
                 self.directed.append(attributes.get("directed", default).lower() in ("true", "1"))
                 self._enter(self.edges, attributes.get("id", ""))

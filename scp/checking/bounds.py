@@ -1,0 +1,75 @@
+"""Our own bound for a plan that was given to us, and what it says of the plan's claims."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scp.checking.claims import agrees, exceeds
+from scp.checking.routes import served_counts
+from scp.io.plan_file import Summary
+from scp.progress import stage
+from scp.result import Plan
+from scp.scenario import Demands, Scenario
+
+_MEETS = 1e-12
+
+
+def served_part(scenario: Scenario, plan: Plan) -> Scenario:
+    """The problem that the plan solves: its own objective, and only the loads that it serves."""
+    demands = scenario.demands
+    counts = served_counts(scenario, [route.order for route in plan.routes])
+    if (counts != demands.counts).any():
+        rows = np.flatnonzero(counts)
+        ends = demands.pickups[rows], demands.deliveries[rows]
+        demands = Demands(demands.ids.subset(rows), *ends, counts[rows])
+    return replace(scenario, demands=demands, objective=plan.objective, skipped=())
+
+
+def with_quick_bound(problem: Scenario, plan: Plan) -> Plan:
+    """`plan` with the bound that the matching proves."""
+    if not plan.demands:
+        return _with_bound(plan, 0.0)
+    from scp.solve.planner import lower_bound
+
+    with stage("Finding a lower bound"):
+        bound = lower_bound(problem)
+    return _with_bound(replace(plan, matching=bound.matching, cycles=bound.cycles), bound.value)
+
+
+def _with_bound(plan: Plan, bound: float) -> Plan:
+    bound = min(max(bound, plan.lower_bound), plan.value)
+    return replace(plan, lower_bound=bound, optimal=plan.value - bound <= _MEETS * plan.value)
+
+
+def judge_bound(
+    problem: Scenario, plan: Plan, summary: Summary, time_limit: float | None
+) -> tuple[Plan, list[str], list[str]]:
+    """The plan with the best bound that we prove, the claims refuted, and those left open.
+
+    A claim above the quick bound is put to the planner. Its bound may confirm the claim, and
+    only a better plan refutes it.
+    """
+    faults = []
+    stated = summary.matching
+    if (
+        stated is not None
+        and not problem.vehicles
+        and not agrees(stated, plan.matching, plan.length)
+    ):
+        faults.append(
+            f"the summary claims matching {stated:,.10g}, but it is {plan.matching:,.10g}"
+        )
+    claim = plan.value if summary.optimal else summary.lower_bound or 0.0
+    what = "the claim to be optimal" if summary.optimal else f"lower_bound {claim:,.10g}"
+    if exceeds(claim, plan.lower_bound, plan.value) and time_limit != 0:
+        from scp.solve import planner
+
+        rival = planner.plan(problem, time_limit=time_limit)
+        if rival.demands == plan.demands:
+            plan = _with_bound(plan, rival.lower_bound)
+            if exceeds(claim, rival.value, plan.value):
+                return plan, [*faults, f"{what} is false: a plan of {rival.value:,.10g} exists"], []
+    if exceeds(claim, plan.lower_bound, plan.value):
+        doubt = f"{what} may be true, but this check proves only the bound {plan.lower_bound:,.10g}"
+        return plan, faults, [doubt]
+    return plan, faults, []

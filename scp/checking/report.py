@@ -1,0 +1,93 @@
+"""A verdict as text for a person, and as JSON."""
+
+import math
+
+import msgspec
+
+from scp.checking import Verdict
+from scp.errors import first_few
+from scp.io.plan_file import summary_of
+from scp.io.wording import counted, quote
+from scp.legs import vehicles_by_id
+from scp.result import Plan
+from scp.scenario import Scenario
+from scp.units import format_length, format_quality
+
+_NEED_A_BOUND = ("lower_bound", "gap", "empty_gap", "optimal", "matching", "cycles")
+
+
+def as_text(verdict: Verdict, scenario: Scenario) -> str:
+    """The outcome, each fault, and the figures as measured."""
+    if verdict.ok:
+        lines = ["The plan is valid."]
+    else:
+        sound = " Its routes are sound; only its figures are wrong." * verdict.feasible
+        lines = [f"The plan FAILS the check.{sound}"]
+    lines += [f"  fault: {fault}" for fault in verdict.faults]
+    lines += [f"  unconfirmed: {claim}" for claim in verdict.unconfirmed]
+    if verdict.plan is not None:
+        lines += ["", *_figures(verdict.plan, scenario, verdict.feasible)]
+        if len(scenario.vehicles) > 1 or any(v.max_length < math.inf for v in scenario.vehicles):
+            lines += ["", *_vehicle_table(verdict.plan, scenario)]
+    return "\n".join(lines)
+
+
+def as_json_text(verdict: Verdict) -> str:
+    """The verdict, with the summary as measured and the length of each route."""
+    plan, summary = verdict.plan, None
+    if plan is not None:
+        summary = msgspec.structs.asdict(summary_of(plan))
+        summary |= {} if verdict.feasible else dict.fromkeys(_NEED_A_BOUND)
+    content = {
+        "version": 1,
+        "ok": verdict.ok,
+        "feasible": verdict.feasible,
+        "faults": verdict.faults,
+        "unconfirmed": verdict.unconfirmed,
+        "summary": summary,
+        "routes": [
+            {"vehicle": route.vehicle, "loads": len(route.order), "length": route.length}
+            for route in (plan.routes if plan else ())
+        ],
+    }
+    return msgspec.json.format(msgspec.json.encode(content).decode(), indent=2)
+
+
+def _figures(plan: Plan, scenario: Scenario, bounded: bool) -> list[str]:
+    def shown(value: float) -> str:
+        return format_length(value, plan.unit)
+
+    rows = [("Loads", f"{plan.demands:,}")]
+    if plan.skipped:
+        names = first_few([quote(row.demand) for row in plan.skipped[:3]], len(plan.skipped))
+        loads = counted(sum(row.count for row in plan.skipped), "load")
+        rows.append(("Not served", f"{loads}, listed as skipped: {names}"))
+    parts = f"{shown(plan.loaded)} loaded, {shown(plan.empty)} empty"
+    rows.append(("Length", f"{shown(plan.length)} ({parts})"))
+    if plan.objective == "longest":
+        rows.append(("Longest", shown(plan.longest)))
+    if plan.objective != scenario.objective:
+        rows.append(
+            ("Objective", f"{plan.objective} in the plan, {scenario.objective} in the scenario")
+        )
+    if bounded:
+        scope = " for the loads served" * bool(plan.skipped)
+        rows.append(("Lower bound", f"{shown(plan.lower_bound)}{scope}"))
+        rows.append(("Quality", format_quality(plan.optimal, plan.gap)))
+    return [f"{name:<13}{text}" for name, text in rows]
+
+
+def _vehicle_table(plan: Plan, scenario: Scenario) -> list[str]:
+    routes = {route.vehicle: route for route in plan.routes}
+    rows = [["Vehicle", "Loads", "Length", "With handling", "Limit"]]
+    for name, vehicle in vehicles_by_id(scenario).items():
+        loads, length = (len(routes[name].order), routes[name].length) if name in routes else (0, 0)
+        figures = (length, length + plan.handling * loads, vehicle.max_length)
+        shown = [format_length(value, plan.unit) if value < math.inf else "" for value in figures]
+        rows.append([quote(name, 30)[1:-1], f"{loads:,}", *shown])
+    used = [0, 1, 2] + [3] * (plan.handling > 0) + [4] * any(row[4] for row in rows[1:])
+    widths = [max(len(row[column]) for row in rows) for column in range(5)]
+    return [
+        "  ".join(row[c].rjust(widths[c]) if c else row[c].ljust(widths[c]) for c in used).rstrip()
+        for row in rows
+    ]

@@ -1,0 +1,180 @@
+"""Whether a plan's routes serve the scenario, and how long they really are."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from roadmatch.arrays import Floats, Ints
+from scp.errors import first_few
+from scp.io.plan_file import PlanFile
+from scp.io.wording import counted, quote
+from scp.leg_lengths import measured_legs
+from scp.legs import Legs, vehicles_by_id
+from scp.result import Plan, Route
+from scp.scenario import Scenario, Skipped, Vehicle
+
+SHOWN = 10
+"""How many faults of one kind are named."""
+TOLERANCE = 1e-7
+
+
+def drive(scenario: Scenario, given: PlanFile) -> tuple[Plan | None, list[str]]:
+    """The plan as measured, with no bound, and the faults of its routes.
+
+    There is no plan if a route names an unknown demand or vehicle, or cannot be driven.
+    """
+    find = scenario.demands.ids.find
+    orders = [find(map(str, route.demands)) for route in given.routes]
+    skipped = tuple(Skipped(str(row.demand), row.count, row.reason) for row in given.skipped)
+    names, misfits = _vehicle_names(scenario, given)
+    misfits += _unknown_demands(scenario, given, orders)
+    faults = misfits + _coverage(scenario, orders, skipped)
+    if misfits:
+        return None, faults
+    vehicles = list(map(vehicles_by_id(scenario).get, names))
+    measured = measured_legs(scenario, list(zip(vehicles, orders, strict=True)))
+    if blocked := _blocked_legs(scenario, names, measured):
+        return None, faults + blocked
+    ids = scenario.demands.ids
+    routes = [
+        Route(name, order, float(lengths.sum()), ids)
+        for name, order, (_, lengths) in zip(names, orders, measured, strict=True)
+    ]
+    faults += _overlong(scenario, vehicles, routes)
+    listed = {entry.demand for entry in skipped}
+    plan = Plan(
+        routes=tuple(routes),
+        loaded=math.fsum(lengths[legs.loaded].sum() for legs, lengths in measured),
+        empty=math.fsum(lengths[~legs.loaded].sum() for legs, lengths in measured),
+        lower_bound=0.0,
+        optimal=False,
+        matching=0.0,
+        cycles=0,
+        method=given.summary.method or "unknown",
+        seconds=given.summary.seconds or 0.0,
+        objective=given.summary.objective or scenario.objective,
+        handling=scenario.handling,
+        unit=scenario.network.unit,
+        skipped=(*(row for row in scenario.skipped if row.demand not in listed), *skipped),
+        phases=given.summary.phases or {},
+    )
+    return plan, faults
+
+
+def served_counts(scenario: Scenario, orders: Sequence[Ints]) -> Ints:
+    """How often these routes serve each demand."""
+    loads = np.concatenate([np.empty(0, np.int64), *orders])
+    return np.bincount(loads[loads >= 0], minlength=len(scenario.demands))
+
+
+def capped(faults: list[str], kind: str, total: int | None = None) -> list[str]:
+    """The first faults of one kind, and a line that counts the others."""
+    more = (len(faults) if total is None else total) - SHOWN
+    return faults[:SHOWN] + ([f"and {more:,} more {kind}"] if more > 0 else [])
+
+
+def _vehicle_names(scenario: Scenario, given: PlanFile) -> tuple[list[str], list[str]]:
+    """The vehicle of each route, and the faults. Unnamed routes take the free vehicles in turn."""
+    names = [None if route.vehicle is None else str(route.vehicle) for route in given.routes]
+    if not scenario.vehicles:
+        fault = (
+            f"the plan has {len(names):,} routes, but the scenario has no vehicles and so takes "
+            "one closed tour; if the plan was made with --vehicles, give the same options here"
+        )
+        return [name or "1" for name in names], [fault] * (len(names) > 1)
+    known, uses = vehicles_by_id(scenario), Counter(names)
+    free = (name for name in known if name not in uses)
+    faults = []
+    if strangers := [quote(name) for name in uses if name is not None and name not in known]:
+        fleet = first_few(list(map(quote, known)))
+        faults.append(f"unknown vehicles: {first_few(strangers)}; the scenario has {fleet}")
+    twice = [(name, count) for name, count in uses.items() if name is not None and count > 1]
+    faults += capped([f"vehicle {quote(name)} has {n} routes" for name, n in twice], "like it")
+    if not faults and len(names) > len(known):
+        faults.append(f"the plan has {len(names):,} routes for {counted(len(known), 'vehicle')}")
+    return [next(free, "") if name is None else name for name in names], faults
+
+
+def _unknown_demands(scenario: Scenario, given: PlanFile, orders: list[Ints]) -> list[str]:
+    reasons = {row.demand: f", having been skipped: {row.reason}" for row in scenario.skipped}
+    faults, total = [], 0
+    for index, (route, order) in enumerate(zip(given.routes, orders, strict=True)):
+        places = np.flatnonzero(order < 0)
+        total += len(places)
+        for place in places[:SHOWN].tolist():
+            name = str(route.demands[place])
+            faults.append(
+                f"demand {quote(name)} (route {index + 1}, load {place + 1:,}) is not in the "
+                f"scenario{reasons.get(name, '')}"
+            )
+    return capped(faults, "unknown demands", total)
+
+
+def _coverage(scenario: Scenario, orders: list[Ints], skipped: Sequence[Skipped]) -> list[str]:
+    """Each load must stand once, in a route or in `skipped`. Rows left out on reading need not."""
+    ids, asked = scenario.demands.ids, scenario.demands.counts
+    left_out: Counter[str] = Counter()
+    for row in skipped:
+        left_out[row.demand] += row.count
+    for row in scenario.skipped:
+        left_out[row.demand] -= row.count
+    names, unread = list(+left_out), {row.demand for row in scenario.skipped}
+    rows = ids.find(names)
+    excused = np.zeros(len(ids), np.int64)
+    excused[rows[rows >= 0]] = [left_out[n] for n, row in zip(names, rows, strict=True) if row >= 0]
+    strangers = [n for n, row in zip(names, rows, strict=True) if row < 0 and n not in unread]
+    faults = capped(
+        [f"skipped demand {quote(name)} is not in the scenario" for name in strangers],
+        "unknown demands in skipped",
+    )
+    served = served_counts(scenario, orders)
+    for wrong, kind in ((served + excused < asked, "missing"), (served + excused > asked, "extra")):
+        rows = np.flatnonzero(wrong)
+        shown = [_miscount(ids[r], asked[r], served[r], excused[r]) for r in rows[:SHOWN].tolist()]
+        faults += capped(shown, f"demands with {kind} loads", len(rows))
+    return faults
+
+
+def _miscount(name: str, asked: int, served: int, skipped: int) -> str:
+    if not served + skipped:
+        return f"demand {quote(name)} is missing: it is in no route and not in skipped"
+    also = f" and skipped {counted(skipped, 'time')}" if skipped else ""
+    return (
+        f"demand {quote(name)} is served {counted(served, 'time')}{also}, "
+        f"but has {counted(asked, 'load')}"
+    )
+
+
+def _blocked_legs(
+    scenario: Scenario, names: list[str], measured: list[tuple[Legs, Floats]]
+) -> list[str]:
+    ids, faults, total = scenario.demands.ids, [], 0
+    for name, (legs, lengths) in zip(names, measured, strict=True):
+        blocked = np.flatnonzero(np.isinf(lengths))
+        total += len(blocked)
+        for leg in blocked[:SHOWN].tolist():
+            start, end = "its start", "its end"
+            if legs.demand[leg] >= 0:
+                stop = "delivery" if legs.loaded[leg] else "pickup"
+                end = f"the {stop} of {quote(ids[int(legs.demand[leg])])}"
+            if legs.loaded[leg]:
+                start, end = end.replace("delivery", "pickup", 1), "its delivery"
+            elif leg:
+                start = f"the delivery of {quote(ids[int(legs.demand[leg - 1])])}"
+            faults.append(f"vehicle {quote(name)} has no way from {start} to {end}")
+    return capped(faults, "legs that cannot be driven", total)
+
+
+def _overlong(scenario: Scenario, vehicles: list[Vehicle | None], routes: list[Route]) -> list[str]:
+    faults = []
+    for vehicle, route in zip(vehicles, routes, strict=True):
+        shift = route.length + scenario.handling * len(route.order)
+        if vehicle is not None and shift > vehicle.max_length * (1 + TOLERANCE):
+            faults.append(
+                f"vehicle {quote(vehicle.id)} needs {shift:,.10g}"
+                f"{' with handling' * (scenario.handling > 0)}, "
+                f"but its max_length is {vehicle.max_length:,.10g}"
+            )
+    return capped(faults, "vehicles over their limit")
