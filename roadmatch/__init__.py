@@ -4,17 +4,27 @@ The names in `__all__` are the public interface. Submodules may change in any re
 """
 
 from roadmatch.errors import InfeasibleError, InputError, RoadmatchError
+from roadmatch.masses import transport
+from roadmatch.matching import match, matching_cost
 from roadmatch.points import Points
+from roadmatch.results import Matching, Transport
 from roadmatch.roadmap import Roadmap
 from roadmatch.routing import Path, distances, shortest_path
+from roadmatch.verification import verify
 
 __all__ = [
     "InfeasibleError",
     "InputError",
+    "Matching",
     "Path",
     "Points",
     "Roadmap",
     "RoadmatchError",
+    "Transport",
     "distances",
+    "match",
+    "matching_cost",
     "shortest_path",
+    "transport",
+    "verify",
 ]

@@ -1,0 +1,44 @@
+"""The roads at each node, in both directions whether or not they are one-way."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadmatch.arrays import Ints, group_starts
+from roadmatch.roadmap import Roadmap
+
+
+class Graph(NamedTuple):
+    """Arc 2r runs along road r and arc 2r + 1 against it, so `arc ^ 1` turns an arc round.
+
+    The arcs out of node v are `arc[first[v]:first[v + 1]]`. They lead to the same slice of
+    `neighbour`.
+    """
+
+    tails: Ints
+    heads: Ints
+    first: Ints
+    arc: Ints
+    neighbour: Ints
+
+
+def by_arc(along: Ints, against: Ints) -> Ints:
+    """One array by arc from two arrays by road."""
+    return np.column_stack([along, against]).ravel()
+
+
+def build_graph(tails: Ints, heads: Ints, node_count: int) -> Graph:
+    """Group the arcs by the node that they leave."""
+    origins = by_arc(tails, heads)
+    arcs = np.sort((origins << 32) + np.arange(len(origins))) & 0xFFFFFFFF
+    first = group_starts(np.bincount(origins, minlength=node_count))
+    return Graph(tails.copy(), heads.copy(), first, arcs, origins[arcs ^ 1])
+
+
+def graph_of(roadmap: Roadmap) -> Graph:
+    """The roadmap's graph, built once."""
+    return roadmap._cached(_build)
+
+
+def _build(roadmap: Roadmap) -> Graph:
+    return build_graph(roadmap.tails, roadmap.heads, roadmap.node_count)
