@@ -1,0 +1,79 @@
+// The slider and its buttons. All vehicles set off together and drive at one speed.
+
+const longest = totals.reduce((most, total) => Math.max(most, total), 0);
+const SECONDS_A_LOAD = 2;
+
+function describeProgress() {
+  const busy = busyRoutes();
+  const total = state.route < 0 ? longest : totals[state.route];
+  const driven = `${formatLength(Math.min(state.driven, total))} of ${formatLength(total)}`;
+  const places = busy.map((route) => whereIs(route, state.driven));
+  if (places.every(({ done }) => done)) return `${driven} · finished`;
+  if (busy.length > 1) {
+    const driving = places.filter(({ done }) => !done);
+    const loaded = driving.filter(({ leg }) => legs.loaded[leg]).length;
+    const finished = busy.length - driving.length;
+    return `${driven} · ${loaded} loaded, ${driving.length - loaded} empty, ${finished} finished`;
+  }
+  const [{ leg }] = places;
+  const load = loadOf(leg);
+  if (load < 0) return `${driven} · empty, to the route's end`;
+  const doing = legs.loaded[leg] ? "carrying" : "empty, to the pickup of";
+  const number = `load ${formatNumber(numberOf(load))} of ${formatNumber(routes[busy[0]].loads)}`;
+  return `${driven} · ${doing} ${legs.ids[legs.demand[load]]} (${number})`;
+}
+
+/** The distance at which a chosen vehicle next reaches a stop, forwards or backwards. */
+function nextStop(forwards) {
+  const [first, after] = chosenLegs();
+  let best = forwards ? longest : 0;
+  for (const mark of odometer.subarray(first, after)) {
+    if (forwards ? state.driven < mark && mark < best : best < mark && mark < state.driven) best = mark;
+  }
+  return best;
+}
+
+function showProgress() {
+  if (!legs) return;
+  byId("slider").value = state.driven / (longest || 1);
+  byId("status").textContent = describeProgress();
+  byId("slider").setAttribute("aria-valuetext", byId("status").textContent);
+}
+
+function setUpPlayer(moved) {
+  if (!legs) return;
+  const pace = totals.reduce((sum, total) => sum + total, 0) / loadCount / SECONDS_A_LOAD;
+  let frame = null;
+  const driveTo = (distance) => {
+    state.driven = clamp(distance, 0, longest);
+    showProgress();
+    moved();
+  };
+  const pause = () => {
+    cancelAnimationFrame(frame);
+    frame = null;
+    byId("play").textContent = "Play";
+  };
+  const drive = (before) => {
+    frame = requestAnimationFrame((now) => {
+      driveTo(state.driven + clamp((now - before) / 1000, 0, 0.2) * pace * byId("speed").value);
+      if (state.driven < longest) drive(now);
+      else pause();
+    });
+  };
+  byId("play").addEventListener("click", () => {
+    if (frame !== null) return pause();
+    if (state.driven >= longest) state.driven = 0;
+    byId("play").textContent = "Pause";
+    drive(performance.now());
+  });
+  byId("slider").addEventListener("input", () => driveTo(byId("slider").value * longest));
+  for (const [id, forwards] of [["back", false], ["next", true]]) {
+    byId(id).addEventListener("click", () => {
+      pause();
+      driveTo(nextStop(forwards));
+    });
+  }
+  byId("player").hidden = false;
+  showProgress();
+}

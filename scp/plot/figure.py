@@ -1,0 +1,110 @@
+"""Arrange a whole picture, and render it with no display and no trace on Matplotlib's state."""
+
+import io
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import font_manager, style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from scp.plot.captions import heading
+from scp.plot.fleet import TABLE_ROWS, Cards, draw_lengths, table_height
+from scp.plot.frame import Frame, frame_around
+from scp.plot.method import draw_method
+from scp.plot.palette import INK
+from scp.plot.scene import Scene
+from scp.plot.sheet import MARGIN, note
+from scp.plot.tour import draw_plan
+from scp.progress import warn
+from scp.result import Plan
+from scp.scenario import Scenario
+from scp.units import format_length
+
+_SETTINGS = {"svg.hashsalt": "scp", "pdf.fonttype": 42}
+_UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_FALLBACK_FONTS = (
+    "Noto Sans", "Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei",
+    "Malgun Gothic", "Nirmala UI",
+)  # fmt: skip
+
+
+def picture_bytes(scenario: Scenario, plan: Plan, view: str, kind: str, dpi: float) -> bytes:
+    """The picture in the format `kind`. The same plan always gives the same bytes."""
+    scene = Scene(scenario, plan, view)
+    frame = frame_around(scene.layout, scene.outline, may_turn=True)
+    installed = set(font_manager.get_font_names())
+    fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+    content = io.BytesIO()
+    with (
+        style.context(["default", {**_SETTINGS, "font.family": fonts}]),
+        warnings.catch_warnings(record=True) as caught,
+    ):
+        warnings.filterwarnings("always", "Glyph .* missing|Matplotlib currently does not support")
+        figure = (_method_figure if view == "method" else _plan_figure)(scene, frame)
+        options = {"bbox_inches": "tight", "pad_inches": 0.18, "metadata": _UNDATED[kind]}
+        figure.savefig(content, format=kind, dpi=dpi, **options)
+    others = [w for w in caught if not str(w.message).startswith(("Glyph", "Matplotlib curr"))]
+    if len(others) < len(caught):
+        warn("no installed font has all the characters of the names; a .html plot shows them")
+    for other in others:
+        warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
+    return content.getvalue()
+
+
+def _map_size(frame: Frame, widest: float, tallest: float, narrowest: float) -> tuple[float, float]:
+    """The largest map of the frame's shape within these limits, in points."""
+    inner = min(widest - 2 * MARGIN, (tallest - 2 * MARGIN) / frame.shape)
+    return max(inner + 2 * MARGIN, narrowest), inner * frame.shape + 2 * MARGIN
+
+
+def _axes(figure: Figure, boxes: Sequence[tuple[float, float, float, float]]) -> list[Axes]:
+    """Size the figure to these boxes (left, top, width, height in points) and make their axes."""
+    left, top, width, height = np.array(boxes).T
+    size = (left + width).max(), (top + height).max()
+    figure.set_size_inches(size[0] / 72, size[1] / 72)
+    shares = np.column_stack([left, size[1] - top - height, width, height]) / (*size, *size)
+    return [figure.add_axes(tuple(box)) for box in shares]
+
+
+def _plan_figure(scene: Scene, frame: Frame) -> Figure:
+    if scene.layout.is_diagram:
+        width, height = _map_size(frame, 520, 400, 480)
+        height += 30  # Room for names.
+    else:
+        room = 1.0 if scene.plan.demands <= 40 else 1.35
+        width, height = _map_size(frame, 680 * room, 540 * room, 500)
+    boxes = [(0.0, 0.0, width, height)]
+    cards = None
+    if scene.is_fleet:
+        top = height + 42 + 14 * (scene.as_flow + bool(scene.plan.skipped))
+        boxes.append((0, top, width, table_height(scene)))
+        if scene.plan.demands and (scene.as_flow or len(scene.plan.routes) > TABLE_ROWS):
+            cards = Cards(scene, frame, width)
+            boxes.append((0, top + table_height(scene) + 18, width, cards.height))
+    figure = Figure()
+    axes = _axes(figure, boxes)
+    draw_plan(axes[0], scene, frame)
+    if scene.is_fleet:
+        draw_lengths(axes[1], scene)
+    if cards:
+        cards.draw(axes[2])
+    return figure
+
+
+def _method_figure(scene: Scene, frame: Frame) -> Figure:
+    """Three maps side by side, or above each other if they are very wide."""
+    if frame.shape < 0.42:
+        width, height = _map_size(frame, 520 if scene.layout.is_diagram else 860, 400, 400)
+        boxes = [(0.0, step * (height + 90), width, height) for step in range(3)]
+    else:
+        width, height = _map_size(frame, 340, 520, 290)
+        boxes = [(step * (width + 18), 0.0, width, height) for step in range(3)]
+    figure = Figure()
+    axes = _axes(figure, boxes)
+    draw_method(axes, scene, frame)
+    length = format_length(scene.plan.length, scene.plan.unit)
+    text = f"{heading(scene.scenario, scene.plan)}, length {length}"
+    note(axes[0], text, (0, 1), (0, 52), size=13, weight="bold", color=INK)
+    return figure

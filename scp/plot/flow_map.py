@@ -1,0 +1,58 @@
+"""Draw traffic as bands whose widths are in proportion to the number of trips."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from roadmatch.arrays import Floats
+from scp.geometry import line_lengths
+from scp.plot import palette
+from scp.plot.captions import counted
+from scp.plot.flows import Flows, band_scales, round_number
+from scp.plot.sheet import Sheet
+from scp.plot.stops import Entries
+
+
+class Widths(NamedTuple):
+    """The points of width that one trip adds, and the trips of the widest band."""
+
+    loaded: float
+    empty: float
+    most: tuple[float, float]
+
+
+def flow_widths(sheet: Sheet, flows: Flows) -> Widths:
+    """Widths with which the busiest road is as wide as the density of roads allows."""
+    driven = flows.loaded + flows.empty > 0
+    ink = line_lengths(flows.lines, None)[driven].sum() / sheet.point
+    widest = float(np.clip(0.55 * sheet.size.prod() / max(ink, 1.0), 1.5, 22))
+    loaded, empty = band_scales(flows)
+    return Widths(widest * loaded, widest * empty, (flows.loaded.max(), flows.empty.max()))
+
+
+def draw_flows(sheet: Sheet, flows: Flows, widths: Widths) -> None:
+    """Draw empty traffic as dark bands on the light bands of loaded traffic."""
+    cap = "butt" if len(sheet.layout.street) <= 2 else "round"
+    loaded, empty = _visible(flows.loaded * widths.loaded), _visible(flows.empty * widths.empty)
+    sheet.bands(flows.lines, loaded, palette.LOADED_FLOW, zorder=3, gid="loaded", capstyle=cap)
+    sheet.bands(flows.lines, empty, palette.EMPTY_FLOW, zorder=4, gid="empty", capstyle=cap)
+
+
+def _visible(widths: Floats) -> Floats:
+    return np.where(widths > 0, np.maximum(widths, 0.04), 0.0)
+
+
+def flow_keys(widths: Widths) -> tuple[Entries, str]:
+    """Sample bands for the legend, and a remark if the two kinds have different scales."""
+    entries: Entries = []
+    kinds = ("loaded", palette.LOADED_FLOW), ("empty", palette.EMPTY_FLOW)
+    for (name, colour), per_trip, most in zip(kinds, widths[:2], widths.most, strict=True):
+        if most > 0:
+            large = round_number(max(min(most, 12 / per_trip), 1))
+            for trips in dict.fromkeys([int(round_number(max(large / 5, 1))), int(large)]):
+                width = min(trips * per_trip, 22)
+                key = Line2D([], [], color=colour, linewidth=width, solid_capstyle="butt")
+                entries.append((key, counted(trips, f"{name} trip")))
+    times = round(widths.empty / widths.loaded)
+    return entries, f"An empty trip is drawn {times:,} times as wide as a loaded one." * (times > 1)

@@ -1,0 +1,99 @@
+"""How often each stretch of road is driven, loaded and empty."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from roadmatch import Points, Roadmap
+from roadmatch.arrays import Floats, Ints, group_starts
+from roadmatch.routing import Paths, traffic
+from scp.geometry import line_lengths, owners, trace
+from scp.legs import Legs
+from scp.plot.layout import Layout
+from scp.scenario import Polylines
+
+STRETCHES = 600
+"""A network of far fewer roads is cut into about this many, so that width varies along a road."""
+
+
+class Flows(NamedTuple):
+    """The trips along each of `lines`, in both directions."""
+
+    lines: Polylines
+    loaded: Floats
+    empty: Floats
+
+
+class Stretches:
+    """The streets of a layout, cut short enough that one number can give the traffic of each."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._whole = whole = layout.network.roadmap
+        self._roadmap, self.lines, self._street = whole, layout.lines, layout.street
+        self._first = np.arange(whole.road_count + 1)
+        if not 0 < whole.road_count <= STRETCHES // 3:
+            return
+        drawn = line_lengths(layout.lines, None)[layout.street]
+        counts = np.rint(STRETCHES * drawn / (drawn.sum() or 1.0)).astype(np.int64)
+        tiny = whole.lengths < 1e-290
+        counts = np.where(tiny | tiny[layout.street], 1, np.maximum(counts, 1))
+        self._first = first = group_starts(counts)
+        road, index = owners(first), np.arange(first[-1])
+        rank, lengths = index - first[road], (whole.lengths / counts)[road]
+        inner = whole.node_count + index - road  # The new node at each stretch's head.
+        tails = np.where(rank == 0, whole.tails[road], inner - 1)
+        heads = np.where(rank == counts[road] - 1, whole.heads[road], inner)
+        self._roadmap = Roadmap(tails, heads, lengths, whole.oneway[road])
+        twin = np.maximum(first[layout.street[road] + 1] - 1 - rank, first[layout.street[road]])
+        self._street = np.where(layout.street[road] == road, index, twin)
+        pieces = Paths(np.arange(len(road) + 1), road, rank * lengths, (rank + 1) * lengths)
+        self.lines = trace(layout.network, pieces)
+
+    @property
+    def roads(self) -> Ints:
+        """The road of each stretch."""
+        return owners(self._first)
+
+    def trips(self, starts: Points, ends: Points) -> Floats:
+        """How many of the shortest paths from `starts` to `ends` run along each stretch."""
+        if not len(starts):
+            return np.zeros(len(self._street))
+        counts = traffic(self._roadmap, self._moved(starts), self._moved(ends))
+        return np.bincount(self._street, counts, len(counts)).astype(np.float64)
+
+    def flows(self, legs: Legs) -> Flows:
+        """The loaded and the empty traffic of these legs."""
+        kinds = legs.loaded, ~legs.loaded
+        return Flows(self.lines, *(self.trips(legs.starts[of], legs.ends[of]) for of in kinds))
+
+    def _moved(self, points: Points) -> Points:
+        """The same points on the cut roads."""
+        if self._roadmap is self._whole:
+            return points
+        counts: Ints = np.diff(self._first)[points.roads]
+        lengths = self._whole.lengths[points.roads]
+        along = counts * (points.offsets / np.where(lengths > 0, lengths, 1.0))
+        rank = np.minimum(along.astype(np.int64), counts - 1)
+        roads = self._first[points.roads] + rank
+        return Points(roads, (along - rank) * self._roadmap.lengths[roads])
+
+
+def band_scales(flows: Flows) -> tuple[float, float]:
+    """The share of the widest band that one loaded and one empty trip take.
+
+    They are equal, unless empty traffic is so light that it needs widening to be seen.
+    """
+    loaded, empty = flows.loaded.max(initial=0.0), flows.empty.max(initial=0.0)
+    share = 1 / max(loaded, empty, 1.0)
+    return share, share * round_number(max(0.8 * loaded / max(empty, 1.0), 1.0))
+
+
+def round_number(value: float) -> float:
+    """The largest of 1, 2, 5, 10, 20, ... and their tenths that is at most `value`.
+
+    >>> round_number(730), round_number(0.25)
+    (500.0, 0.2)
+    """
+    power = 10.0 ** math.floor(math.log10(value))
+    return next((step * power for step in (5, 2) if step * power <= value), power)

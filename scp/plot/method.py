@@ -1,0 +1,179 @@
+"""The method in three maps: the matching, its cycles, and the joined tour."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba_array
+from matplotlib.lines import Line2D
+
+from roadmatch.arrays import Ints
+from roadmatch.points import concatenate
+from roadmatch.routing import distances, shortest_paths
+from scp.errors import InputError
+from scp.legs import Legs
+from scp.plot import palette
+from scp.plot.captions import counted, left_out
+from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
+from scp.plot.frame import Frame, frame_around
+from scp.plot.leg_lines import draw_legs, lane_lines, leg_key, line_width
+from scp.plot.scene import Scene
+from scp.plot.sheet import Sheet, add_legend, entitle, new_axes
+from scp.plot.stops import Entries, Labels, mark_plain_stops, mark_termini, stop_keys
+from scp.result import Plan
+from scp.scenario import Demands, Scenario
+from scp.units import format_length, format_quality
+
+
+class _Matching(NamedTuple):
+    """The loaded leg of each load, then the empty leg that the matching gives each."""
+
+    legs: Legs
+    cycle: Ints
+    """The cycle of each leg, numbered from the one with most loads."""
+    cost: float
+
+
+def plot_method(
+    scenario: Scenario, plan: Plan, *, axes: Sequence[Axes] | None = None
+) -> Sequence[Axes]:
+    """Draw the matching, its cycles and the plan on three `axes`, or on a new pyplot figure."""
+    if axes is not None and len(axes) != 3:
+        raise InputError(f"the method view needs 3 axes, not {len(axes)}")
+    scene = Scene(scenario, plan)
+    axes = new_axes(3, (15, 6)) if axes is None else axes
+    draw_method(axes, scene, frame_around(scene.layout, scene.outline, may_turn=False))
+    return axes
+
+
+def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
+    """Draw the three maps."""
+    plan, matching = scene.plan, _match(scene)
+    sheets = [Sheet(ax, scene.layout, frame, margin=14) for ax in axes]
+    for sheet in sheets:
+        sheet.roads(most=1.5)
+    legends: list[Entries] = [[], [], []]
+    remark = ""
+    if plan.demands and scene.as_flow:
+        legends, remark = _flow_maps(sheets, scene, matching)
+    elif plan.demands:
+        legends = _leg_maps(sheets, scene, matching)
+    legends[2] += mark_termini(sheets[2], scene, Labels(sheets[2]))
+    sheets[2].furnish()
+
+    sizes = np.bincount(matching.cycle, minlength=1) // 2
+    cost, empty = format_length(matching.cost, plan.unit), format_length(plan.empty, plan.unit)
+    largest = f", the largest with {counted(sizes[0], 'load')}" if len(sizes) > 1 else ""
+    titles = (
+        ("1  Match each delivery to a pickup", f"{cost} empty, the least possible"),
+        ("2  Follow the cycles", counted(np.count_nonzero(sizes), "cycle") + largest),
+        (
+            "3  Join them into " + ("routes" if scene.is_fleet else "one tour"),
+            f"{empty} empty · {format_quality(plan.optimal, plan.gap)}",
+        ),
+    )
+    if scene.scenario.vehicles:
+        titles = ((titles[0][0], f"{cost} empty, as for a closed tour"), *titles[1:])
+    remarks = [remark], [], [left_out(plan)]
+    for ax, title, entries, notes in zip(axes, titles, legends, remarks, strict=True):
+        entitle(ax, *title, size=11.5)
+        add_legend(ax, entries, notes)
+
+
+def _match(scene: Scene) -> _Matching:
+    """The least-cost matching of the loads that the plan serves."""
+    from scp.solve.planner import stages
+
+    scenario = scene.scenario
+    if not scene.plan.demands:
+        return _Matching(scene.legs, np.empty(0, np.int64), 0.0)
+    demands = scenario.demands
+    counts = np.bincount(scene.legs.demand[scene.legs.loaded], minlength=len(demands))
+    kept = np.flatnonzero(counts)
+    served = Demands(
+        demands.ids.subset(kept), demands.pickups[kept], demands.deliveries[kept], counts[kept]
+    )
+    demand, successor, cycle = stages(Scenario(scenario.network, served))
+    pickups, deliveries = served.pickups[demand], served.deliveries[demand]
+    legs = Legs(
+        concatenate(pickups, deliveries),
+        concatenate(deliveries, pickups[successor]),
+        np.arange(2 * len(demand)) < len(demand),
+        kept[np.r_[demand, demand[successor]]],
+    )
+    rank = np.argsort(np.argsort(-np.bincount(cycle), kind="stable"))
+    cost = distances(scenario.network.roadmap, deliveries, pickups[successor]).sum()
+    return _Matching(legs, np.tile(rank[cycle], 2), float(cost))
+
+
+def _leg_maps(sheets: list[Sheet], scene: Scene, matching: _Matching) -> list[Entries]:
+    legs, loads = matching.legs, scene.plan.demands
+    width = line_width(sheets[0], loads)
+    size = 2 + 1.9 * width
+    roadmap = scene.scenario.network.roadmap
+    empty = shortest_paths(roadmap, legs.starts[loads:], legs.ends[loads:])
+    lines = lane_lines(sheets[0], empty, width)
+    draw_legs(sheets[0], lines, legs.loaded[loads:], [palette.EMPTY] * loads, width)
+    mark_plain_stops(sheets[0], legs, [palette.INK] * loads, size)
+
+    colours = np.array(palette.distinct_colours(matching.cycle.max() + 1))[matching.cycle].tolist()
+    lines = lane_lines(sheets[1], shortest_paths(roadmap, legs.starts, legs.ends), width)
+    draw_legs(sheets[1], lines, legs.loaded, colours, width)
+    mark_plain_stops(sheets[1], legs, colours[:loads], size)
+
+    kept = _kept_from_matching(scene, matching)
+    colours = np.where(scene.legs.loaded, palette.LOADED, palette.EMPTY)
+    colours = np.where(scene.legs.loaded | kept, colours, palette.INK).tolist()
+    lines = lane_lines(sheets[2], scene.paths, width)
+    draw_legs(sheets[2], lines, scene.legs.loaded, colours, width)
+    mark_plain_stops(sheets[2], scene.legs, [palette.INK] * loads, size)
+
+    def key(colour: str, label: str) -> tuple[Line2D, str]:
+        return leg_key(colour, loaded=label == "loaded"), label
+
+    return [
+        [key(palette.EMPTY, "empty"), *stop_keys()],
+        [key(palette.MUTED, "loaded"), key(palette.MUTED, "empty")],
+        [key(palette.LOADED, "loaded"), key(palette.EMPTY, "matched"), key(palette.INK, "changed")],
+    ]
+
+
+def _kept_from_matching(scene: Scene, matching: _Matching) -> list[bool]:
+    """For each leg of the plan, whether the matching has a leg between the same two points."""
+
+    def ends(legs: Legs) -> list[tuple[float, ...]]:
+        columns = legs.starts.roads, legs.starts.offsets, legs.ends.roads, legs.ends.offsets
+        return list(map(tuple, np.column_stack([*columns, legs.loaded]).tolist()))
+
+    matched = set(ends(matching.legs))
+    return [leg in matched for leg in ends(scene.legs)]
+
+
+def _flow_maps(sheets: list[Sheet], scene: Scene, matching: _Matching) -> tuple[list[Entries], str]:
+    legs, loads, flows = matching.legs, scene.plan.demands, scene.flows
+    widths = flow_widths(sheets[2], flows)
+    matched = scene.stretches.trips(legs.starts[loads:], legs.ends[loads:])
+    draw_flows(sheets[0], flows._replace(loaded=0 * matched, empty=matched), widths)
+    draw_flows(sheets[2], flows, widths)
+
+    # A cycle is shown by its pickups, since the bands of cycles that share roads would mix.
+    cycle = matching.cycle[:loads]
+    colours = np.array([palette.FAINT, *palette.distinct_colours(int(cycle.max()))])
+    shown = np.argsort(cycle, kind="stable")
+    largest, others = shown[cycle[shown] == 0], shown[cycle[shown] > 0]
+    for chosen, most in ((largest, 3.0), (others, 6.0)):
+        chosen = chosen[:: len(chosen) // 50_000 + 1]
+        size = float(np.clip(0.25 * np.sqrt(sheets[1].size.prod() / (len(chosen) + 1)), 0.8, most))
+        style = {"linewidths": 0, "zorder": 3, "rasterized": len(chosen) > 5000, "gid": "pickups"}
+        rgba = to_rgba_array(colours.tolist())[cycle[chosen]]
+        sheets[1].marks(scene.at(legs.starts[chosen]), size, c=rgba, **style)
+
+    entries, remark = flow_keys(widths)
+    dots: Entries = [
+        (Line2D([], [], linestyle="", marker="o", markersize=4, color=colour), label)
+        for colour, label in zip(
+            colours, ("pickup in the largest cycle", "in another"), strict=False
+        )
+    ]
+    return [[entry for entry in entries if "empty" in entry[1]], dots, entries], remark

@@ -1,0 +1,182 @@
+"""One HTML file that shows a plan offline. The data goes in as JSON, for the scripts in assets/."""
+
+import base64
+import hashlib
+import html
+import json
+from importlib.resources import files
+from string import Template
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadmatch.arrays import Floats
+from roadmatch.routing import distances
+from scp.geometry import take_lines
+from scp.plot import captions, palette
+from scp.plot.flows import band_scales
+from scp.plot.frame import Frame, frame_around, turned
+from scp.plot.lanes import assign_lanes
+from scp.plot.scene import Scene
+from scp.result import Plan
+from scp.scenario import Polylines, Scenario
+from scp.units import format_length, format_quality
+
+PAGE_LOADS = 20_000
+"""Up to this many loads, the page holds every leg. Above it, only the flow map."""
+PAGE_PIECES = 4_000_000
+"""Nor does it hold legs that together pass more roads than this."""
+LISTED_SKIPS = 200
+_SCRIPTS = ("model.js", "view.js", "draw.js", "hover.js", "panel.js", "player.js", "main.js")
+
+
+def page_html(scenario: Scenario, plan: Plan, view: str) -> str:
+    """The whole page. Its security policy allows no request and no script but its own."""
+    scene = Scene(scenario, plan, view)
+    script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
+    data = json.dumps(page_data(scene, view), separators=(",", ":"), allow_nan=False)
+    return Template(_asset("page.html")).substitute(
+        title=html.escape(captions.heading(scenario, plan)),
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        style=_asset("page.css"),
+        data=data.replace("<", "\\u003c"),
+        script=script,
+    )
+
+
+def _asset(name: str) -> str:
+    return files("scp.plot").joinpath("assets", name).read_text("utf-8")
+
+
+def page_data(scene: Scene, view: str) -> dict[str, Any]:
+    """All that the scripts need. Positions are relative to the middle of the first view."""
+    plan, layout = scene.plan, scene.layout
+    frame = frame_around(layout, scene.outline, may_turn=True)
+    has_legs = 0 < plan.demands <= PAGE_LOADS and view != "flow"
+    if has_legs and scene.as_flow:
+        passed = (scene.flows.loaded + scene.flows.empty).sum()
+        has_legs = passed <= PAGE_PIECES or len(scene.stretches.roads) > len(layout.street)
+    starts, ends = scene.termini
+    termini = {"start": starts, "end": ends, "depot": scene.depots}
+    return {
+        "summary": _summary(plan),
+        "skipped": _skipped(plan),
+        "smallPrint": captions.small_print(layout),
+        "unit": plan.unit,
+        "mapUnit": layout.unit,
+        "angle": frame.angle,
+        "size": (frame.size / _span(frame)).tolist(),
+        "span": _span(frame),
+        "colours": {
+            "loaded": palette.LOADED_FLOW if scene.as_flow else palette.LOADED,
+            "empty": palette.EMPTY_FLOW if scene.as_flow else palette.EMPTY,
+            "loadedLeg": palette.LOADED,
+            "emptyLeg": palette.EMPTY,
+            "road": palette.ROAD,
+            "ink": palette.INK,
+        },
+        "roads": _lines(layout.lines, frame),
+        "termini": {name: _points(xy, frame) for name, xy in termini.items()},
+        "routes": _routes(scene),
+        "legs": _legs(scene, frame) if has_legs else None,
+        "flows": _flows(scene, frame) if scene.as_flow and plan.demands else None,
+    }
+
+
+def _summary(plan: Plan) -> list[tuple[str, str]]:
+    lengths = [("Length", plan.length), ("Loaded", plan.loaded), ("Empty", plan.empty)]
+    if len(plan.routes) > 1 or plan.handling:
+        lengths.append(("Longest shift" if plan.handling else "Longest route", plan.longest))
+    on_longest = plan.objective == "longest"
+    lengths.append(("Bound on the longest" if on_longest else "Lower bound", plan.lower_bound))
+    rows = [(name, format_length(length, plan.unit)) for name, length in lengths]
+    return [*rows, ("Quality", format_quality(plan.optimal, plan.gap)), ("Method", plan.method)]
+
+
+def _skipped(plan: Plan) -> dict[str, Any] | None:
+    if not plan.skipped:
+        return None
+    listed = plan.skipped[:LISTED_SKIPS]
+    rows = [f"{e.demand} ({captions.counted(e.count, 'load')}): {e.reason}" for e in listed]
+    if more := len(plan.skipped) - len(listed):
+        rows.append(f"and {more:,} more, which the plan file lists")
+    return {"title": captions.left_out(plan), "rows": rows}
+
+
+def _routes(scene: Scene) -> list[dict[str, Any]]:
+    unit = scene.plan.unit
+    rows = zip(scene.plan.routes, scene.colours, scene.route_empty, strict=True)
+    return [
+        {
+            "vehicle": route.vehicle,
+            "colour": colour,
+            "loads": len(route.order),
+            "length": format_length(route.length, unit),
+            "empty": format_length(empty, unit),
+        }
+        for route, colour, empty in rows
+    ]
+
+
+def _legs(scene: Scene, frame: Frame) -> dict[str, Any]:
+    """A leg drives whole roads, but for its first and its last, which it enters and leaves."""
+    legs, paths, roadmap = scene.legs, scene.paths, scene.scenario.network.roadmap
+    lengths = np.where(roadmap.lengths > 0, roadmap.lengths, 1.0)[paths.roads]
+    served, demand = np.unique(legs.demand, return_inverse=True)
+    ids = scene.scenario.demands.ids.take(served)
+    return {
+        "ofRoute": _whole(scene.first),
+        "first": _whole(paths.first),
+        "pieces": _whole(2 * paths.roads + (paths.ends < paths.starts)),
+        "enter": _array(np.append(paths.starts / lengths, 0)[paths.first[:-1]], "<f4"),
+        "leave": _array(np.append(paths.ends / lengths, 0)[paths.first[1:] - 1], "<f4"),
+        "lanes": None if scene.as_flow else _array(assign_lanes(scene.layout, paths), "|i1"),
+        "roadLengths": _array(roadmap.lengths, "<f8"),
+        "lengths": _array(distances(roadmap, legs.starts, legs.ends), "<f8"),
+        "loaded": _whole(legs.loaded),
+        "demand": _whole(demand),
+        "ids": [None, *ids[1:]] if served[0] < 0 else ids,
+        "starts": _points(scene.at(legs.starts), frame),
+        "ends": _points(scene.at(legs.ends), frame),
+    }
+
+
+def _flows(scene: Scene, frame: Frame) -> dict[str, Any]:
+    lines, loaded, empty = scene.flows
+    driven = np.flatnonzero(loaded + empty)
+    data = {
+        "lines": _lines(take_lines(lines, driven), frame),
+        "names": scene.scenario.network.road_ids.take(scene.stretches.roads[driven]),
+        "loaded": _array(loaded[driven], "<f4"),
+        "empty": _array(empty[driven], "<f4"),
+        "scales": band_scales(scene.flows),
+        "ofRoute": None,
+    }
+    routes = range(len(scene.plan.routes))
+    if scene.is_fleet and len(routes) * len(driven) <= 8 * PAGE_PIECES:
+        bits = [np.packbits(scene.route_trips(route)[driven] > 0) for route in routes]
+        data["ofRoute"] = _whole(np.concatenate(bits))
+    return data
+
+
+def _span(frame: Frame) -> float:
+    return float(frame.size.max())
+
+
+def _lines(lines: Polylines, frame: Frame) -> dict[str, Any]:
+    return {"first": _whole(lines.first), "xy": _points(lines.xy, frame)}
+
+
+def _points(xy: Floats, frame: Frame) -> dict[str, str]:
+    return _array((turned(xy, frame.angle) - frame.centre) / _span(frame), "<f4")
+
+
+def _whole(values: NDArray[Any]) -> dict[str, str]:
+    """Whole numbers from 0 up, in the fewest bytes."""
+    most = int(values.max(initial=0))
+    return _array(values, "|u1" if most < 2**8 else "<u2" if most < 2**16 else "<u4")
+
+
+def _array(values: NDArray[Any], kind: str) -> dict[str, str]:
+    return {"array": kind[1:], "bytes": base64.b64encode(values.astype(kind).tobytes()).decode()}

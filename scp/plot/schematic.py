@@ -1,0 +1,139 @@
+"""Positions for nodes that have no coordinates, from the lengths of the roads between them."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra, laplacian
+from scipy.sparse.linalg import spsolve
+
+from roadmatch import Roadmap
+from roadmatch.arrays import Bools, Floats
+
+Complex: TypeAlias = NDArray[np.complex128]
+
+PIVOTS = 30
+STRESS_NODES = 400
+"""Up to this many nodes, the distances of all pairs shape the layout."""
+
+
+def lay_out(roadmap: Roadmap) -> Floats:
+    """A position for each node, with a typical road of length 1. Separate parts lie in rows."""
+    graph = _graph(roadmap)
+    labels = connected_components(graph, directed=False)[1]
+    order = np.argsort(labels, kind="stable")
+    graph = graph[order][:, order]
+    sizes = np.bincount(labels)
+    ends = np.cumsum(sizes)
+    parts = [_lay_out_part(graph, end - size, end) for size, end in zip(sizes, ends, strict=True)]
+    xy = np.zeros((roadmap.node_count, 2))
+    if parts:
+        xy[order] = np.concatenate(_pack(parts))
+    return xy
+
+
+def fill_in(roadmap: Roadmap, known: Floats) -> Floats:
+    """`known` with its NaN rows replaced. It needs two different positions.
+
+    The other nodes keep the shape that `lay_out` gives them, stretched to meet the known ones.
+    Parts with no known node lie to the right of the rest.
+    """
+    placed = ~np.isnan(known[:, 0])
+    real, guess = known[placed] @ [1, 1j], lay_out(roadmap) @ [1, 1j]
+    fits = _fit(guess, placed, real), _fit(guess.conj(), placed, real)
+    guess = min(fits, key=lambda fit: float(np.linalg.norm(fit[placed] - real)))
+    graph = _graph(roadmap)
+    labels = connected_components(graph, directed=False)[1]
+    anchored = np.isin(labels, labels[placed])
+    free = np.flatnonzero(anchored & ~placed)
+    if len(free):
+        springs = csr_array(laplacian(graph.power(-1)))[free]
+        pull = springs[:, np.flatnonzero(placed)] @ (real - guess[placed])
+        guess[free] -= spsolve(springs[:, free].astype(np.complex128).tocsc(), pull)
+    guess[placed] = real
+    if not anchored.all():
+        gap = 0.2 * np.abs(real - real.mean()).max()
+        guess[~anchored] += guess[anchored].real.max() + gap - guess[~anchored].real.min()
+    return np.column_stack([guess.real, guess.imag])
+
+
+def _fit(guess: Complex, placed: Bools, real: Complex) -> Complex:
+    """The positions `guess`, turned, scaled and moved so that the placed ones lie near `real`."""
+    guess = guess - guess[placed].mean()
+    target = real - real.mean()
+    scale = np.linalg.norm(target) / (np.linalg.norm(guess[placed]) or 1.0)
+    turn = np.exp(1j * np.angle(np.vdot(guess[placed], target)))
+    return np.asarray(guess * scale * turn + real.mean())
+
+
+def _graph(roadmap: Roadmap) -> csr_array:
+    """The roads as a symmetric matrix. Lengths are limited, so that no road vanishes."""
+    real = roadmap.tails != roadmap.heads
+    tails, heads, lengths = roadmap.tails[real], roadmap.heads[real], roadmap.lengths[real]
+    typical = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
+    least, most = (0.5, 2.5) if roadmap.node_count <= 30 else (0.2, 8.0)
+    lengths = np.clip(lengths, least * typical, most * typical) / typical
+    order = np.argsort(lengths, kind="stable")
+    ends = np.sort(np.stack([tails, heads])[:, order], axis=0)
+    shortest = np.unique(ends[0] * roadmap.node_count + ends[1], return_index=True)[1]
+    size = roadmap.node_count
+    graph = csr_array((lengths[order[shortest]], tuple(ends[:, shortest])), shape=(size, size))
+    return graph + graph.T
+
+
+def _lay_out_part(graph: csr_array, start: int, end: int) -> Floats:
+    """Positions for the connected nodes `start:end`, with their long axis level."""
+    if end - start <= 2:
+        return np.array([[0.0, 0.0], [1.0, 0.0]])[: end - start]
+    graph = graph[start:end, start:end]
+    xy = _pivot_scaling(graph)
+    if end - start <= STRESS_NODES:
+        xy = _reduce_stress(xy, dijkstra(graph))
+    xy -= xy.mean(axis=0)
+    axes = np.linalg.eigh(xy.T @ xy)[1][:, ::-1]
+    xy = xy @ axes
+    return np.asarray(xy * np.where(xy[0] > 0, -1, 1))
+
+
+def _pivot_scaling(graph: csr_array) -> Floats:
+    """Classical scaling on the distances to a few far-apart nodes (Brandes and Pich, 2006)."""
+    rows, nearest = [], np.full(graph.shape[0], np.inf)
+    for _ in range(min(PIVOTS, graph.shape[0])):
+        rows.append(dijkstra(graph, indices=int(nearest.argmax())))
+        nearest = np.minimum(nearest, rows[-1])
+    squares = np.array(rows) ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh(squares @ squares.T)
+    xy = squares.T @ vectors[:, -2:] / np.maximum(values[-2:], 1e-9 * values[-1]) ** 0.25
+    tails, heads = graph.nonzero()
+    return np.asarray(xy * graph.sum() / np.hypot(*(xy[tails] - xy[heads]).T).sum())
+
+
+def _reduce_stress(xy: Floats, distances: Floats) -> Floats:
+    """Stress majorisation (Gansner, Koren and North, 2004), from the positions `xy`."""
+    np.fill_diagonal(distances, np.inf)
+    solve = np.linalg.pinv(laplacian(distances**-2.0), hermitian=True)
+    # Nodes that start on one spot, or on one line, need a push to part.
+    xy = xy + np.random.default_rng(0).normal(0, 0.02, xy.shape)
+    for _ in range(min(1000, 20_000 // len(xy))):
+        apart = np.maximum(np.hypot(xy[:, :1] - xy[:, 0], xy[:, 1:] - xy[:, 1]), 1e-9)
+        pulls = 1 / (distances * apart)
+        before, xy = xy, solve @ (pulls.sum(axis=1)[:, None] * xy - pulls @ xy)
+        if np.abs(xy - before).max() < 1e-5:
+            break
+    return xy
+
+
+def _pack(parts: list[Floats]) -> list[Floats]:
+    """The parts, moved into rows, tallest first."""
+    sizes = np.array([np.ptp(part, axis=0) for part in parts]) + 1.0
+    width = max(sizes[:, 0].max(), np.sqrt(1.5 * sizes.prod(axis=1).sum()))
+    moved, x, y, height = list(parts), 0.0, 0.0, 0.0
+    for index in np.argsort(-sizes[:, 1], kind="stable"):
+        if x + sizes[index, 0] > width:
+            x, y, height = 0.0, y + height, 0.0
+        moved[index] = parts[index] - parts[index].min(axis=0) + (x, y)
+        x, height = x + sizes[index, 0], max(height, sizes[index, 1])
+    return moved

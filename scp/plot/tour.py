@@ -1,0 +1,100 @@
+"""The map of a plan."""
+
+from typing import Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from scp.plot import captions, palette
+from scp.plot.files import check_view
+from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
+from scp.plot.frame import Frame, frame_around
+from scp.plot.layout import layout_of
+from scp.plot.leg_lines import draw_legs, lane_lines, leg_key, line_width
+from scp.plot.scene import Scene
+from scp.plot.sheet import Sheet, add_legend, entitle, new_axes
+from scp.plot.stops import Entries, Labels, mark_stops, mark_termini, name_network
+from scp.result import Plan
+from scp.scenario import Scenario
+
+
+def plot_plan(
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    ax: Axes | None = None,
+    view: Literal["auto", "legs", "flow"] = "auto",
+) -> Axes:
+    """Draw the plan on `ax`, or on a new pyplot figure, and return the axes.
+
+    The view "legs" draws every leg, "flow" the traffic on each road, and "auto" chooses between
+    them by the number of loads. The data coordinates are the network's own x and y.
+    """
+    check_view(view, ("auto", "legs", "flow"))
+    scene = Scene(scenario, plan, view)
+    ax = ax or new_axes()[0]
+    draw_plan(ax, scene, frame_around(scene.layout, scene.outline, may_turn=False))
+    return ax
+
+
+def plot_network(scenario: Scenario, *, ax: Axes | None = None) -> Axes:
+    """Draw the scenario's roads alone on `ax`, or on a new pyplot figure, and return the axes."""
+    layout = layout_of(scenario.network)
+    ax = ax or new_axes()[0]
+    sheet = Sheet(ax, layout, frame_around(layout, layout.lines.xy, may_turn=False))
+    sheet.roads(colour=palette.FAINT)
+    if layout.is_diagram:
+        name_network(sheet, Labels(sheet))
+    sheet.furnish()
+    return ax
+
+
+def draw_plan(ax: Axes, scene: Scene, frame: Frame) -> None:
+    """Draw the map with its title and legend."""
+    sheet = Sheet(ax, scene.layout, frame)
+    sheet.roads(most=1.0 if scene.as_flow else 2.2)
+    labels = Labels(sheet)
+    termini = mark_termini(sheet, scene, labels)
+    entries: Entries = []
+    remark = ""
+    if scene.plan.demands:
+        entries, remark = (_flow_map if scene.as_flow else _leg_map)(sheet, scene, labels)
+    elif scene.layout.is_diagram:
+        name_network(sheet, labels)
+    sheet.furnish()
+    entitle(ax, captions.heading(scene.scenario, scene.plan), captions.figures(scene.plan))
+    add_legend(ax, entries + termini, [remark, captions.left_out(scene.plan)])
+
+
+def _flow_map(sheet: Sheet, scene: Scene, labels: Labels) -> tuple[Entries, str]:
+    widths = flow_widths(sheet, scene.flows)
+    draw_flows(sheet, scene.flows, widths)
+    return flow_keys(widths)
+
+
+def _leg_map(sheet: Sheet, scene: Scene, labels: Labels) -> tuple[Entries, str]:
+    loaded, plan = scene.legs.loaded, scene.plan
+    width = line_width(sheet, plan.demands)
+    lines = lane_lines(sheet, scene.paths, width)
+    if scene.is_fleet:
+        keys = palette.MUTED, palette.MUTED
+        colours = [scene.colours[route] for route in scene.route]
+    else:
+        keys = palette.LOADED, palette.EMPTY
+        colours = np.where(loaded, *keys).tolist()
+    draw_legs(sheet, lines, loaded, colours, width)
+    entries: Entries = [
+        (leg_key(keys[0], loaded=True), "loaded"),
+        (leg_key(keys[1], loaded=False), "empty"),
+        *mark_stops(sheet, scene, labels, width),
+    ]
+    if scene.layout.is_diagram:
+        name_network(sheet, labels, lines)
+    return entries, "" if scene.is_fleet else _order(plan, int(sheet.size[0] / 5.5))
+
+
+def _order(plan: Plan, limit: int) -> str:
+    """The demands' ids in driving order, if they fit on a line of `limit` characters."""
+    ids = (captions.plain(name, 24) for name in plan.routes[0].demands)
+    text = "Order of demands: " + " → ".join(ids)
+    return text if len(text) <= limit and plan.demands > 1 else ""
