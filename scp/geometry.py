@@ -112,7 +112,7 @@ def spans(starts: Ints, sizes: Ints, steps: Ints | None = None) -> Ints:
     if steps is None:
         return np.arange(first[-1]) + np.repeat(starts - first[:-1], sizes)
     along = np.arange(first[-1]) * np.repeat(steps, sizes)
-    return along + np.repeat(starts - first[:-1] * steps, sizes)
+    return np.asarray(along + np.repeat(starts - first[:-1] * steps, sizes))
 
 
 def owners(first: Ints) -> Ints:
@@ -170,7 +170,7 @@ def with_straight(
     sizes = np.diff(shapes.first)
     if coordinates is None or sizes.all():
         return shapes
-    placed = ~np.isnan(coordinates).any(axis=1)
+    placed = ~np.isnan(coordinates[:, 0] + coordinates[:, 1])
     straight = np.flatnonzero((sizes == 0) & placed[tails] & placed[heads])
     first = group_starts(sizes + 2 * np.bincount(straight, minlength=len(sizes)))
     xy = np.empty((first[-1], 2))

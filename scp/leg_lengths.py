@@ -21,7 +21,8 @@ def measured_legs(
     legs = [route_legs(scenario, vehicle, order) for vehicle, order in routes]
     if not legs:
         return []
-    starts, ends = (concatenate(*(part[side] for part in legs)) for side in (0, 1))
+    starts = concatenate(*(part.starts for part in legs))
+    ends = concatenate(*(part.ends for part in legs))
     lengths = distances(scenario.network.roadmap, starts, ends)
     cuts = np.cumsum([len(part.loaded) for part in legs])[:-1]
     return list(zip(legs, np.split(lengths, cuts), strict=True))

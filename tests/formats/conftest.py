@@ -1,6 +1,9 @@
 import logging
+from pathlib import Path
 
 import pytest
+
+import scp
 
 
 @pytest.fixture
@@ -34,3 +37,23 @@ def roads():
         return dict(zip(network.road_ids, rows, strict=True))
 
     return roads
+
+
+@pytest.fixture
+def v1():
+    """The folder of files in version 1, which every release must open."""
+    return Path(__file__).parent / "v1"
+
+
+@pytest.fixture
+def tour(v1):
+    """A plan of one closed tour, and its scenario."""
+    scenario = scp.load(v1 / "scenario.json")
+    return scp.load_plan(v1 / "plan.json", scenario), scenario
+
+
+@pytest.fixture
+def fleet(v1):
+    """A plan for every kind of vehicle, and its scenario."""
+    scenario = scp.load(v1 / "fleet-scenario.json")
+    return scp.load_plan(v1 / "fleet-plan.json", scenario), scenario

@@ -117,7 +117,8 @@ def test_defaults_prefixes_edge_ids_and_mixed_directions_are_read(write, roads, 
       <g:key id="k" for="edge" attr.name="Length (km)"><g:default>3</g:default></g:key>
       <g:graph edgedefault="undirected"><g:node id="alone"/>
         <g:edge id="high" source="a" target="007"/>
-        <g:edge id="low" source="007" target="7" directed="true"><g:data key="k"> 4 </g:data></g:edge>
+        <g:edge id="low" source="007" target="7" directed="true">
+<g:data key="k"> 4 </g:data></g:edge>
       </g:graph></g:graphml>"""
     network = read_network(write("a.xml.gz", gzip.compress(text.encode("utf-16"))))
     assert roads(network) == {"high": ("a", "007", 3, False), "low": ("007", "7", 4, True)}

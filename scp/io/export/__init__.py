@@ -45,8 +45,12 @@ def save_plan(plan: Plan, scenario: Scenario, path: str | os.PathLike[str]) -> N
     The ending picks the format: `.json` is the plan file, `.csv` an itinerary with a row for
     each load, `.geojson` every leg along its roads, and `.gpx` a track for each vehicle.
     """
-    check_output(path, scenario)
     path = Path(path)
+    if not isinstance(plan, Plan):
+        raise InputError(f"plan must be a Plan, not a {type(plan).__name__}")
+    if not _is_for(plan, scenario):
+        raise InputError(f"{path}: the plan was made for another scenario")
+    check_output(path, scenario)
     ending = path.suffix.lower()
     if ending == ".json":
         chunks = plan_chunks(plan)
@@ -55,3 +59,12 @@ def save_plan(plan: Plan, scenario: Scenario, path: str | os.PathLike[str]) -> N
         chunks = import_module(f"{__name__}.{module}").chunks(plan, scenario)
     with atomic_write(path) as file:
         file.writelines(chunks)
+
+
+def _is_for(plan: Plan, scenario: Scenario) -> bool:
+    """Whether the routes number the same demands and name the scenario's vehicles."""
+    ids, names = scenario.demands.ids, {vehicle.id for vehicle in scenario.vehicles}
+    if any(route.vehicle not in names for route in plan.routes) if names else len(plan.routes) > 1:
+        return False
+    others = {route._ids for route in plan.routes} - {ids}
+    return all(list(other) == list(ids) for other in others)

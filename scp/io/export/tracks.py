@@ -13,6 +13,7 @@ from scp.scenario import Network, Polylines
 
 VERTICES = 2**19
 """About how many vertices a batch holds."""
+FIRST_LEGS = 256
 
 
 class Batch(NamedTuple):
@@ -28,7 +29,7 @@ def batches(network: Network, legs: Legs) -> Iterator[Batch]:
 
     A leg that does not move is its one place twice. A leg with no position has no vertex.
     """
-    start, size = 0, 256
+    start, size = 0, FIRST_LEGS
     while start < len(legs.loaded):
         part = slice(start, min(start + size, len(legs.loaded)))
         paths = shortest_paths(network.roadmap, legs.starts[part], legs.ends[part])
@@ -36,7 +37,7 @@ def batches(network: Network, legs: Legs) -> Iterator[Batch]:
         lines = _fill_empty(lines, geometry.positions(network, legs.starts[part]))
         driven = np.abs(paths.ends - paths.starts)
         lengths = np.bincount(geometry.owners(paths.first), driven, part.stop - start)
-        yield Batch(part, Polylines(lines.first, on_map(network, lines.xy)), lengths + 0.0)
+        yield Batch(part, Polylines(lines.first, on_map(network, lines.xy)), lengths.astype(float))
         start, size = part.stop, min(8 * size, 1 + size * VERTICES // (1 + len(lines.xy)))
 
 
@@ -50,7 +51,7 @@ def load_numbers(legs: Legs) -> Ints:
 
     The leg that ends a route with no load left to fetch takes the number after the last.
     """
-    return np.cumsum(legs.loaded) + ~legs.loaded
+    return np.cumsum(legs.loaded, dtype=np.int64) + ~legs.loaded
 
 
 def _fill_empty(lines: Polylines, places: Floats) -> Polylines:

@@ -243,7 +243,7 @@ def _travel_times(
         f"{table.path}: travel times are in seconds, from lengths and speeds; "
         f"{counted(int(unknown.sum()), 'road')} without a speed took the usual one of their kind"
     )
-    return lengths * _METRES[unit] * 3.6 / speeds
+    return np.asarray(lengths * _METRES[unit] * 3.6 / speeds)
 
 
 def _looked_up(texts: list[str], speed_of: Callable[[str], float | None]) -> Floats:

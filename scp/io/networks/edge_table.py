@@ -75,9 +75,9 @@ def shapes_of(table: Table, crs: str | None) -> Polylines | None:
         return None
     import shapely
 
-    texts = np.array(table.texts(column), object)
+    texts = table.texts(column)
     with np.errstate(invalid="ignore"):
-        lines = shapely.from_wkt(np.where(filled, texts, None), on_invalid="ignore")
+        lines = shapely.from_wkt([text or None for text in texts], on_invalid="ignore")
         several = shapely.get_type_id(lines) == shapely.GeometryType.MULTILINESTRING
         lines[several] = shapely.line_merge(lines[several], directed=True)
     xy, rows = shapely.get_coordinates(lines, return_index=True)

@@ -83,7 +83,8 @@ def _credit(document: dict[str, Any], table: Table) -> str:
 def _collect(features: list[Any], path: Path, options: Options) -> tuple[Table, Polylines, Ints]:
     """A table of the features that have lines, those lines, and the row of each."""
     lines: list[Any] = []
-    rows, numbers, records = [], [], []
+    records: list[dict[str, Any]] = []
+    rows, numbers = [], []
     others: Counter[str] = Counter()
     for number, feature in enumerate(features, 1):
         try:

@@ -77,7 +77,7 @@ def _cut(ways: Ways) -> tuple[Nodes, Stretches, int]:
     starts = group_starts(copies)
     refs, labels = np.unique(ways.refs, return_inverse=True)
     labels = np.repeat(np.where(missing | blocked, -1, labels), copies)
-    sides = (starts[:-1][blocked, None] + [0, 2]).ravel()
+    sides = np.column_stack([starts[:-1][blocked], starts[1:][blocked] - 1]).ravel()
     labels[sides] = len(refs) + np.arange(len(sides))
     refs = np.concatenate([refs, np.repeat(ways.refs[blocked], 2)])
     lines = Polylines(starts[ways.lines.first], np.repeat(ways.lines.xy, copies, axis=0))
