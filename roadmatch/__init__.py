@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. Submodules may change in any re
 from roadmatch.errors import InfeasibleError, InputError, RoadmatchError
 from roadmatch.masses import transport
 from roadmatch.matching import match, matching_cost
+from roadmatch.nodes import NodeMatching, match_nodes
 from roadmatch.points import Points
 from roadmatch.results import Matching, Transport
 from roadmatch.roadmap import Roadmap
@@ -16,6 +17,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Matching",
+    "NodeMatching",
     "Path",
     "Points",
     "Roadmap",
@@ -23,6 +25,7 @@ __all__ = [
     "Transport",
     "distances",
     "match",
+    "match_nodes",
     "matching_cost",
     "shortest_path",
     "transport",

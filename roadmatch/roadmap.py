@@ -1,13 +1,18 @@
 """A road network as arrays."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from roadmatch.arrays import Bools, Floats, Ints, as_amounts, as_flags, as_indices, refuse
 from roadmatch.errors import InputError
+from roadmatch.labels import EdgeLabel, Labels, NodeIndex, as_labels
+
+if TYPE_CHECKING:
+    from roadmatch.graphs import Weight
+    from roadmatch.points import Points
 
 T = TypeVar("T")
 
@@ -49,6 +54,53 @@ class Roadmap:
         self.road_count = len(self.tails)
         self.node_count = int(max(self.tails.max(initial=-1), self.heads.max(initial=-1))) + 1
         self._derived: dict[object, Any] = {}
+        self._labels: Labels | None = None
+
+    @staticmethod
+    def from_networkx(graph: Any, weight: "Weight" = "length") -> "Roadmap":
+        """The roads of any NetworkX graph, with its labels.
+
+        `weight` is an edge attribute, a function of (u, v, data), or None for 1 on every edge.
+        A directed edge is one-way, unless an opposite edge of the same weight and geometry makes
+        it a two-way road. A node that could hold no point gets a loop of zero length.
+
+        >>> import networkx as nx
+        >>> roadmap = Roadmap.from_networkx(nx.DiGraph(["ab", "ba", "bc"]), weight=None)
+        >>> roadmap.edge_labels, roadmap.oneway
+        ((('a', 'b'), ('b', 'c')), array([False,  True]))
+        """
+        from roadmatch.graphs import from_networkx
+
+        return from_networkx(graph, weight)
+
+    def to_networkx(self, weight: str = "length") -> Any:
+        """A graph whose edges have the attributes `weight`, "road" and "oneway".
+
+        A roadmap from a graph gives back that graph's type, nodes and edges. Any other gives a
+        MultiGraph keyed by road, or a MultiDiGraph if it has a one-way road.
+        """
+        from roadmatch.graphs import to_networkx
+
+        return to_networkx(self, weight)
+
+    @property
+    def node_labels(self) -> Sequence[Hashable]:
+        """Each node's label in the graph that it came from, or else its number."""
+        return self._node_index().labels
+
+    @property
+    def edge_labels(self) -> Sequence[EdgeLabel | None]:
+        """Each road's edge, (u, v) or (u, v, key), in the graph that it came from, or None."""
+        return self._labels.edges if self._labels else (None,) * self.road_count
+
+    def points_at(self, nodes: Iterable[Hashable]) -> "Points":
+        """A point on each of these nodes, given by their `node_labels`."""
+        from roadmatch.points import points_at
+
+        return points_at(self, self._node_index().find(as_labels(nodes, "nodes"), "nodes"))
+
+    def _node_index(self) -> NodeIndex:
+        return self._labels.nodes if self._labels else self._cached(_numbered_nodes)
 
     def _cached(self, derive: Callable[["Roadmap"], T]) -> T:
         """`derive(self)`, computed once."""
@@ -57,7 +109,12 @@ class Roadmap:
         return cast(T, self._derived[derive])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Roadmap, (self.tails, self.heads, self.lengths, self.oneway)
+        arrays = self.tails, self.heads, self.lengths, self.oneway
+        return Roadmap, arrays, {"_labels": self._labels}
 
     def __repr__(self) -> str:
         return f"Roadmap({self.node_count} nodes, {self.road_count} roads)"
+
+
+def _numbered_nodes(roadmap: Roadmap) -> NodeIndex:
+    return NodeIndex(range(roadmap.node_count))
