@@ -94,7 +94,7 @@ class Ids(Sequence[str]):
         if int(ordered[-1]) - int(ordered[0]) == len(self) - 1:  # Most likely consecutive.
             slots = np.clip(numbers, ordered[0], ordered[-1]) - ordered[0]
             if (ordered[slots] == numbers).all():
-                return order[slots]
+                return np.asarray(order[slots])
         slots = np.maximum(np.searchsorted(ordered, numbers, "right") - 1, 0)
         return np.where(ordered[slots] == numbers, order[slots], -1)
 

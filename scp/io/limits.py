@@ -9,6 +9,8 @@ MAX_NODES = 20_000_000
 MAX_VEHICLES = 100_000
 MAX_ROWS = 20_000_000
 """Rows of any table."""
+MAX_COLUMNS = 16_384
+MAX_CELL_BYTES = 2**24
 MAX_FILE_BYTES = 4 * 2**30
 """The size of a file that is read into memory, after any unpacking."""
 MAX_NESTING = 64

@@ -19,7 +19,7 @@ from scp.ids import Ids
 from scp.io import limits, structured
 from scp.io import scenario_spec as spec
 from scp.io.listed import ids_of, refuse_repeats
-from scp.io.text import read_utf8
+from scp.io.text import read_json_bytes
 from scp.io.wording import quote
 from scp.progress import warn
 from scp.scenario import Network, Polylines
@@ -29,7 +29,7 @@ _METRES = {"": 1.0, "m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 
 def read(path: Path, *, encoding: str | None = None, crs: str | None = None) -> Network:
     """The network in a JSON file. `crs` takes the place of the file's own."""
-    data = read_utf8(path, encoding)
+    data = read_json_bytes(path, encoding)
     limits.check_network(path, roads=data.count(b'"from"'))
     given = structured.decode(
         data, path, spec.Network, version=spec.VERSION, other_words=spec.OTHER_WORDS, advise=_advise
@@ -73,7 +73,7 @@ def build(given: spec.Network, path: Path, *, crs: str | None = None) -> Network
         road_ids,
         None if np.isnan(coordinates).all() else coordinates,
         shapes,
-        _crs(crs or given.crs, path),
+        geometry.normal_crs(crs, path) if (crs := crs or given.crs) else None,
         (given.unit or "").strip(),
         given.credit or "",
     )
@@ -143,16 +143,6 @@ def _fit(xy: Floats, shapes: Polylines, tails: Ints, heads: Ints) -> tuple[Float
     return np.where(np.isnan(xy), ends, xy), shapes
 
 
-def _crs(crs: str | None, path: Path) -> str | None:
-    if crs is None or crs.strip().upper() == geometry.LONLAT:
-        return crs and geometry.LONLAT
-    try:
-        geometry.parse_crs(crs.strip())
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    return crs.strip()
-
-
 def _check_degrees(network: Network, path: Path) -> None:
     if not geometry.is_lonlat(network):
         return
@@ -207,11 +197,14 @@ def with_node_points(network: Network) -> Network:
     )
 
 
-def node_specs(network: Network) -> Iterator[spec.Node]:
-    """The nodes, as a file lists them."""
-    if network.coordinates is not None:
-        for name, x, y in zip(network.node_ids, *network.coordinates.T.tolist(), strict=True):
-            yield spec.Node(name) if math.isnan(x + y) else spec.Node(name, x, y)
+def node_specs(network: Network) -> Iterator[spec.Node] | None:
+    """The nodes as a file lists them, or None where the roads tell all, their order included."""
+    if network.coordinates is None:
+        ends = np.column_stack([network.roadmap.tails, network.roadmap.heads]).ravel()
+        in_order = np.diff(np.maximum.accumulate(ends), prepend=-1).max(initial=0) <= 1
+        return None if in_order else map(spec.Node, network.node_ids)
+    rows = zip(network.node_ids, *network.coordinates.T.tolist(), strict=True)
+    return (spec.Node(n) if math.isnan(x + y) else spec.Node(n, x, y) for n, x, y in rows)
 
 
 def road_specs(network: Network, step: int = 2**16) -> Iterator[spec.Road]:

@@ -2,8 +2,10 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -57,7 +59,9 @@ class Locator:
     def __init__(self, network: Network, max_snap: float | None = None) -> None:
         self.network = network
         self.max_snap = DEFAULT_MAX_SNAP if max_snap is None else max_snap
-        if isinstance(max_snap, bool | str) or not self.max_snap >= 0:
+        if isinstance(max_snap, bool) or not (
+            isinstance(self.max_snap, Real) and self.max_snap >= 0
+        ):
             raise InputError(f"max_snap is {max_snap!r}, but must be a number from 0 up")
 
     @cached_property
@@ -90,8 +94,11 @@ class Stops:
 
     def on_roads(self, rows: Ints, roads: Names, offsets: Floats) -> None:
         """Enter points that are given by road and offset."""
-        ids, lengths = self._network.road_ids, self._network.roadmap.lengths[roads.found]
-        self._faults.add(rows[roads.found[rows] < 0], _NO_ROAD, self._unknown("road", roads, ids))
+        ids, picked = self._network.road_ids, np.zeros(len(offsets), np.bool_)
+        picked[rows] = True
+        unknown = _match_accents(np.flatnonzero(picked & (roads.found < 0)), roads, ids)
+        self._faults.add(unknown, _NO_ROAD, self._unknown("road", roads, ids))
+        lengths = self._network.roadmap.lengths[roads.found]
         inside = (offsets >= 0) & (offsets <= lengths * (1 + 1e-12))  # Allow for a rounded sum.
 
         def explain(rows: Ints) -> list[str]:
@@ -101,16 +108,17 @@ class Stops:
                 for row in rows
             ]
 
-        self._faults.add(rows[~inside[rows]], _OFF_ROAD, explain)
-        rows = self._good(rows)
-        self._roads[rows] = roads.found[rows]
-        self._offsets[rows] = np.minimum(offsets, lengths)[rows] + 0.0
+        self._faults.add(np.flatnonzero(picked & ~inside), _OFF_ROAD, explain)
+        picked &= ~self._faults.bad
+        np.copyto(self._roads, roads.found, where=picked)
+        np.minimum(offsets, lengths, out=self._offsets, where=picked & (offsets > 0))
 
     def at_nodes(self, rows: Ints, nodes: Names) -> None:
         """Enter points that are given by node."""
         roadmap, ids = self._network.roadmap, self._network.node_ids
         usable = np.zeros(len(ids) + 1, np.bool_)
         usable[: roadmap.node_count] = has_point(roadmap)
+        _match_accents(rows[nodes.found[rows] < 0], nodes, ids)
         unknown = rows[~usable[nodes.found[rows]]]
         self._faults.add(unknown, _NO_NODE, self._unknown("node", nodes, ids))
         rows = self._good(rows)
@@ -122,8 +130,7 @@ class Stops:
         rows = self._good(rows)
         if not len(rows):
             return
-        self._check_map(lonlat)
-        snapper, reach = self._locator.snapper, self._locator.max_snap
+        snapper, reach = self._snapper(lonlat), self._locator.max_snap
         with stage(f"Snapping each {self._name} to its road", len(rows)) as advance:
             snapped = snapper.snap(snapper.place(xy[rows], lonlat=lonlat), reach, advance)
         self._roads[rows], self._offsets[rows] = snapped.roads, snapped.offsets
@@ -159,7 +166,7 @@ class Stops:
             causes = []
             for text in names.texts(rows):
                 near = alike.get(_loose(text), text)
-                cause = "is on no road" if noun == "node" else "is not in the network"
+                cause = "is not in the network" + ", or has no road" * (noun == "node")
                 hint = f"; did you mean {quote(near)}?" if near != text else ""
                 cause = f"{quote(text)} {cause}{hint}" if text else "is empty"
                 causes.append(f"the {self._name} {noun} {cause}")
@@ -167,7 +174,7 @@ class Stops:
 
         return explain
 
-    def _check_map(self, lonlat: bool) -> None:
+    def _snapper(self, lonlat: bool) -> "Snapper":
         network, start = self._network, f"{self._source}: the {self._name} is given by"
         if network.coordinates is None and network.shapes is None:
             raise InputError(
@@ -179,6 +186,10 @@ class Stops:
                 f"{start} longitude and latitude, but the network has no crs; if its x and y are "
                 f"degrees, set crs to {geometry.LONLAT} (--crs)"
             )
+        try:
+            return self._locator.snapper
+        except InputError as error:
+            raise InputError(f"{start} coordinates, but {error}") from None
 
     def _report_far(self, rows: Ints, xy: Floats, lonlat: bool) -> None:
         snapper, locator = self._locator.snapper, self._locator
@@ -212,6 +223,17 @@ class Stops:
             "enter and leave.",
         )
         self._faults.add(rows, kind, too_far)
+
+
+def _match_accents(rows: Ints, names: Names, ids: Ids) -> Ints:
+    """Find the names that differ from an id only in how accents are encoded. Gives the rest."""
+    if not len(rows) or ids.are_numbers:
+        return rows
+    texts = names.texts(rows)
+    for form in ("NFC", "NFD"):
+        found = ids.find([unicodedata.normalize(form, text) for text in texts])
+        names.found[rows] = np.maximum(names.found[rows], found)
+    return rows[names.found[rows] < 0]
 
 
 def _loose(name: str) -> str:

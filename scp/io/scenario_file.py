@@ -9,19 +9,22 @@ from typing import Any, TypeAlias, TypeVar
 from msgspec.structs import replace as replace_keys
 
 from scp.errors import InputError
+from scp.ids import Ids
 from scp.io import limits, network_json, structured
 from scp.io import scenario_spec as spec
 from scp.io.demands import read_demands
 from scp.io.demands.inline import draft_of
 from scp.io.networks import read_network
 from scp.io.places import Locator
-from scp.io.text import ending, read_utf8
+from scp.io.text import ending, read_json_bytes
 from scp.io.vehicles import read_vehicles
+from scp.io.wording import quote
 from scp.scenario import Network, Scenario, Skipped
 
 T = TypeVar("T")
 PathLike: TypeAlias = str | os.PathLike[str]
 
+OTHER_ENDINGS = (".csv", ".tsv", ".xlsx", ".parquet", ".tntp", ".osm", ".pbf", ".graphml")
 _PARTS = "a network and its demands are given with --network and --demands"
 
 
@@ -92,7 +95,7 @@ def load(
         given.objective or "total",
         given.handling or 0.0,
         Path(source).stem if given.name is None else given.name,
-        _skipped_before(given, source) + skipped,
+        _skipped_before(given, draft.ids, source) + skipped,
         given.made_by or {},
     )
 
@@ -128,9 +131,9 @@ def _outline(
 
 
 def _read_file(path: Path, encoding: str | None) -> spec.ScenarioFile:
-    if ending(path) in (".csv", ".tsv", ".xlsx", ".parquet", ".tntp", ".osm", ".pbf", ".graphml"):
+    if ending(path) in OTHER_ENDINGS:
         raise InputError(f"{path}: a scenario is a JSON file; {_PARTS}")
-    data = read_utf8(path, encoding)
+    data = read_json_bytes(path, encoding)
     limits.check_demands(data.count(b'"pickup"'), path)
     limits.check_network(path, roads=data.count(b'"from"'))
     given = structured.decode(
@@ -195,13 +198,16 @@ def _read_network(given: spec.Network, source: Path, encoding: str | None) -> Ne
     return network_json.with_node_points(network)
 
 
-def _skipped_before(given: spec.ScenarioFile, path: Path) -> tuple[Skipped, ...]:
+def _skipped_before(given: spec.ScenarioFile, ids: Ids, path: Path) -> tuple[Skipped, ...]:
     """The rows that were left out before the scenario was saved."""
     skipped = tuple(
         Skipped(str(row.demand), 1 if row.count is None else row.count, row.reason)
         for row in given.skipped or ()
     )
-    for index, row in enumerate(skipped):
+    planned = ids.find([row.demand for row in skipped]) >= 0 if skipped else ()
+    for index, (row, twice) in enumerate(zip(skipped, planned, strict=True)):
+        if twice:
+            raise InputError(f'{path}: demand {quote(row.demand)} is in "demands" and "skipped"')
         if not 0 <= row.count <= limits.MAX_DEMANDS:
             raise InputError(f"{path}: skipped[{index}].count is out of range")
     return skipped

@@ -17,6 +17,8 @@ from scp.io import limits, network_json
 from scp.io import scenario_spec as spec
 from scp.io.atomic import atomic_write, check_writable
 from scp.io.demands.archive import write_archive
+from scp.io.scenario_file import OTHER_ENDINGS
+from scp.io.text import ending
 from scp.scenario import Network, Place, Scenario
 
 INLINE_ROADS = 20_000
@@ -54,6 +56,8 @@ def save(
     """
     path, network = Path(path), scenario.network
     check_writable(path)
+    if ending(path) in OTHER_ENDINGS:
+        raise InputError(f"{path}: a scenario is a JSON file; give it the ending .json")
     limits.check_demands(int(scenario.demands.counts.sum()), path)
     limits.check_network(path, roads=network.roadmap.road_count)
     with ExitStack() as files:
@@ -109,7 +113,7 @@ def _network_keys(network: Network) -> dict[str, Any]:
         "crs": network.crs,
         "unit": network.unit or None,
         "credit": network.credit or None,
-        "nodes": None if network.coordinates is None else network_json.node_specs(network),
+        "nodes": network_json.node_specs(network),
         "roads": network_json.road_specs(network),
     }
 

@@ -46,7 +46,7 @@ class Snapper:
         ends = np.flatnonzero(owner[1:] == owner[:-1]) + 1  # Each segment's second vertex.
         totals = np.bincount(owner, steps)
         if not totals.sum() < _FARTHEST:
-            raise InputError("the network's coordinates are out of range, so nothing can snap")
+            raise InputError("those of the network are out of range")
         shares = steps / np.where(totals > 0, totals, 1.0)[owner]
         before = np.cumsum(shares) - shares
         before -= before[lines.first[owner]]
@@ -90,7 +90,8 @@ class Snapper:
         while len(pending):
             neighbours = min(neighbours, len(self._roads))
             unproven = []
-            for rows in np.array_split(pending, -(-len(pending) * neighbours // _CANDIDATES)):
+            step = _CANDIDATES // neighbours + 1
+            for rows in np.split(pending, range(step, len(pending), step)):
                 proven = self._try(points[rows], neighbours, reach, result, rows)
                 unproven.append(rows[~proven])
                 advance(int(proven.sum()))
@@ -136,7 +137,7 @@ def _usable_roads(network: Network, lines: Polylines) -> Ints:
     """The roads that have a line, in the strongly connected part with the most of them."""
     labels = np.where(np.diff(lines.first) > 0, road_components(network.roadmap), -1)
     if labels.max(initial=-1) < 0:
-        raise InputError("coordinates cannot snap: no road can be driven to and back from")
+        raise InputError("the network has no road that a vehicle can enter and leave")
     return np.flatnonzero(labels == np.bincount(labels[labels >= 0]).argmax())
 
 

@@ -63,7 +63,7 @@ def decode(
     plain = parse_json(data, path)
     if isinstance(plain, dict):
         found = next((item for key, item in plain.items() if _folded(key) == "version"), None)
-        if type(found) in (int, float) and found > version:
+        if isinstance(found, int | float) and found > version:
             raise InputError(
                 f"{path}: the file has version {found}, but this release reads up to version "
                 f"{version}; upgrade stacker-crane"

@@ -7,7 +7,7 @@ import re
 import stat
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
@@ -74,6 +74,8 @@ def read_bytes(path: Path) -> bytes:
     with opened(path) as file:
         status = os.fstat(file.fileno())
         limits.check_size(status.st_size, path)
+        if stat.S_ISCHR(status.st_mode):
+            raise InputError(f"{path}: this is a device, not a file")
         data = file.read() if stat.S_ISREG(status.st_mode) else _read_stream(file, path)
     for module, magic in _PACKERS.items():
         if magic.match(data):
@@ -116,6 +118,16 @@ def read_utf8(path: Path, encoding: str | None = None) -> bytes:
     return to_utf8(read_bytes(path), path, encoding)
 
 
+def read_json_bytes(path: Path, encoding: str | None = None) -> bytes:
+    """Like `read_utf8`, but valid UTF-8 is taken as that: `encoding` may be meant for a table."""
+    data = read_bytes(path)
+    if encoding and _codec(encoding):
+        with suppress(UnicodeError):
+            data.decode()
+            encoding = None
+    return to_utf8(data, path, encoding)
+
+
 def unix_lines(data: bytes) -> bytes:
     """`data` with the line ends of Windows and of old Macs replaced by "\\n"."""
     if b"\r" not in data:
@@ -154,12 +166,13 @@ def _codec(encoding: str) -> str:
 def _wide_codec(head: bytes) -> str | None:
     """UTF-16 or UTF-32 without a mark, told by where the zero bytes of Latin letters stand."""
     zeros = tuple(head[start::4].count(0) > len(head) / 8 for start in range(4))
-    return {
+    codecs_by_zeros: dict[tuple[bool, ...], str] = {
         (False, True, False, True): "utf-16-le",
         (True, False, True, False): "utf-16-be",
         (False, True, True, True): "utf-32-le",
         (True, True, True, False): "utf-32-be",
-    }.get(zeros)
+    }
+    return codecs_by_zeros.get(zeros)
 
 
 def _as_code_page(data: bytes, path: Path, codec: str | None, position: int) -> bytes:
@@ -170,8 +183,10 @@ def _as_code_page(data: bytes, path: Path, codec: str | None, position: int) -> 
     advice = "name its encoding with --encoding, or save it as UTF-8"
     if codec:
         raise InputError(f"{path}, line {line}: the text is not valid {codec}; {advice}")
-    if not data[:position].isascii():
-        raise InputError(f"{path}, line {line}: the text is UTF-8 up to here only; {advice}")
+    lenient = data.decode(errors="replace")
+    broken = lenient.count("\ufffd")
+    if 4 * (len(lenient) - len(lenient.encode("ascii", "ignore")) - broken) >= broken:
+        raise InputError(f"{path}, line {line}: a byte is not UTF-8, though others are; {advice}")
     try:
         text = data.decode("cp1252")
     except UnicodeError:
@@ -189,7 +204,7 @@ def _as_code_page(data: bytes, path: Path, codec: str | None, position: int) -> 
 
 def read_json(path: Path, encoding: str | None = None) -> Any:
     """The file's JSON value. Repeated keys, NaN and deep nesting are refused."""
-    data = read_utf8(path, encoding)
+    data = read_json_bytes(path, encoding)
     check_nesting(data, path)
     return parse_json(data, path)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from scp.errors import InputError
 from scp.io.demands.draft import Draft
 from scp.io.places import Locator
 from scp.io.text import ending
@@ -18,6 +19,8 @@ def read_demands(
     sheet: str | None = None,
 ) -> Draft:
     """The rows of a demand file, whose format is told by its ending."""
+    if ending(path) in (".npz", ".tntp", ".json") and (columns or sheet is not None):
+        raise InputError(f"{path}: this is not a table, so it has no columns or sheet to name")
     if ending(path) == ".npz":
         from scp.io.demands.archive import read_archive
 

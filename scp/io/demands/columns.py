@@ -93,7 +93,7 @@ def assign(table: Table, chosen: Mapping[str, str]) -> dict[str, int]:
         role, rank = _spellings().get(plain_name(name), ("", 0))
         if role and role not in chosen and column not in named.values():
             candidates.setdefault(role, []).append((rank, column))
-    roles = [role for role in ("id", "count") if role in candidates]
+    roles: list[str] = [role for role in ("id", "count") if role in candidates]
     for end in ENDS:
         forms = [[f"{end}_{key}" for key in form] for form in forms_of(end, candidates)]
         asked = [role for role in named if role.startswith(end)]

@@ -84,6 +84,8 @@ class Draft:
 
         first, second = (point_components(self._roadmap, ends) for ends in (pickups, deliveries))
         within = (first == second) & (first >= 0) & ~self.faults.bad
+        if vehicles and not within.any():  # An open route may still run down one-way roads.
+            return
         places = [place for v in vehicles for place in (v.start, v.end) if place is not None]
         depots = Points([place.road for place in places], [place.offset for place in places])
         parts = point_components(self._roadmap, depots)

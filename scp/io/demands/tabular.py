@@ -20,6 +20,7 @@ from scp.progress import warn
 
 _RAGGED = Kind("more cells than the header")
 _NO_NUMBER = Kind("a number that is missing or unreadable")
+_TEXT_ROLES = ("id", "_road", "_node")
 _WITH_ZERO_FRACTION = re.compile(r"(0|-?[1-9][0-9]*)[.,]0{1,2}")
 
 
@@ -49,12 +50,15 @@ def read_rows(
 class _Reader:
     def __init__(self, table: Table, columns: Mapping[str, int], locator: Locator) -> None:
         self.table, self.columns, self.network = table, columns, locator.network
-        self.numeric = [c for role, c in columns.items() if not role.endswith(("id", "oad", "ode"))]
+        self.numeric = [c for role, c in columns.items() if not role.endswith(_TEXT_ROLES)]
         advice = '. To number the rows instead, pass --columns id=""'
-        self.draft = Draft(self._ids(), locator, table.path, self._place, advice)
+        noun, lines = table.noun, table.lines
+        self.draft = Draft(self._ids(), locator, table.path, lambda i: f"{noun} {lines[i]}", advice)
 
     def read(self) -> Draft:
         table, draft = self.table, self.draft
+        if not len(table):
+            warn(f"{table.path}: there are no rows below the header")
         draft.faults.add(np.array(table.ragged, np.int64), _RAGGED, table.ragged_cause)
         if "count" in self.columns:
             rows = np.flatnonzero(table.filled(self.columns["count"]))
@@ -70,9 +74,6 @@ class _Reader:
                 rows = rows[~filled[rows]]
             self._enter(stops, end, last_form, rows)
         return draft
-
-    def _place(self, row: int) -> str:
-        return f"{self.table.noun} {self.table.lines[row]}"
 
     def _ids(self) -> Ids:
         if "id" not in self.columns:

@@ -16,6 +16,7 @@ from pyarrow import csv as arrow_csv
 
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
 from scp.ids import WHOLE_NUMBER, Ids
+from scp.io import limits
 from scp.io.table.cells import BLANKS, Cells
 from scp.io.table.model import Table
 from scp.io.table.numbers import Typed, plain_pattern
@@ -60,7 +61,7 @@ class ArrowCells(Cells):
         array = self._array
         if mark == "." and not array.null_count:
             try:
-                return _finite(_to_numpy(array.cast(pa.float64()), np.float64))
+                return _to_numpy(array.cast(pa.float64()), np.float64)
             except pa.ArrowInvalid:
                 pass
         plain = pc.match_substring_regex(array, f"^(?:{plain_pattern(mark)})$")
@@ -92,7 +93,7 @@ class ArrowCells(Cells):
             return ids.find(Ids(numbers))
         coded = self._array.dictionary_encode(null_encoding="encode")
         found = ids.find(ArrowCells(coded.dictionary).texts())
-        return found[_to_numpy(coded.indices, np.int32)]
+        return found.take(_to_numpy(coded.indices, np.int32))
 
 
 class NumberCells(ArrowCells):
@@ -112,10 +113,6 @@ class NumberCells(ArrowCells):
     def plain_numbers(self, mark: str | None) -> Floats:
         values = _to_numpy(self._array.cast(pa.float64(), safe=False), np.float64)
         return np.where(self.filled(), values, np.nan)
-
-
-def _finite(values: Floats) -> Floats:
-    return np.where(np.isfinite(values), values, np.nan)
 
 
 def store(texts: Sequence[str]) -> Cells:
@@ -143,6 +140,7 @@ def append_columns(
     rows = np.flatnonzero(filled)
     whole = len(rows) == len(filled)
     kept = (kinds[i](columns[i] if whole else _take(columns[i], rows)) for i in table.columns)
+    limits.check_rows(len(table) + len(rows), table.path)
     table.append(kept, rows + first_line)
 
 

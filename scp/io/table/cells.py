@@ -35,7 +35,7 @@ class Cells:
         return np.fromiter(map(bool, self._texts), np.bool_, len(self))
 
     def plain_numbers(self, mark: str | None) -> Floats:
-        """The cells that match `plain_pattern(mark)` as numbers, and NaN for the others."""
+        """The cells that match `plain_pattern(mark)` as numbers; the others are not finite."""
         is_plain = re.compile(plain_pattern(mark)).fullmatch
         values = (float(t.replace(",", ".")) if is_plain(t) else math.nan for t in self._texts)
         return np.fromiter(values, np.float64, len(self))

@@ -18,7 +18,8 @@ from scp.io.table.header import SEARCHED_ROWS, Header
 from scp.io.table.model import Table
 from scp.io.table.rows import append_rows
 from scp.io.text import unix_lines
-from scp.progress import stage
+from scp.io.wording import counted
+from scp.progress import stage, warn
 
 LARGE_BYTES = 2**20
 """From this size on, Arrow saves more time than its import takes."""
@@ -70,15 +71,28 @@ def read_delimited(data: bytes, path: Path, header: Header) -> Table:
     data = unix_lines(data)
     if not data.endswith(b"\n"):
         data += b"\n"
-    if len(data) > limits.MAX_ROWS and data.count(b"\n") > limits.MAX_ROWS + SEARCHED_ROWS:
-        limits.check_rows(data.count(b"\n") - 1, path)
-    cursor, names = _find_header(data, path, header)
-    table = Table(path, names, header.kept(names), "line")
-    table.delimiter = cursor.delimiter
-    if len(data) < LARGE_BYTES:
-        append_rows(table, cursor.rows(len(data)))
-    else:
-        _read_blocks(cursor, table)
+    if (
+        len(data) > limits.MAX_ROWS
+        and (lines := data.count(b"\n")) > limits.MAX_ROWS + SEARCHED_ROWS
+    ):
+        limits.check_rows(lines - 1, path)
+    limits.check_count(data.find(b"\n"), limits.MAX_CELL_BYTES, "bytes in the first line", path)
+    usual_limit = csv.field_size_limit(limits.MAX_CELL_BYTES)
+    try:
+        cursor, names = _find_header(data, path, header)
+        table = Table(path, names, header.kept(names), "line")
+        table.delimiter = cursor.delimiter
+        if len(data) < LARGE_BYTES:
+            append_rows(table, cursor.rows(len(data)))
+        else:
+            _read_blocks(cursor, table)
+    finally:
+        csv.field_size_limit(usual_limit)
+    if table.short:
+        warn(
+            f"{table.where(table.short[0])}: fewer cells than the header, in "
+            f"{counted(len(table.short), 'row')} from here on; the last ones are taken as empty"
+        )
     return table
 
 
@@ -96,8 +110,8 @@ def _find_header(data: bytes, path: Path, header: Header) -> tuple[_Cursor, list
             faults.append(fault)
         index, (known, filled) = header.find(rows)
         # Spaces also stand inside names and titles, so they count only where nothing else does.
-        rank = (min(filled, 2), delimiter != " ", known, filled)
-        readings.append(((known > 1, *rank), delimiter, index))
+        rank = (known > 1, min(filled, 2), delimiter != " ", known, filled)
+        readings.append((rank, delimiter, index))
     rank, delimiter, index = max(readings, key=lambda reading: reading[0])
     if not rank[-1]:
         raise faults[0] if faults else InputError(f"{path}: the file is empty; it needs a header")

@@ -10,6 +10,7 @@ import numpy as np
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
 from scp.errors import InputError
 from scp.ids import Ids
+from scp.io import limits
 from scp.io.table.cells import Cells
 from scp.io.table.header import plain_name
 from scp.io.table.numbers import AmbiguousError, proven_marks, read_number
@@ -22,6 +23,7 @@ class Table:
     """Columns are numbered as in `names`, and rows from 0 below the header. Cells are trimmed."""
 
     def __init__(self, path: Path, names: Sequence[str], kept: Iterable[int], noun: str) -> None:
+        limits.check_count(len(names), limits.MAX_COLUMNS, "columns", path)
         self.path = path
         self.names = list(names)
         self.noun = noun
@@ -30,6 +32,8 @@ class Table:
         self.decimal: str | None = None
         self.ragged: list[int] = []
         """The rows that have more cells than the header."""
+        self.short: list[int] = []
+        """The rows that have fewer. The missing cells are empty."""
         self.columns: dict[int, list[Cells]] = {column: [] for column in kept}
         self._lines: list[Ints] = []
 
@@ -114,7 +118,7 @@ class Table:
         `small` says that values are below 1000, which leaves one reading.
         """
         marks = {self.decimal} if self.decimal else self._marks([column]) or self._marks(beside)
-        usual = set() if self.delimiter == ";" and not small else {"."}
+        usual = {"."} if small or self._point_is_usual(column) else set()
         values, seen = self._numbers(column, marks or usual, bool(marks), small)
         if seen - (marks or usual) and not self.decimal and not small:  # The sample misled.
             values, _ = self._numbers(column, marks | seen, True, small)
@@ -130,9 +134,17 @@ class Table:
             raise InputError(f"{self.where(row)}: {cause}")
         return values
 
+    def _sample(self, column: int) -> list[str]:
+        return self.texts(column, np.arange(0, len(self), len(self) // _SAMPLE + 1))
+
     def _marks(self, columns: Iterable[int]) -> set[str]:
-        rows = np.arange(0, len(self), len(self) // _SAMPLE + 1)
-        return proven_marks(text for column in columns for text in self.texts(column, rows))
+        return proven_marks(text for column in columns for text in self._sample(column))
+
+    def _point_is_usual(self, column: int) -> bool:
+        """Whether 1.250 may be read as a fraction with no proof. Beside 980 it may be 1250."""
+        if self.delimiter in ("", ",", ";"):
+            return self.delimiter != ";"
+        return all("." in text for text in self._sample(column) if text)
 
     def _numbers(
         self, column: int, marks: set[str], proven: bool, small: bool
@@ -140,7 +152,8 @@ class Table:
         """The values, and the marks proven by cells that are not plain numbers in `marks`."""
         mark = min(marks) if len(marks) == 1 else None
         values = np.concatenate([[], *(run.plain_numbers(mark) for run in self.columns[column])])
-        rows = np.flatnonzero(np.isnan(values) & self.filled(column))
+        rows = np.flatnonzero(np.isnan(values))
+        rows = rows[self.filled(column)[rows]] if len(rows) else rows
         seen: set[str] = set()
         unsure: tuple[int, str] | None = None
         for row, text in zip(rows.tolist(), self.texts(column, rows), strict=True):

@@ -16,6 +16,9 @@ def append_rows(
 ) -> None:
     """Add rows of trimmed cells, each with its number in the file. Empty rows are dropped."""
     width, first = len(table.names), len(table)
+    named = len(table.names) - next(i for i, name in enumerate(reversed(table.names)) if name)
+    kept = list(table.columns)
+    needed = max(kept, default=0) + 1
     lines: list[int] = []
     cells: list[str] = []  # One flat list: a list a row would keep the garbage collector busy.
     for line, row in rows:
@@ -24,8 +27,11 @@ def append_rows(
         if len(row) != width:
             if any(row[width:]):
                 table.ragged.append(first + len(lines))
-            row = row[:width] + [""] * (width - len(row))
+            elif len(row) < named:
+                table.short.append(first + len(lines))
+            row += [""] * (needed - len(row))
         lines.append(line)
-        cells += row
+        cells += map(row.__getitem__, kept)
     limits.check_rows(first + len(lines), table.path)
-    table.append((store(cells[i::width]) for i in table.columns), np.array(lines, np.int64))
+    runs = (store(cells[i :: len(kept)]) for i in range(len(kept)))
+    table.append(runs, np.array(lines, np.int64))

@@ -89,5 +89,5 @@ def _read_sheet(sheet: Any, path: Path, header: Header) -> Table:
     names = first[index]
     table = Table(path, names, header.kept(names), "row")
     append_rows(table, islice(enumerate(_rows(sheet), 1), index + 1, None))
-    table.ragged.clear()  # Cells of a sheet cannot shift, so one beside the table is only a note.
+    table.ragged, table.short = [], []  # Each cell of a sheet has an address, so none has shifted.
     return table

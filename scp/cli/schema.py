@@ -1,0 +1,33 @@
+"""`scp schema`"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+
+class Format(StrEnum):
+    """The files that have a schema."""
+
+    scenario = "scenario"
+    network = "network"
+    plan = "plan"
+
+
+def command(
+    kind: Annotated[Format, Argument(help="The kind of file.")] = Format.scenario,
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="FILE", help="Write it to a file instead.")
+    ] = None,
+) -> None:
+    """Print the JSON Schema of a scenario, network or plan file."""
+    from scp.io.atomic import atomic_write
+    from scp.io.schema import schema_json
+
+    text = schema_json(kind.value)
+    if output is None:
+        print(text, end="")
+    else:
+        with atomic_write(output) as file:
+            file.write(text.encode())
