@@ -73,8 +73,8 @@ def _plan_figure(scene: Scene, frame: Frame) -> Figure:
         width, height = _map_size(frame, 520, 400, 480)
         height += 30  # Room for names.
     else:
-        room = 1.0 if scene.plan.demands <= 40 else 1.35
-        width, height = _map_size(frame, 680 * room, 540 * room, 500)
+        room = 1.0 if scene.plan.demands <= 50 else 1.3 if scene.as_flow else 1.5
+        width, height = _map_size(frame, 680 * room, 500 * room, 500)
     boxes = [(0.0, 0.0, width, height)]
     cards = None
     if scene.is_fleet:

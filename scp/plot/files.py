@@ -25,6 +25,12 @@ def check_view(view: str, known: Sequence[str] = get_args(View)) -> None:
         raise InputError(f"there is no view {view!r}; choose from {', '.join(known)}")
 
 
+def check_dpi(dpi: float) -> None:
+    """Refuse a resolution that would give no picture, or one too large for memory."""
+    if not 10 <= dpi <= 1200:
+        raise InputError(f"the resolution must be from 10 to 1200 dpi, not {dpi:g}")
+
+
 def check_output(path: str | PathLike[str], *, view: View = "auto") -> None:
     """Raise an `InputError` if `save` could not write this view to `path`. This takes no time.
 
@@ -58,8 +64,7 @@ def save(
     """
     path = Path(path)
     check_output(path, view=view)
-    if not 10 <= dpi <= 1200:
-        raise InputError(f"the resolution must be from 10 to 1200 dpi, not {dpi:g}")
+    check_dpi(dpi)
     with stage(f"Drawing {path.name}"):
         if path.suffix.lower() in PAGES:
             from scp.plot.page import page_html

@@ -111,8 +111,8 @@ class Cards:
         height = min(0.35 * width + 2.2 * count, 0.9 * width)
         wanted = max(math.sqrt(count * frame.shape * width / height), min(count, 3), 2)
         self._columns = min(
-            range(math.floor(wanted), math.ceil(wanted) + 2),
-            key=lambda columns: -count % columns / columns + abs(columns - wanted) / 3,
+            range(math.floor(wanted), math.ceil(wanted) + 3),
+            key=lambda columns: -count % columns / columns + abs(columns / wanted - 1),
         )
         self._font = float(np.clip(width / self._columns / 13, 4, 8.5))
         self._map = width / self._columns * 0.94 * np.array([1, frame.shape])

@@ -26,7 +26,7 @@ def flow_widths(sheet: Sheet, flows: Flows) -> Widths:
     """Widths with which the busiest road is as wide as the density of roads allows."""
     driven = flows.loaded + flows.empty > 0
     ink = line_lengths(flows.lines, None)[driven].sum() / sheet.point
-    widest = float(np.clip(0.55 * sheet.size.prod() / max(ink, 1.0), 1.5, 22))
+    widest = float(np.clip(0.75 * sheet.size.prod() / max(ink, 1.0), 1.5, 22))
     loaded, empty = band_scales(flows)
     return Widths(widest * loaded, widest * empty, (flows.loaded.max(), flows.empty.max()))
 

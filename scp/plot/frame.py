@@ -32,24 +32,41 @@ def frame_around(layout: Layout, xy: Floats, *, may_turn: bool) -> Frame:
     if not len(xy):
         return Frame(0.0, np.zeros(2), np.array([1.0, 0.4]))
     angle = _levelling_angle(layout, xy) if may_turn and layout.has_north else 0.0
-    xy = turned(xy, angle)
-    size = np.ptp(xy, axis=0)
+    low, high = _bounds(turned(xy, angle), turned(layout.lines.xy, angle))
+    size = high - low
     least = 0.0 if layout.is_diagram else 3 * float(np.median(line_lengths(layout.lines, None)))
     size = np.maximum(size, max(0.1 * size.max(), least) or 1.0)
-    return Frame(angle, (xy.min(axis=0) + xy.max(axis=0)) / 2, size)
+    return Frame(angle, (low + high) / 2, size)
+
+
+def _bounds(xy: Floats, roads: Floats) -> tuple[Floats, Floats]:
+    """The corners of the box round `xy`, widened where a little more takes in the last roads."""
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    slack = 0.2 * (high - low)
+    near = np.concatenate([xy, roads[((low - slack <= roads) & (roads <= high + slack)).all(1)]])
+    between = (low <= near) & (near <= high)
+    ranges = near[between[:, 1], 0], near[between[:, 0], 1]
+    outer_low, outer_high = (np.array([end(r) for r in ranges]) for end in (np.min, np.max))
+    return (
+        np.where(low - outer_low < 0.9 * slack, outer_low, low),
+        np.where(outer_high - high < 0.9 * slack, outer_high, high),
+    )
 
 
 def _levelling_angle(layout: Layout, xy: Floats) -> float:
+    """The turn that makes the region lowest, or 0 if it is low enough as it is."""
     sample = xy[:: len(xy) // 5000 + 1]
     angles = np.radians(np.arange(-90, 90))
     sizes = np.array([np.ptp(turned(sample, angle), axis=0) for angle in angles])
-    best, upright = sizes[:, 1].argmin(), sizes[90]
-    if sizes[best, 0] <= 2 * sizes[best, 1] or upright[1] <= 0.7 * upright[0] or layout.is_diagram:
+    (width, height), best = sizes[90], sizes[:, 1].argmin()
+    if layout.is_diagram or height <= 0.7 * width:
         return 0.0
+    if sizes[best, 0] <= 2.5 * sizes[best, 1]:
+        return float(angles[0]) if height > 1.5 * width else 0.0
     # A street grid that would be nearly level is made exactly so.
     first = layout.lines.first
     steps = (layout.lines.xy[first[1:] - 1] - layout.lines.xy[first[:-1]]) @ np.array([1, 1j])
-    grid = (np.abs(steps) * np.exp(4j * (np.angle(steps) + angles[best]))).sum()
-    tilt = np.angle(grid) / 4
-    is_grid = abs(grid) > 0.3 * np.abs(steps).sum() and abs(tilt) < np.radians(12)
-    return float(angles[best] - tilt * is_grid)
+    tilts = np.angle(np.exp(4j * (np.angle(steps) + angles[best]))) / 4
+    level = np.abs(tilts) < np.radians(12)
+    is_grid = np.abs(steps[level]).sum() > 0.5 * np.abs(steps).sum()
+    return float(angles[best] - (np.median(tilts[level]) if is_grid else 0.0))

@@ -3,6 +3,8 @@
 from collections import defaultdict
 
 import numpy as np
+import shapely
+from numpy.lib.stride_tricks import sliding_window_view
 
 from roadmatch.arrays import Floats, Ints
 from scp.geometry import Pieces, line_lengths
@@ -10,15 +12,15 @@ from scp.plot.layout import Layout
 
 MAX_LANE = 12
 _LANES = np.arange(-MAX_LANE, MAX_LANE + 1)
-_OFF_CENTRE = np.abs(_LANES - 0.2)  # Of two lanes as far out, the right one is better.
-_CHANGE = np.abs(_LANES[:, None] - _LANES) + 2.0 * (_LANES[:, None] != _LANES)
-_TAKEN = 1e6
+_OFF_CENTRE = np.where(_LANES < 0, -2.5 * _LANES, _LANES)  # Keep right, so that the ways part.
+_CHANGE = 0.7 * np.abs(_LANES[:, None] - _LANES) + 3.0 * (_LANES[:, None] != _LANES)
+_TAKEN = 1e9
 
 
 def assign_lanes(layout: Layout, paths: Pieces) -> Ints:
     """The lane of each piece, counted from the road's middle to the right of the way it runs.
 
-    The longest leg chooses first. Each takes the free lanes that stay nearest to the middle with
+    The shortest leg chooses first. Each takes the free lanes that stay nearest to the middle with
     the fewest changes, by dynamic programming. Lanes are shared only where all are taken.
     """
     roads, street = paths.roads, layout.street[paths.roads]
@@ -28,12 +30,13 @@ def assign_lanes(layout: Layout, paths: Pieces) -> Ints:
     sides = np.where(shares[1] >= shares[0], 1, -1)
     lows, highs = shares.min(axis=0), shares.max(axis=0)
     drawn = line_lengths(layout.lines, None)[roads] * (highs - lows)
-    weights = drawn / (drawn.mean() if drawn.any() else 1.0) + 0.01
+    reach = drawn.sum() / len(paths.first) / 25 if drawn.any() else 1.0
+    weights = drawn / reach + 0.001
 
     taken: dict[int, list[tuple[float, float, int]]] = defaultdict(list)
     lanes = np.zeros(len(roads), np.int64)
     leg_weights = np.diff(np.r_[0, np.cumsum(weights)][paths.first])
-    for leg in np.argsort(-leg_weights, kind="stable"):
+    for leg in np.argsort(leg_weights, kind="stable"):
         pieces = slice(paths.first[leg], paths.first[leg + 1])
         costs = weights[pieces, None] * _OFF_CENTRE
         for row, piece in enumerate(range(pieces.start, pieces.stop)):
@@ -73,9 +76,16 @@ def shift_line(xy: Floats, shifts: Floats, point: float, ease: float) -> Floats:
     from_end = np.minimum(along, run[-1] - along)
     taper = np.minimum(1.5 * np.abs(shift) + ease * point, run[-1] / 2)
     shift = shift * np.sin(np.pi / 2 * np.minimum(from_end / taper, 1))
-    heading = np.gradient(_blur(line, max(reach, 0.6 * np.abs(shift).max() / along[1]), "odd"))
-    line = _blur(line, reach / 2, "odd") - 1j * shift * np.exp(1j * np.angle(heading))
-    return np.column_stack([line.real, line.imag])
+    line = _blur(line, reach / 2, "odd")
+    moved = line - 1j * shift * np.exp(1j * np.angle(np.gradient(line)))
+    # Inside a corner the moved line overshoots. Leave out what comes too close to the road.
+    window = int(min(4 * np.abs(shift).max() / along[1], 200)) + 1
+    nearby = sliding_window_view(np.pad(line, window, "edge"), 2 * window + 1)
+    clear = np.abs(nearby - moved[:, None]).min(axis=1) >= 0.97 * np.abs(shift) - 0.05 * point
+    clear[[0, -1]] = True
+    moved = _blur(moved[clear], reach / 2, "odd")
+    xy = np.column_stack([moved.real, moved.imag])
+    return np.asarray(shapely.get_coordinates(shapely.LineString(xy).simplify(0.03 * point)))
 
 
 def _blur(values: Floats, sigma: float, ends: str) -> Floats:

@@ -11,26 +11,31 @@ from roadmatch.arrays import Bools, Floats
 from roadmatch.routing import Paths
 from scp.geometry import trace
 from scp.plot.lanes import assign_lanes, shift_line
+from scp.plot.scene import Scene
 from scp.plot.sheet import Sheet
 
 DASHES = (0, (2.2, 1.2))
 _ARROW = np.array([1.9, -1.5 + 1.55j, -0.7, -1.5 - 1.55j])
 
 
-def line_width(sheet: Sheet, loads: int) -> float:
-    """The width in points that leaves room for the legs of so many loads."""
-    return float(np.clip(0.3 * sheet.size.prod() ** 0.2 / max(loads, 1) ** 0.3, 0.7, 2.4))
+def line_width(sheet: Sheet, scene: Scene) -> float:
+    """The width in points that leaves room for the plan's legs, on its busy roads too."""
+    room = sheet.size.prod() ** 0.2
+    abreast = np.bincount(sheet.layout.street[scene.paths.roads])
+    busy = np.quantile(abreast[abreast > 0], 0.9) if len(abreast) else 1.0
+    bundle = room * (2.0 if sheet.layout.is_diagram else 0.75) / busy
+    return float(np.clip(min(0.3 * room / scene.plan.demands**0.3, bundle), 0.6, 2.4))
 
 
 def lane_lines(sheet: Sheet, paths: Paths, width: float) -> list[Floats]:
     """A line for each leg, in its lanes. A leg that does not move has no vertices."""
     lanes = assign_lanes(sheet.layout, paths)
     pieces = trace(sheet.layout.network, paths._replace(first=np.arange(len(lanes) + 1)))
-    spacing = width * (2.6 if sheet.layout.is_diagram else 1.45) * sheet.point
+    spacing = width * (2.6 if sheet.layout.is_diagram else 1.6) * sheet.point
     shifts = np.repeat(lanes * spacing, np.diff(pieces.first))
     cuts = pieces.first[paths.first[1:-1]]
     legs = zip(np.split(pieces.xy, cuts), np.split(shifts, cuts), strict=True)
-    lines = [shift_line(xy, by, sheet.point, 1.5 * width) if len(xy) else xy for xy, by in legs]
+    lines = [shift_line(xy, by, sheet.point, 1 + width) if len(xy) else xy for xy, by in legs]
     return lines[: len(paths.first) - 1]
 
 
@@ -44,7 +49,7 @@ def draw_legs(
             continue
         drawn, order = [lines[leg] for leg in legs], 3 if kind else 4
         style: dict[str, Any] = {} if kind else {"linestyles": [DASHES], "capstyle": "butt"}
-        sheet.lines(drawn, colors="white", linewidths=1.5 * width, zorder=2)
+        sheet.lines(drawn, colors="white", linewidths=2 * width, zorder=2)
         own = [colours[leg] for leg in legs]
         sheet.lines(drawn, colors=own, linewidths=width, zorder=order, gid=name, **style)
         arrows = [_arrows(sheet, line, width) for line in drawn]
@@ -62,7 +67,7 @@ def _arrows(sheet: Sheet, line: Floats, width: float) -> Floats:
     """Arrowheads along a line: one for a short leg, and none for a leg that one would hide."""
     points = line @ np.array([1, 1j])
     run = np.r_[0, np.cumsum(np.abs(np.diff(points)))] / sheet.point
-    size = 0.45 + 0.85 * width
+    size = 0.75 + 0.75 * width
     count = 0 if run[-1] < 9 * size else 1 + int(run[-1] / 170)
     along = run[-1] * (np.arange(count) + 0.55) / max(count, 1)
     behind, at, ahead = (np.interp(along + step, run, points) for step in (-size, 0, size))

@@ -109,7 +109,7 @@ def _match(scene: Scene) -> _Matching:
 
 def _leg_maps(sheets: list[Sheet], scene: Scene, matching: _Matching) -> list[Entries]:
     legs, loads = matching.legs, scene.plan.demands
-    width = line_width(sheets[0], loads)
+    width = line_width(sheets[0], scene)
     size = 2 + 1.9 * width
     roadmap = scene.scenario.network.roadmap
     empty = shortest_paths(roadmap, legs.starts[loads:], legs.ends[loads:])

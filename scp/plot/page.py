@@ -86,10 +86,10 @@ def page_data(scene: Scene, view: str) -> dict[str, Any]:
 
 def _summary(plan: Plan) -> list[tuple[str, str]]:
     lengths = [("Length", plan.length), ("Loaded", plan.loaded), ("Empty", plan.empty)]
-    if len(plan.routes) > 1 or plan.handling:
-        lengths.append(("Longest shift" if plan.handling else "Longest route", plan.longest))
     on_longest = plan.objective == "longest"
-    lengths.append(("Bound on the longest" if on_longest else "Lower bound", plan.lower_bound))
+    if len(plan.routes) > 1 or plan.handling or on_longest:
+        lengths.append(("Longest shift" if plan.handling else "Longest route", plan.longest))
+    lengths.append(("Its lower bound" if on_longest else "Lower bound", plan.lower_bound))
     rows = [(name, format_length(length, plan.unit)) for name, length in lengths]
     return [*rows, ("Quality", format_quality(plan.optimal, plan.gap)), ("Method", plan.method)]
 

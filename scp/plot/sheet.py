@@ -108,7 +108,7 @@ class Sheet:
         lines = self.layout.lines
         own = self.layout.street == np.arange(len(self.layout.street))
         density = np.count_nonzero(own & self.shows(lines)) / self.size.prod()
-        width = np.clip(0.09 / np.sqrt(density + 1e-9), 0.2, most)
+        width = np.clip(0.065 / np.sqrt(density + 1e-9), 0.2, most)
         self.bands(lines, width * own, colour, zorder=1, gid="roads")
 
     def marks(self, xy: Floats, size: float, **style: Any) -> None:

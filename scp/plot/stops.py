@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
@@ -77,24 +78,24 @@ def mark_termini(sheet: Sheet, scene: Scene, labels: Labels) -> Entries:
     return entries
 
 
-def mark_stops(sheet: Sheet, scene: Scene, labels: Labels, width: float) -> Entries:
+def mark_stops(sheet: Sheet, scene: Scene, labels: Labels) -> Entries:
     """Draw pickups as discs and deliveries as open squares, numbered in driving order."""
     loads = np.flatnonzero(scene.legs.loaded)
     route = scene.route[loads]
     numbers = np.arange(len(loads)) - np.searchsorted(route, route) + 1
     colours = [scene.colours[r] if scene.is_fleet else palette.INK for r in route]
     pickups, deliveries = scene.at(scene.legs.starts[loads]), scene.at(scene.legs.ends[loads])
-    size = float(np.clip(4.5 + 4.2 * width, 8.5, 14))
+    size = float(np.clip(30 / len(loads) ** 0.27, 8, 14))
     if len(loads) <= NUMBERED_DELIVERIES:
         _badges(sheet, labels, pickups, numbers, colours, size, "pickups")
         _badges(sheet, labels, deliveries, numbers, colours, size, "deliveries")
     else:
-        _dots(sheet, deliveries, colours, 2 + 1.6 * width, "deliveries")
+        _dots(sheet, deliveries, colours, 0.45 * size, "deliveries")
         if len(loads) <= NUMBERED_PICKUPS:
-            labels.reserve(deliveries, 2 + 1.6 * width)
+            labels.reserve(deliveries, 0.45 * size)
             _badges(sheet, labels, pickups, numbers, colours, size, "pickups")
         else:
-            _dots(sheet, pickups, colours, 2 + 1.6 * width, "pickups")
+            _dots(sheet, pickups, colours, 0.45 * size, "pickups")
     pickup = "pickup, in driving order" if len(loads) <= NUMBERED_PICKUPS else "pickup"
     return stop_keys(pickup)
 
@@ -147,6 +148,13 @@ def _badges(
         sheet.text(spot, str(number), color=ink, size=font, weight="bold", zorder=8)
 
 
+def _along(line: Floats, step: float) -> Floats:
+    """Points along a line, at most `step` apart."""
+    if len(line) < 2:
+        return line
+    return np.asarray(shapely.get_coordinates(shapely.LineString(line).segmentize(step)))
+
+
 def name_network(sheet: Sheet, labels: Labels, drawn: Sequence[Floats] = ()) -> None:
     """Name the nodes and roads of a diagram, clear of the lines in `drawn`."""
     layout, network = sheet.layout, sheet.layout.network
@@ -155,7 +163,7 @@ def name_network(sheet: Sheet, labels: Labels, drawn: Sequence[Floats] = ()) -> 
     style: dict[str, Any] = {"color": palette.MUTED, "size": 8.5, "path_effects": HALO, "zorder": 5}
     sheet.marks(layout.nodes[nodes], 5, color=palette.FAINT, linewidths=0, zorder=1.5)
     for line in drawn:
-        labels.reserve(line[::8], 4)
+        labels.reserve(_along(line, 3 * sheet.point), 4)
     labels.reserve(layout.nodes[nodes], 6)
     for node in nodes.tolist():
         name = plain(network.node_ids[node], 12)
@@ -169,6 +177,6 @@ def name_network(sheet: Sheet, labels: Labels, drawn: Sequence[Floats] = ()) -> 
         way = ", one-way" if roadmap.oneway[road] else ""
         length = format_length(roadmap.lengths[road], network.unit)
         text = f"{plain(network.road_ids[road], 12)}\n{length}{way}"
-        labels.reserve(middle[None], 4)
-        size = 16 + 2.6 * max(map(len, text.split("\n")))
+        labels.reserve(_along(line, 3 * sheet.point), 4)
+        size = 22 + 0.8 * max(map(len, text.split("\n")))
         sheet.text(labels.place(middle[None], size)[0], text, **{**style, "va": "center"})

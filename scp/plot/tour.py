@@ -74,7 +74,7 @@ def _flow_map(sheet: Sheet, scene: Scene, labels: Labels) -> tuple[Entries, str]
 
 def _leg_map(sheet: Sheet, scene: Scene, labels: Labels) -> tuple[Entries, str]:
     loaded, plan = scene.legs.loaded, scene.plan
-    width = line_width(sheet, plan.demands)
+    width = line_width(sheet, scene)
     lines = lane_lines(sheet, scene.paths, width)
     if scene.is_fleet:
         keys = palette.MUTED, palette.MUTED
@@ -86,7 +86,7 @@ def _leg_map(sheet: Sheet, scene: Scene, labels: Labels) -> tuple[Entries, str]:
     entries: Entries = [
         (leg_key(keys[0], loaded=True), "loaded"),
         (leg_key(keys[1], loaded=False), "empty"),
-        *mark_stops(sheet, scene, labels, width),
+        *mark_stops(sheet, scene, labels),
     ]
     if scene.layout.is_diagram:
         name_network(sheet, labels, lines)

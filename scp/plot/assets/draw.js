@@ -43,7 +43,7 @@ const legWidth = () => clamp((5.5 * closeness()) / loadCount ** 0.3, 1.2, 3.5);
 
 /** The pixels of the widest band of the flow map. */
 function widestBand() {
-  return clamp((0.5 * view.fitted * closeness()) / Math.sqrt(flows.loaded.length), 3, 26);
+  return clamp((0.7 * view.fitted * closeness()) / Math.sqrt(flows.loaded.length), 3, 26);
 }
 
 function drawFlows(pen) {
@@ -167,7 +167,7 @@ let drawnStops = [];
 function drawStops(pen) {
   drawnStops = stopsOnStage();
   const count = drawnStops.length;
-  const radius = count <= 70 ? 9 : clamp(60 / Math.sqrt(count), 0.45, 4);
+  const radius = count <= 70 ? 9 : clamp(42 / Math.sqrt(count), 0.35, 4);
   for (const stop of drawnStops) drawStop(pen, stop, radius);
 }
 
@@ -241,7 +241,7 @@ function drawLoad(pen, leg) {
 
 function drawLive() {
   const pen = cleared(byId("live"));
-  byId("map").classList.toggle("dimmed", state.driven > 0);
+  byId("map").classList.toggle("dimmed", state.driven > 0 || (!flows && state.hovered !== null));
   if (state.driven > 0) {
     const busy = busyRoutes();
     const trail = flows ? Math.floor(24 / (busy.length + 3)) : 300;

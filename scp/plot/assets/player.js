@@ -13,7 +13,7 @@ function describeProgress() {
     const driving = places.filter(({ done }) => !done);
     const loaded = driving.filter(({ leg }) => legs.loaded[leg]).length;
     const finished = busy.length - driving.length;
-    return `${driven} · ${loaded} loaded, ${driving.length - loaded} empty, ${finished} finished`;
+    return `${driven} · vehicles: ${loaded} loaded, ${driving.length - loaded} empty, ${finished} finished`;
   }
   const [{ leg }] = places;
   const load = loadOf(leg);

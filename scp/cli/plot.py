@@ -1,0 +1,81 @@
+"""`scp plot`."""
+
+from pathlib import Path
+from typing import Annotated, cast
+
+import typer
+
+from scp.cli.options import ScenarioSource, with_scenario_options
+from scp.errors import InputError
+from scp.plot.files import View, check_dpi, check_output, save
+from scp.progress import note
+
+
+@with_scenario_options
+def command(
+    source: ScenarioSource,
+    outputs: Annotated[
+        list[Path],
+        typer.Option(
+            "--output", "-o", help="A picture (.png, .svg, .pdf) or a page (.html). Repeatable."
+        ),
+    ],
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[SCENARIO] [PLAN]",
+            help="The scenario (or give --network and --demands), then the plan. "
+            "With no plan, one is made.",
+        ),
+    ] = None,
+    view: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="legs: every leg. flow: the traffic on each road. auto: one of these, by size. "
+            "method: the matching, its cycles and the joined tour.",
+        ),
+    ] = "auto",
+    dpi: Annotated[float, typer.Option(metavar="N", help="Pixels per inch of a PNG.")] = 200,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The method, if a plan is to be made.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Seconds of search, if a plan is to be made.")
+    ] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The search's seed, if a plan is to be made.")
+    ] = None,
+) -> None:
+    """Draw a plan as a picture, or as a page to explore in a browser."""
+    import scp
+
+    chosen = cast(View, view)
+    check_dpi(dpi)
+    for path in outputs:
+        check_output(path, view=chosen)
+    scenario_path, plan_path = _scenario_and_plan(files or [], source)
+    if plan_path is not None and (method, time_limit, seed) != (None, None, None):
+        raise InputError(
+            f"--method, --time-limit and --seed are for making a plan, but {plan_path} is given"
+        )
+    scenario = source.load(scenario_path)
+    if plan_path is None:
+        plan = scp.plan(scenario, method or "auto", time_limit=time_limit, seed=seed or 0)
+    else:
+        plan = scp.load_plan(plan_path, scenario)
+    for path in outputs:
+        save(scenario, plan, path, view=chosen, dpi=dpi)
+        note(f"wrote {path}")
+
+
+def _scenario_and_plan(
+    files: list[Path], source: ScenarioSource
+) -> tuple[Path | None, Path | None]:
+    """Where options name the network and the demands, a lone file is the plan."""
+    if len(files) > 2:
+        raise InputError(f"give one scenario and at most one plan, not {len(files)} files")
+    if len(files) == 2:
+        return files[0], files[1]
+    lone = files[0] if files else None
+    return (None, lone) if source.names_files else (lone, None)
