@@ -1,0 +1,60 @@
+"""`scp experiment`"""
+
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+from typer import Argument, Exit, Option
+
+from scp import progress
+from scp.errors import InputError
+
+_UNFINISHED = 1
+
+
+def command(
+    folder: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where results go.")],
+    spec: Annotated[
+        Path | None,
+        Argument(metavar="SPEC", help="A JSON file of networks, patterns, sizes, seeds, methods."),
+    ] = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="Runs at once. By default, one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster at this address.")
+    ] = None,
+    no_report: Annotated[bool, Option("--no-report", help="Draw no figures and no page.")] = False,
+    report_only: Annotated[
+        bool, Option("--report-only", help="Run nothing: draw the results saved in the folder.")
+    ] = False,
+) -> None:
+    """Run a sweep, save each run as it ends, and draw a report. Run it again to resume."""
+    from scp import experiment
+    from scp.experiment.cluster import ClusterLostError
+    from scp.io.wording import counted
+
+    if report_only:
+        if no_report:
+            raise InputError("--report-only and --no-report exclude each other")
+        print(f"Report: {experiment.report(folder)}")
+        return
+    if spec is None:
+        raise InputError("give a spec to run, or --report-only to draw saved results")
+    try:
+        results = experiment.run(spec, folder, jobs=jobs, scheduler=scheduler)
+        print(f"Results: {folder / 'results.csv'} ({counted(len(results.rows), 'run')})")
+        if not no_report:
+            print(f"Report: {experiment.report(folder)}")
+    except KeyboardInterrupt:
+        _stop("interrupted; the finished runs are saved, and the same command resumes")
+    except ClusterLostError as error:
+        _stop(f"{error}; the finished runs are saved, and the same command resumes")
+    if failed := len(results.failed):
+        _stop(
+            f"{counted(failed, 'run')} failed, as results.csv tells; the same command tries again"
+        )
+
+
+def _stop(message: str) -> NoReturn:
+    progress.warn(message)
+    raise Exit(_UNFINISHED)

@@ -1,0 +1,124 @@
+"""Run what a results folder still lacks of a spec."""
+
+import os
+from collections.abc import Generator
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+
+from roadmatch.threads import thread_count
+from scp import progress
+from scp.errors import InputError
+from scp.experiment import cluster, local
+from scp.experiment.families import build_families
+from scp.experiment.results import Family, Results, Row, load, run_of
+from scp.experiment.spec import Spec, SpecSource, read_spec
+from scp.experiment.store import Store, locked
+from scp.experiment.tasks import Done, Outcome, Task
+from scp.generate.asymptote import Limit
+from scp.generate.recipe import whole_number
+from scp.generate.scenarios import versions
+from scp.io.wording import counted
+
+_MAX_JOBS = 100_000
+_FIXED_WORK = 10_000  # What any run costs, in demands, for the estimate of the time left.
+_FAILURES_SHOWN = 5
+
+
+def run(
+    spec: SpecSource,
+    folder: str | os.PathLike[str],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Do the runs of `spec`, a JSON file or a dict, that `folder` lacks or that failed before.
+
+    Each run is saved as it ends, so the same call resumes after any interruption. `jobs` is the
+    number of runs at once: by default one for each core, or for each thread of the Dask cluster
+    at `scheduler`. A run that fails is recorded, and the others go on. `report` draws the results.
+    """
+    checked, where, base = read_spec(spec)
+    if jobs is not None:
+        jobs = whole_number(jobs, "jobs", 1, _MAX_JOBS)
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError(f"scheduler must be an address like tcp://HOST:8786, not {scheduler!r}")
+    families, pickles = build_families(checked, where, base)
+    folder, release = Path(folder), versions()["stacker-crane"]
+    with ExitStack() as stack:
+        client = stack.enter_context(cluster.connected(scheduler, release)) if scheduler else None
+        stack.enter_context(locked(folder))
+        store = Store(folder, checked, families)
+        families = [store.families[family.network, family.pattern] for family in families]
+        if tasks := _open_tasks(checked, families, store):
+            if client is None:
+                jobs = jobs or thread_count()
+                outcomes = local.outcomes(pickles, tasks, release, jobs)
+            else:
+                outcomes = cluster.outcomes(client, pickles, tasks, release, jobs)
+            store.start(checked, jobs, cluster=client is not None)
+            _record(outcomes, tasks, families, store)
+        store.sort()
+        results, own = load(folder), set(checked.runs())
+    return replace(results, failed=tuple(row for row in results.failed if run_of(row) in own))
+
+
+def report(folder: str | os.PathLike[str]) -> Path:
+    """Draw the figures and the page from the results saved in `folder`. Returns the page."""
+    from scp.experiment.page import write_report
+
+    return write_report(load(folder))
+
+
+def _open_tasks(spec: Spec, families: list[Family], store: Store) -> list[Task]:
+    """The missing limits, then the missing runs, then the runs that failed before."""
+    index = {(family.network, family.pattern): i for i, family in enumerate(families)}
+    runs = spec.runs()
+    missing = [run for run in runs if run not in store.rows]
+    failed = [run for run in runs if run in store.rows and store.rows[run].status == "failed"]
+    if saved := len(runs) - len(missing) - len(failed):
+        progress.note(f"{store.folder} already has {saved:,} of the {len(runs):,} runs")
+    if failed:
+        progress.note(f"runs that failed before and are tried again: {len(failed):,}")
+    if others := len(store.rows) - saved - len(failed):
+        progress.note(f"{store.folder} also keeps the runs of earlier specs: {others:,}")
+    limits = [Task(i, None) for i, family in enumerate(families) if family.limit is None]
+    return limits + [
+        Task(index[run.network, run.pattern], run, spec.time_limit) for run in missing + failed
+    ]
+
+
+def _record(
+    outcomes: Generator[tuple[Task, Outcome], None, None],
+    tasks: list[Task],
+    families: list[Family],
+    store: Store,
+) -> None:
+    failures = 0
+    title = f"Doing {counted(sum(task.run is not None for task in tasks), 'run')}"
+    with closing(outcomes), progress.stage(title, sum(map(_work, tasks))) as advance:
+        for task, outcome in outcomes:
+            family = families[task.family]
+            _save(task, outcome, family, store)
+            if not isinstance(outcome, Done) and (failures := failures + 1) <= _FAILURES_SHOWN:
+                what = task.run or f"the limit of {family.pattern} on {family.network}"
+                progress.warn(f"{what} failed: {outcome.error}")
+            advance(_work(task))
+
+
+def _save(task: Task, outcome: Outcome, family: Family, store: Store) -> None:
+    if isinstance(outcome, Done):
+        if isinstance(outcome.value, Limit):
+            family.limit, family.limit_failure = outcome.value, ""
+        else:
+            store.add(replace(outcome.value, machine=store.machine_index(outcome.machine)))
+    elif task.run is None:
+        family.limit_failure = outcome.error
+    else:
+        store.add(Row(**task.run._asdict(), error=outcome.error, status="failed"))
+    if task.run is None:
+        store.save_manifest()
+
+
+def _work(task: Task) -> float:
+    return _FIXED_WORK + (task.run.size if task.run else 0)

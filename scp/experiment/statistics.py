@@ -1,0 +1,75 @@
+"""Means over seeds, their confidence intervals, and fitted exponents."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from roadmatch.arrays import Floats, Ints
+from scp.experiment.results import Row
+
+CONFIDENCE = 0.95
+FITTED_SIZES = 3  # The largest ones: fixed costs and small samples bend the curve below them.
+_QUANTILE = (1 + CONFIDENCE) / 2
+
+
+class Curve(NamedTuple):
+    """For each size: the seeds, their mean, its standard error and its interval (NaN for one)."""
+
+    sizes: Ints
+    seeds: Ints
+    mean: Floats
+    error: Floats
+    low: Floats
+    high: Floats
+
+
+class Fit(NamedTuple):
+    """mean ≈ `scale` · M^`exponent` on `sizes`. The exponent's interval is ± `margin`."""
+
+    exponent: float
+    margin: float
+    scale: float
+    sizes: Ints
+
+    def __str__(self) -> str:
+        margin = f" ± {max(self.margin, 0.01):.2f}" if np.isfinite(self.margin) else ""
+        return f"{self.exponent:.2f}{margin}".replace("-", "−")
+
+
+def curve(rows: Iterable[Row], value: Callable[[Any], float]) -> Curve:
+    """The mean of `value(row)` by size, with Student's interval. NaN is left out."""
+    by_size = defaultdict(list)
+    for row in rows:
+        if np.isfinite(number := value(row)):
+            by_size[row.size].append(number)
+    sizes = sorted(by_size)
+    samples = [np.sort(by_size[size]) for size in sizes]
+    seeds = np.array([len(sample) for sample in samples], np.int64)
+    mean = np.array([sample.mean() for sample in samples])
+    error = np.array([s.std(ddof=1) if len(s) > 1 else np.nan for s in samples]) / np.sqrt(seeds)
+    margin = stdtrit(seeds - 1, _QUANTILE) * error
+    return Curve(np.array(sizes, np.int64), seeds, mean, error, mean - margin, mean + margin)
+
+
+def as_share(means: Curve) -> Curve:
+    """A curve of yes-or-no values with Wilson's interval, which also holds at 0 and at 1."""
+    z, share, seeds = ndtri(_QUANTILE), means.mean, means.seeds
+    margin = z * np.sqrt(seeds * share * (1 - share) + z * z / 4)
+    middle, weight = seeds * share + z * z / 2, seeds + z * z
+    return means._replace(low=(middle - margin) / weight, high=(middle + margin) / weight)
+
+
+def fit(means: Curve) -> Fit | None:
+    """The least-squares power law through the largest sizes whose mean is above zero."""
+    used = np.flatnonzero(means.mean > 0)[-FITTED_SIZES:]
+    if len(used) < 2:
+        return None
+    x, y = np.log(means.sizes[used]), np.log(means.mean[used])
+    weights = (x - x.mean()) / ((x - x.mean()) ** 2).sum()
+    exponent = float(weights @ y)
+    error = np.linalg.norm(weights * means.error[used] / means.mean[used])
+    margin = float(stdtrit(means.seeds[used].min() - 1, _QUANTILE) * error)
+    return Fit(exponent, margin, float(np.exp(y.mean() - exponent * x.mean())), means.sizes[used])

@@ -1,0 +1,169 @@
+"""Add to a results folder so that a kill at any moment loses or doubles nothing."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TypeVar
+
+import filelock
+import msgspec
+
+from scp.errors import InputError
+from scp.experiment import results
+from scp.experiment.results import (
+    HEADER,
+    MANIFEST,
+    TABLE,
+    Family,
+    Machine,
+    Manifest,
+    Row,
+    Start,
+    row_line,
+    run_of,
+)
+from scp.experiment.spec import Run, Spec
+from scp.generate.scenarios import versions
+from scp.io.atomic import atomic_write
+
+T = TypeVar("T")
+
+PAGE, SUMMARY, FIGURES = "report.html", "summary.csv", "figures"
+_ANOTHER_FOLDER = "give another folder"
+
+
+class Store:
+    """A folder that this process alone writes to. The manifest is saved before what needs it."""
+
+    def __init__(self, folder: Path, spec: Spec, families: list[Family]) -> None:
+        """Read the folder and refuse a spec that it cannot soundly take. Writes nothing."""
+        self.folder = folder
+        self.manifest = _manifest_for(folder, spec)
+        self.rows = results.read_rows(folder / TABLE)
+        self._lines = {run: row_line(row) for run, row in self.rows.items()}
+        self.families = {(f.network, f.pattern): f for f in self.manifest.families}
+        if self.manifest.time_limit != spec.time_limit:
+            old, new = (msgspec.json.encode(x.time_limit).decode() for x in (self.manifest, spec))
+            raise InputError(
+                f"{folder}: its runs have time_limit {old}, not {new}; {_ANOTHER_FOLDER}"
+            )
+        for family in families:
+            saved = self.families.setdefault((family.network, family.pattern), family)
+            if saved.fingerprint != family.fingerprint:
+                raise InputError(
+                    f"{folder}: its runs of {family.pattern} on {family.network} had other "
+                    f"instances: a file or a library has changed since; {_ANOTHER_FOLDER}"
+                )
+
+    def start(self, spec: Spec, jobs: int | None, cluster: bool) -> None:
+        """Record that runs of `spec` start now, and drop a torn last line."""
+        manifest, release = self.manifest, _release()
+        if self.rows and manifest.release != release:
+            raise InputError(
+                f"{self.folder}: its runs were made by release {manifest.release}, and those of "
+                f"{release} would not compare with them; {_ANOTHER_FOLDER}"
+            )
+        manifest.release = release
+        manifest.families = list(self.families.values())
+        time = datetime.now(UTC).isoformat(timespec="seconds")
+        index = _index(manifest.specs, spec)
+        manifest.starts.append(Start(time=time, spec=index, jobs=jobs, cluster=cluster))
+        self.save_manifest()
+        self._save_table()
+
+    def machine_index(self, machine: Machine) -> int:
+        """Where the manifest describes this machine."""
+        known = len(self.manifest.machines)
+        if (index := _index(self.manifest.machines, machine)) == known:
+            self.save_manifest()
+        return index
+
+    def add(self, row: Row) -> None:
+        """Put a row on disk, in the place of its run's earlier failure if there is one."""
+        run, line = run_of(row), row_line(row)
+        earlier = self._lines.get(run)
+        self.rows[run], self._lines[run] = row, line
+        if earlier is None:
+            self._append(line)
+        elif earlier != line:
+            self._save_table()
+
+    def sort(self) -> None:
+        """Put the table in an order that does not depend on which run finished first."""
+        families = {names: rank for rank, names in enumerate(self.families)}
+
+        def rank(run: Run) -> tuple[int, Run]:
+            return families.get((run.network, run.pattern), len(families)), run
+
+        ordered = sorted(self._lines, key=rank)
+        if ordered != list(self._lines):
+            self._lines = {run: self._lines[run] for run in ordered}
+            self._save_table()
+
+    def save_manifest(self) -> None:
+        with atomic_write(self.folder / MANIFEST) as file:
+            file.write(msgspec.json.format(msgspec.json.encode(self.manifest)) + b"\n")
+
+    def _save_table(self) -> None:
+        with atomic_write(self.folder / TABLE) as file:
+            file.writelines([HEADER, *self._lines.values()])
+
+    def _append(self, line: bytes) -> None:
+        path = self.folder / TABLE
+        try:
+            with path.open("r+b") as file:
+                file.seek(0, os.SEEK_END)
+                file.write(line)
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the folder and keep other commands out. The system frees the lock of a killed one."""
+    if os.path.exists(folder) and not os.path.isdir(folder):
+        raise InputError(f"{folder}: is a file, but results need a folder")
+    if not os.path.exists(folder / MANIFEST):
+        for name in (TABLE, PAGE, SUMMARY, FIGURES):
+            if os.path.lexists(folder / name):
+                raise InputError(f"{folder}: has {name} but no {MANIFEST}; {_ANOTHER_FOLDER}")
+    lock = filelock.FileLock(folder / ".lock", blocking=False)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(f"{folder}: another experiment is running in this folder") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _manifest_for(folder: Path, spec: Spec) -> Manifest:
+    if os.path.exists(folder / MANIFEST):
+        return results.read_manifest(folder)
+    return Manifest(
+        version=results.VERSION,
+        release=_release(),
+        time_limit=spec.time_limit,
+        specs=[],
+        families=[],
+        machines=[],
+        starts=[],
+    )
+
+
+def _release() -> str:
+    return versions()["stacker-crane"]
+
+
+def _index(items: list[T], item: T) -> int:
+    if item not in items:
+        items.append(item)
+    return items.index(item)

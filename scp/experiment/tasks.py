@@ -1,0 +1,130 @@
+"""What a worker does. A task carries all that it needs, so workers share no disk."""
+
+import os
+import pickle
+import platform
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+from numba.core import event
+
+import scp
+from scp.errors import ScpError
+from scp.experiment.results import Machine, Row
+from scp.experiment.spec import Run
+from scp.generate.asymptote import Limit, limit_of
+from scp.generate.scenarios import draw_scenario, versions
+
+ONE_THREAD = {
+    f"{library}_THREADS": "1"
+    for library in ("ROADMATCH", "OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
+}
+_PHASES = ("measure", "match", "join", "improve")
+_IMPORT_SECONDS = 0.3  # What late imports are taken to cost, where a run made any.
+_TOLERATED_SHARE = 0.01  # Of a run's time, for compiling and imports.
+
+
+class Task(NamedTuple):
+    """A run, or with no run the limit, for the family of this index."""
+
+    family: int
+    run: Run | None
+    time_limit: float | None = None
+
+
+class Done(NamedTuple):
+    value: Row | Limit
+    machine: Machine
+
+
+class Failed(NamedTuple):
+    error: str
+
+
+Outcome: TypeAlias = Done | Failed
+
+
+def perform(family: bytes, task: Task, release: str) -> Outcome:
+    """Do a task on a pickled network and law. Any error becomes the outcome."""
+    os.environ.update(ONE_THREAD)  # Times then do not depend on how many runs share a machine.
+    try:
+        if (own := machine().versions["stacker-crane"]) != release:
+            return Failed(f"the worker has release {own}, not {release}")
+        if task.run is None:
+            network, law = pickle.loads(family)
+            return Done(limit_of(network.roadmap, law), machine())
+        with _start_up_costs() as costs:
+            row = _measure(family, task.run, task.time_limit)
+        if sum(costs) > _TOLERATED_SHARE * (row.seconds or 0):
+            row = _measure(family, task.run, task.time_limit)
+        return Done(row, machine())
+    except Exception as error:
+        return failure(error)
+
+
+def failure(error: BaseException) -> Failed:
+    """An error as one short line."""
+    text = str(error) if isinstance(error, ScpError) else f"{type(error).__name__}: {error}"
+    return Failed(" ".join(text.split()).removesuffix(":")[:1000])
+
+
+def _measure(family: bytes, run: Run, time_limit: float | None) -> Row:
+    network, law = pickle.loads(family)  # Anew, so that no run inherits another's indexes.
+    started = time.perf_counter()
+    scenario = draw_scenario(network, law, run.size, run.seed)
+    generated = time.perf_counter()
+    plan = scp.plan(scenario, method=run.method, time_limit=time_limit, seed=run.seed)
+    seconds: dict[str, Any] = {
+        "seconds": time.perf_counter() - generated,
+        "generate_seconds": generated - started,
+        **{f"{phase}_seconds": plan.phases.get(phase, 0.0) for phase in _PHASES},
+    }
+    seconds = {name: round(value, 6) for name, value in seconds.items()}
+    return Row(
+        **run._asdict(),
+        length=float(plan.length),
+        loaded=float(plan.loaded),
+        empty=float(plan.empty),
+        matching=float(plan.matching),
+        lower_bound=float(plan.lower_bound),
+        cycles=int(plan.cycles),
+        optimal=bool(plan.optimal),
+        **seconds,
+    )
+
+
+@contextmanager
+def _start_up_costs() -> Iterator[list[float]]:
+    """Collect the seconds spent on compiling or loading kernels, and on imports.
+
+    Which kernels a run needs depends on its instance, so no warm-up could cover them all.
+    """
+    costs: list[float] = []
+    modules = len(sys.modules)
+    with event.install_timer("numba:compiler_lock", costs.append):
+        yield costs
+    if len(sys.modules) > modules:
+        costs.append(_IMPORT_SECONDS)
+
+
+@cache
+def machine() -> Machine:
+    """This machine's hardware and versions."""
+    processor, memory = platform.processor() or platform.machine(), None
+    with suppress(OSError, IndexError):
+        processor = Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0]
+    with suppress(AttributeError, ValueError, OSError):
+        memory = round(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30, 1)
+    libraries = versions("numpy", "scipy", "numba", "highspy")
+    return Machine(
+        processor=processor.strip(": \t"),
+        cores=os.cpu_count(),
+        memory_gib=memory,
+        system=f"{platform.system()} {platform.machine()}",
+        versions={**libraries, "python": platform.python_version()},
+    )

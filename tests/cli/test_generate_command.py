@@ -1,0 +1,56 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import scp
+from scp import generate
+
+SCENARIOS = Path(__file__).parents[2] / "scenarios"
+
+
+def command(folder, line):
+    arguments = [sys.executable, "-m", "scp", "generate", *line.split()]
+    return subprocess.run(arguments, cwd=folder, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("demands", [30, 100_000])
+def test_the_file_holds_the_scenario_of_its_own_record(tmp_path, demands):
+    line = f"--network radial:2x5 --demands {demands} --pattern hubs:2 --seed 3 -o made.json"
+    assert command(tmp_path, line).returncode == 0
+    saved = scp.load(tmp_path / "made.json")
+    record = {key: saved.made_by[key] for key in ("network", "demands", "pattern", "seed")}
+    assert list(record.values()) == ["radial:2x5", demands, "hubs:2", 3]
+    again = generate.scenario(**record).demands
+    assert saved.demands.pickups.offsets.tolist() == again.pickups.offsets.tolist()
+    assert saved.demands.deliveries.roads.tolist() == again.deliveries.roads.tolist()
+    assert (tmp_path / "made.json").stat().st_size < 50_000
+
+
+def test_a_network_file_is_referred_to_and_never_overwritten(tmp_path):
+    text = json.dumps({"roads": [{"id": "r", "from": "a", "to": "b", "length": 5}]})
+    (tmp_path / "roads.json").write_text(text)
+    (tmp_path / "out").mkdir()
+    assert command(tmp_path, "--network roads.json --demands 4 -o out/made.json").returncode == 0
+    assert (
+        json.loads((tmp_path / "out/made.json").read_text())["network"]["file"] == "../roads.json"
+    )
+    assert len(scp.load(tmp_path / "out/made.json").demands) == 4
+
+    refused = command(tmp_path, "--network roads.json --demands 4 -o roads.json")
+    assert (refused.returncode, (tmp_path / "roads.json").read_text()) == (2, text)
+    assert "also an input" in refused.stderr
+
+
+def test_every_shipped_file_is_described():
+    described = (SCENARIOS / "README.md").read_text()
+    names = [path.name for path in SCENARIOS.iterdir() if path.name != "README.md"]
+    assert [name for name in names if f"`{name}`" not in described] == []
+
+
+@pytest.mark.parametrize("name", ["ring-and-lane.json", "forklifts.json"])
+def test_the_small_examples_are_served_whole(name):
+    scenario = scp.load(SCENARIOS / name)
+    assert scp.plan(scenario).demands == scenario.demands.counts.sum()
