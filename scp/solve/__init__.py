@@ -1,0 +1,1 @@
+"""From a scenario to a plan: match, join, improve, measure. docs/methods.md explains them."""
