@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from scp.io.scenario_save import save
     from scp.result import Plan, Route
     from scp.scenario import Scenario, Vehicle
+    from scp.solve.planner import plan
 
 __all__ = [
     "InputError",
@@ -29,6 +30,7 @@ __all__ = [
     "check",
     "load",
     "load_plan",
+    "plan",
     "save",
     "save_plan",
 ]
@@ -41,6 +43,7 @@ _HOMES = {
     "load": "scp.io.scenario_file",
     "save": "scp.io.scenario_save",
     "save_plan": "scp.io.export",
+    "plan": "scp.solve.planner",
     "Plan": "scp.result",
     "Route": "scp.result",
     "Scenario": "scp.scenario",

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
@@ -152,7 +151,9 @@ def _along(line: Floats, step: float) -> Floats:
     """Points along a line, at most `step` apart."""
     if len(line) < 2:
         return line
-    return np.asarray(shapely.get_coordinates(shapely.LineString(line).segmentize(step)))
+    run = np.r_[0, np.cumsum(np.hypot(*np.diff(line, axis=0).T))]
+    along = np.linspace(0, run[-1], int(run[-1] / step) + 2)
+    return np.column_stack([np.interp(along, run, column) for column in line.T])
 
 
 def name_network(sheet: Sheet, labels: Labels, drawn: Sequence[Floats] = ()) -> None:

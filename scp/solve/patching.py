@@ -29,6 +29,9 @@ def patch(tasks: Tasks, successor: Ints, neighbours: Callable[[], tuple[Ints, In
         _join_neighbours(tasks, successor, legs, cycles, neighbours(), rounds < _CAREFUL_ROUNDS)
         cycles, rounds = find_cycles(successor), rounds + 1
     _join_smallest_first(tasks, successor, legs, cycles, probes // cycles.total)
+    if tasks.rank is not None:
+        successor = tasks.drivable(successor)
+        legs = tasks.legs(successor)
     return successor, float(legs.sum())
 
 

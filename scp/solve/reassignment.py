@@ -76,8 +76,8 @@ class Reassignment:
         idle = (duals.successor[rows] == rows) & np.isfinite(duals.own[rows])
         self._undo(rows[(group[duals.successor[rows]] == group[rows]) & ~idle])
 
-    def rematch(self, budget: Budget) -> None:
-        """Find partners for the tasks that have none, as far as the budget goes."""
+    def rematch(self, budget: Budget) -> bool:
+        """Find partners for the tasks that have none, as far as the budget goes. True if all do."""
         rows = np.flatnonzero(self._duals.successor < 0)
         # A scattered order keeps free partners near every search until the last few.
         rows = rows[np.argsort(rows * 0.6180339887 % 1, kind="stable")]
@@ -85,6 +85,7 @@ class Reassignment:
             work = int(min(budget.left, 0.05) / _STEP_SECONDS) + 1
             rows = rows[augment(self._streets, self._duals, self._search, rows, work) :]
             budget.spend(int(self._search.sizes[2]) * _STEP_SECONDS)
+        return bool(self._duals.successor.min() >= 0)
 
     def _undo(self, rows: Ints) -> None:
         rows = rows[self._duals.successor[rows] >= 0]

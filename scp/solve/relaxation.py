@@ -49,6 +49,8 @@ class Relaxation:
         """The legs that have columns."""
         self.shares = np.zeros(0)
         """How much of each of them the last solution drives."""
+        self.objective = 0.0
+        """What HiGHS says that it costs. This proves nothing."""
         self._has_column = np.eye(count, dtype=np.bool_)
         self._sets = np.zeros((0, count), np.bool_)
         self._idle_rounds = np.zeros(0, np.int64)
@@ -97,10 +99,10 @@ class Relaxation:
             used = self.shares > _WHOLE / self._count
             sets, work = violated_sets(self._count, self.tails[used], self.heads[used], self.shares[used])
             budget.spend(work + 2e-3 + 3e-6 * self._count)
-            objective = self._highs.getObjectiveValue() / self._scale
+            self.objective = self._highs.getObjectiveValue() / self._scale
             self._offer_if_tour()
             wanted = np.zeros(0, np.int64), np.zeros(0, np.int64)
-            if not len(sets) or rounds % 4 == 0 or meets(self._best.cost, objective):
+            if not len(sets) or rounds % 4 == 0 or meets(self._best.cost, self.objective):
                 budget.spend(1.5e-8 * len(self._legs.tail))
                 priced, wanted = self._price()
                 bound = max(bound, priced)

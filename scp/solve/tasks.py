@@ -12,7 +12,11 @@ import numpy as np
 
 from roadmatch import Points, Roadmap, distances
 from roadmatch.arrays import Bools, Floats, Ints
+from roadmatch.points import concatenate
 from roadmatch.routing import distance_matrix
+from scp.scenario import Place, Scenario
+from scp.solve.cycles import find_cycles, successors_of
+from scp.solve.reach import as_points
 
 MATRIX_LIMIT = 3000
 """The most tasks for which a full distance matrix is built."""
@@ -32,6 +36,10 @@ class Tasks:
     repeats: Ints
     """The sizes of the runs of identical tasks."""
     loads: int
+    demand: Ints
+    """The demand of each load."""
+    rank: Ints | None = None
+    """Where roads of no return force an order on one route, each load's rank in it."""
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -42,7 +50,7 @@ class Tasks:
             return self.matrix[tasks, successors]
         lengths = distances(self.roadmap, self.exits[tasks], self.entries[successors])
         lengths[self.open_exit[tasks] | self.open_entry[successors]] = 0.0
-        return lengths
+        return np.minimum(lengths, self.barred, out=lengths)
 
     def legs(self, successor: Ints) -> Floats:
         """The length of each leg of a solution."""
@@ -55,10 +63,63 @@ class Tasks:
         table = distance_matrix(self.roadmap, self.exits[tasks], self.entries[successors])
         table[self.open_exit[tasks]] = 0.0
         table[:, self.open_entry[successors]] = 0.0
-        return table
+        return np.minimum(table, self.barred, out=table)
+
+    def cost_after(self, old: Ints, cost: float, new: Ints) -> float:
+        """The cost of `new`, from the lower `cost` of `old`. Only the legs that differ are measured."""
+        changed = np.flatnonzero(old != new)
+        if 2 * len(changed) > len(self):
+            return float(self.legs(new).sum())
+        dropped, added = (self.lengths(changed, each[changed]).sum() for each in (old, new))
+        return float(max(cost - dropped, 0.0) + added)
+
+    def route(self, successor: Ints) -> Ints:
+        """The loads of one cycle in driving order, from the first vehicle's start if there is one."""
+        order = find_cycles(successor).order
+        if len(self) > self.loads:
+            order = np.roll(order, -int(np.argmax(order == self.loads)))
+            order = order[order < self.loads]
+        return order
+
+    def drivable(self, successor: Ints) -> Ints:
+        """The same cycle, sorted where it goes against the forced order."""
+        if self.rank is None:
+            return successor
+        order = self.route(successor)
+        return successors_of(np.r_[self.loads, order[np.argsort(self.rank[order], kind="stable")]])
+
+    @cached_property
+    def barred(self) -> float:
+        """What a leg costs if no road leads that way: more than any solution that can be driven."""
+        return 4.0 * len(self) * float(self.roadmap.lengths.sum()) or 1.0
 
     @cached_property
     def matrix(self) -> Floats:
         """All legs. Once it is built, the other methods read from it."""
         everyone = np.arange(len(self))
         return np.ascontiguousarray(self.table(everyone, everyone))
+
+
+def tasks_of(scenario: Scenario, rank: Ints | None = None) -> Tasks:
+    """The tasks of a scenario with at least one load. `rank` is a forced order of its demands."""
+    demands, vehicles = scenario.demands, scenario.vehicles
+    demand = np.repeat(np.arange(len(demands)), demands.counts)
+    entries, exits = demands.pickups, demands.deliveries
+    if (demands.counts != 1).any():
+        entries, exits = entries[demand], exits[demand]
+    open_entry, open_exit = np.zeros((2, len(demand) + len(vehicles)), np.bool_)
+    repeats = demands.counts[demands.counts > 0]
+    if rank is not None:
+        rank = rank[demand]
+    if vehicles:
+        # Stand-ins at the first pickup and the last delivery leave a matching possible.
+        first, last = (0, 0) if rank is None else (rank.argmin(), rank.argmax())
+        start = Place(int(entries.roads[first]), float(entries.offsets[first]))
+        end = Place(int(exits.roads[last]), float(exits.offsets[last]))
+        entries = concatenate(entries, as_points(*(each.end or end for each in vehicles)))
+        exits = concatenate(exits, as_points(*(each.start or start for each in vehicles)))
+        open_entry[len(demand) :] = [each.end is None for each in vehicles]
+        open_exit[len(demand) :] = [each.start is None for each in vehicles]
+        repeats = np.r_[repeats, np.ones(len(vehicles), np.int64)]
+    roadmap = scenario.network.roadmap
+    return Tasks(roadmap, entries, exits, open_entry, open_exit, repeats, len(demand), demand, rank)
