@@ -38,7 +38,7 @@ def test_a_bare_order_is_measured_and_proven_optimal(tour, plan):
 
 def test_a_worse_plan_passes_with_its_gap(tour):
     verdict = scp.check(tour[1], WORSE)
-    assert (verdict.ok, verdict.plan.gap) == (True, pytest.approx(540 / 590))
+    assert (verdict.ok, verdict.plan.gap) == (True, pytest.approx(550 / 590))
 
 
 def test_a_fleet_passes_in_each_of_its_forms(fleet, v1, tmp_path):

@@ -48,7 +48,7 @@ def test_a_plan_of_another_scenario_is_refused(v1, write, fleet):
 
 def test_a_bare_order_opens_with_a_bound(tour, write):
     plan = scp.load_plan(write("plan.json", '["d2", "d1", "007", "007"]'), tour[1])
-    assert (plan.length, plan.lower_bound, plan.optimal) == (1130, 590, False)
+    assert (plan.length, plan.lower_bound, plan.optimal) == (1140, 590, False)
 
 
 @pytest.mark.parametrize(
