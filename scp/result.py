@@ -76,8 +76,8 @@ class Plan:
 
     @property
     def empty_gap(self) -> float:
-        """For the objective "total", the gap on the empty distance alone."""
-        return self._gap_over(self.lower_bound - self.loaded)
+        """The gap on the empty distance alone, for one route or for the objective "total"."""
+        return self._gap_over(self.lower_bound - (self.value - self.empty))
 
     def _gap_over(self, bound: float) -> float:
         if self.optimal or self.value <= self.lower_bound:

@@ -52,7 +52,9 @@ class Tree:
                 for value in (0, 1):
                     choices = (*branch.choices, (column, value))
                     heapq.heappush(self._open, _Branch(bound, -len(choices) - value, choices))
-            best.prove(min(best.cost, self._settled, self._open[0].bound if self._open else math.inf))
+            best.prove(
+                min(best.cost, self._settled, self._open[0].bound if self._open else math.inf)
+            )
 
     def _choose(self, budget: Budget) -> int:
         """The fractional column that raises both branches most, by trial or from memory."""

@@ -37,7 +37,9 @@ class Budget:
         stop = _interrupted.get()
         if stop is not None and stop.is_set():
             return 0.0
-        return max(0.0, min(self._seconds - self.spent, self._parent.left if self._parent else math.inf))
+        return max(
+            0.0, min(self._seconds - self.spent, self._parent.left if self._parent else math.inf)
+        )
 
     def spend(self, seconds: float) -> None:
         """Report counted work."""

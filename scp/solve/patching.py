@@ -14,7 +14,9 @@ _PROBE_WORK = 20_000_000  # Table entries and roads searched, over all probes of
 _CAREFUL_ROUNDS = 16
 
 
-def patch(tasks: Tasks, successor: Ints, neighbours: Callable[[], tuple[Ints, Ints]]) -> tuple[Ints, float]:
+def patch(
+    tasks: Tasks, successor: Ints, neighbours: Callable[[], tuple[Ints, Ints]]
+) -> tuple[Ints, float]:
     """One cycle from many, and its cost.
 
     While there are many cycles, only neighbouring legs are compared. The last few are compared

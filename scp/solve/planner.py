@@ -129,7 +129,9 @@ def as_plan(scenario: Scenario, loaded: Floats, outcome: Outcome, method: str, r
         skipped=scenario.skipped + outcome.skipped,
         phases=run.phases,
     )
-    return replace(made, lower_bound=made.value if made.optimal else min(made.lower_bound, made.value))
+    return replace(
+        made, lower_bound=made.value if made.optimal else min(made.lower_bound, made.value)
+    )
 
 
 class Bound(NamedTuple):

@@ -93,7 +93,9 @@ class Reassignment:
         self._duals.successor[rows] = -1
 
 
-def _streets(tasks: Tasks, assignment: Assignment, levels: Floats) -> tuple[Streets, Floats, Floats]:
+def _streets(
+    tasks: Tasks, assignment: Assignment, levels: Floats
+) -> tuple[Streets, Floats, Floats]:
     """The roads cut at every point, in reduced lengths, and the exits' and entries' potentials.
 
     Two more nodes stand for open ends: one leads to every entry, and every exit to the other.
@@ -111,9 +113,15 @@ def _streets(tasks: Tasks, assignment: Assignment, levels: Floats) -> tuple[Stre
     back = ~roadmap.oneway
     first_stops = entry_node if tasks.open_exit.any() else entry_node[:0]
     last_stops = exit_node if tasks.open_entry.any() else exit_node[:0]
-    tail = np.r_[roadmap.tails, roadmap.heads[back], np.full_like(first_stops, open_start), last_stops]
-    head = np.r_[roadmap.heads, roadmap.tails[back], first_stops, np.full_like(last_stops, open_end)]
-    length = np.r_[roadmap.lengths, roadmap.lengths[back], np.zeros(len(first_stops) + len(last_stops))]
+    tail = np.r_[
+        roadmap.tails, roadmap.heads[back], np.full_like(first_stops, open_start), last_stops
+    ]
+    head = np.r_[
+        roadmap.heads, roadmap.tails[back], first_stops, np.full_like(last_stops, open_end)
+    ]
+    length = np.r_[
+        roadmap.lengths, roadmap.lengths[back], np.zeros(len(first_stops) + len(last_stops))
+    ]
     length += potential[tail] - potential[head]
     length[length < 1e-12 * np.abs(potential[tail])] = 0.0  # Shortening an arc keeps a bound true.
 

@@ -39,7 +39,9 @@ class Relaxation:
     The other columns are legs, added as their reduced costs call for them.
     """
 
-    def __init__(self, matrix: Floats, prices: tuple[Floats, Floats], near: Ints, best: Best) -> None:
+    def __init__(
+        self, matrix: Floats, prices: tuple[Floats, Floats], near: Ints, best: Best
+    ) -> None:
         count = self._count = len(matrix)
         self._matrix, self._best = matrix, best
         self._scale = 1000 * count / best.cost
@@ -97,7 +99,9 @@ class Relaxation:
         while self._run(budget):
             rounds += 1
             used = self.shares > _WHOLE / self._count
-            sets, work = violated_sets(self._count, self.tails[used], self.heads[used], self.shares[used])
+            sets, work = violated_sets(
+                self._count, self.tails[used], self.heads[used], self.shares[used]
+            )
             budget.spend(work + 2e-3 + 3e-6 * self._count)
             self.objective = self._highs.getObjectiveValue() / self._scale
             self._offer_if_tour()
@@ -123,7 +127,9 @@ class Relaxation:
     def _pivot(self, pivots: int, budget: Budget) -> Any:
         highs = self._highs
         highs.setOptionValue("simplex_iteration_limit", pivots)
-        highs.setOptionValue("time_limit", highs.getRunTime() + budget.left if budget.timed else math.inf)
+        highs.setOptionValue(
+            "time_limit", highs.getRunTime() + budget.left if budget.timed else math.inf
+        )
         highs.run()
         entries, done = highs.getNumNz(), max(0, highs.getInfo().simplex_iteration_count)
         budget.spend(3e-4 + 6e-8 * entries + done * (2e-5 + 1.5e-9 * entries))
@@ -175,7 +181,9 @@ class Relaxation:
         for column, value in self._fixed.items():
             low, high = np.searchsorted(legs.tail, self.tails[column] + np.arange(2))
             at = reduced[low:high][legs.head[low:high] == self.heads[column]]
-            bound += float((value * at - np.minimum(at, 0)).sum()) if len(at) or not value else math.inf
+            bound += (
+                float((value * at - np.minimum(at, 0)).sum()) if len(at) or not value else math.inf
+            )
         wanted = np.flatnonzero(reduced < -1e-8)
         wanted = wanted[~self._has_column[legs.tail[wanted], legs.head[wanted]]]
         wanted = wanted[np.lexsort((reduced[wanted], legs.tail[wanted]))]

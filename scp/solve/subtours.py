@@ -33,7 +33,9 @@ def violated_sets(count: int, tails: Ints, heads: Ints, shares: Floats) -> tuple
         heavy = between.data > 1 - _SLACK / count
         if not heavy.any():
             sets = np.zeros((parts, parts), np.bool_)
-            cuts = _stoer_wagner(between.toarray(), np.arange(parts), np.arange(parts), np.empty(parts), sets)
+            cuts = _stoer_wagner(
+                between.toarray(), np.arange(parts), np.arange(parts), np.empty(parts), sets
+            )
             found.append(sets[:cuts, part])
             return np.concatenate(found), parts**3 * _STEP_SECONDS
         for a, b, share in zip(between.row, between.col, between.data, strict=True):

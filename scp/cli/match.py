@@ -1,0 +1,69 @@
+"""`scp match`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from scp.cli.options import ScenarioSource, refuse_overwriting, with_scenario_options
+
+_PAIRS_SHOWN = 10
+
+
+@with_scenario_options
+def command(
+    source: ScenarioSource,
+    path: Annotated[
+        Path | None,
+        Argument(metavar="[SCENARIO]", help="A scenario file. Or give --network and --demands."),
+    ] = None,
+    outputs: Annotated[
+        list[Path] | None,
+        Option(
+            "--output", "-o", metavar="FILE", help="Write the pairs: .json or .csv. Repeatable."
+        ),
+    ] = None,
+    as_json: Annotated[
+        bool, Option("--json", help="Print the cost and all pairs as JSON instead.")
+    ] = False,
+) -> None:
+    """Send every delivery to a pickup at least cost, and make no tour."""
+    from scp import progress
+    from scp.cli.summary import aligned, printable
+    from scp.io import pairs_file
+    from scp.io.wording import counted
+    from scp.solve.pairs import match_demands
+    from scp.units import format_length
+
+    outputs = outputs or []
+    for output in outputs:
+        pairs_file.check_output(output)
+    refuse_overwriting(outputs, source, path)
+    scenario = source.load(path)
+    if scenario.vehicles:
+        progress.note("the matching is of deliveries and pickups alone, with no vehicles")
+    with progress.stage("Matching"):
+        pairs = match_demands(scenario)
+    for output in outputs:
+        pairs_file.save(pairs, scenario, output)
+    if as_json:
+        sys.stdout.buffer.writelines(pairs_file.json_chunks(pairs, scenario))
+        return
+
+    unit, ids = scenario.network.unit, scenario.demands.ids
+    rows = [("matching", format_length(pairs.cost, unit))]
+    for at in range(min(_PAIRS_SHOWN, len(pairs.counts))):
+        one, other = (printable(ids[int(side[at])]) for side in (pairs.deliveries, pairs.pickups))
+        times = f" × {pairs.counts[at]:,}" if pairs.counts[at] > 1 else ""
+        length = format_length(float(pairs.lengths[at]), unit)
+        rows.append(("" if at else "pairs", f"{one} → {other}: {length}{times}"))
+    if (more := len(pairs.counts) - _PAIRS_SHOWN) > 0:
+        rows.append(("", f"and {more:,} more" + ("" if outputs else "; -o FILE writes them all")))
+    if scenario.skipped:
+        rows.append(("NOT MATCHED", counted(len(scenario.skipped), "skipped demand")))
+    if outputs:
+        rows.append(("wrote", ", ".join(map(str, outputs))))
+    loads = counted(int(pairs.counts.sum()), "load")
+    print(f"{printable(scenario.name)}: {loads}, each delivery sent to a pickup")
+    print("\n".join(aligned(rows)))

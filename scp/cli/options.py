@@ -1,0 +1,175 @@
+"""The options that say which scenario is meant. Several commands share them."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from scp.errors import InputError
+
+if TYPE_CHECKING:
+    from scp.scenario import Place, Scenario, Vehicle
+
+
+def _reading(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, rich_help_panel="Input")
+
+
+def _fleet(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=text, rich_help_panel="Vehicles")
+
+
+@dataclass(frozen=True)
+class ScenarioSource:
+    """Each field is an option. One that is given takes the place of what a scenario says."""
+
+    network: Annotated[
+        Path | None, _reading("FILE", "Roads: OSM, GraphML, GeoJSON, CSV, TNTP or JSON.")
+    ] = None
+    demands: Annotated[Path | None, _reading("FILE", "Trips: CSV, TSV, xlsx, Parquet or TNTP.")] = (
+        None
+    )
+    weight: Annotated[str | None, _reading("NAME", "The cost, such as travel_time.")] = None
+    nodes: Annotated[
+        Path | None, _reading("FILE", "Coordinates for an edge list or a TNTP network.")
+    ] = None
+    crs: Annotated[
+        str | None, _reading("NAME", "The network's coordinate system, such as EPSG:4326.")
+    ] = None
+    columns: Annotated[
+        list[str] | None, _reading("ROLE=NAME", "Name columns: pickup_lon=East,pickup_lat=North.")
+    ] = None
+    encoding: Annotated[str | None, _reading("NAME", "Of text files, such as cp1250.")] = None
+    decimal: Annotated[str | None, _reading("MARK", "The decimal mark: . or ,")] = None
+    sheet: Annotated[str | None, _reading("NAME", "The sheet of a workbook.")] = None
+    max_snap: Annotated[
+        float | None, _reading("METRES", "How far a point may lie from a road; 200 by default.")
+    ] = None
+    skip_invalid: Annotated[
+        bool,
+        Option(
+            "--skip-invalid", help="List bad demands and plan the rest.", rich_help_panel="Input"
+        ),
+    ] = False
+    vehicles: Annotated[
+        int | None, _fleet("K", "K like vehicles. The objective is then longest, unless given.")
+    ] = None
+    depot: Annotated[
+        str | None, _fleet("PLACE", "Where routes start and end: node:ID, road:ID:OFFSET, LON,LAT.")
+    ] = None
+    start: Annotated[str | None, _fleet("PLACE", "Where routes start.")] = None
+    end: Annotated[str | None, _fleet("PLACE", "Where routes end.")] = None
+    max_length: Annotated[
+        float | None, _fleet("L", "The limit of a shift, in the network's unit.")
+    ] = None
+    handling: Annotated[
+        float | None, _fleet("H", "What each load adds to a shift, in the network's unit.")
+    ] = None
+    objective: Annotated[
+        str | None, _fleet("NAME", "total: the sum of all routes. longest: the longest route.")
+    ] = None
+
+    @property
+    def names_files(self) -> bool:
+        """Whether the options are a whole scenario."""
+        return self.network is not None and self.demands is not None
+
+    def load(self, path: Path | None) -> "Scenario":
+        """The scenario file, if there is one, as the options change it."""
+        import scp
+        from scp.solve.validation import check_scenario
+
+        self._check()
+        if path is None and not self.names_files:
+            raise InputError("give a scenario file, or both --network and --demands")
+        scenario = scp.load(
+            path,
+            network=self.network,
+            demands=self.demands,
+            weight=self.weight,
+            nodes=self.nodes,
+            crs=self.crs,
+            columns=self.columns,
+            encoding=self.encoding,
+            decimal=self.decimal,
+            sheet=self.sheet,
+            max_snap=self.max_snap,
+            skip_invalid=self.skip_invalid or None,
+        )
+        changes: dict[str, Any] = {
+            "vehicles": self._vehicles(scenario),
+            "objective": self.objective or ("longest" if self.vehicles else scenario.objective),
+            "handling": scenario.handling if self.handling is None else self.handling,
+        }
+        scenario = replace(scenario, **changes)
+        check_scenario(scenario)
+        return scenario
+
+    def _check(self) -> None:
+        from scp.io.limits import MAX_VEHICLES
+
+        if self.vehicles is not None and not 1 <= self.vehicles <= MAX_VEHICLES:
+            raise InputError(f"--vehicles is {self.vehicles}, but must be 1 to {MAX_VEHICLES:,}")
+        if self.max_length is not None and not self.max_length > 0:
+            raise InputError(f"--max-length is {self.max_length:g}, but must be positive")
+        if self.handling is not None and not 0 <= self.handling < float("inf"):
+            raise InputError(f"--handling is {self.handling:g}, but must be from 0 up")
+        if self.objective not in (None, "total", "longest"):
+            raise InputError(f"--objective is {self.objective!r}, but must be total or longest")
+
+    def _vehicles(self, scenario: "Scenario") -> tuple["Vehicle", ...]:
+        from scp.scenario import Vehicle
+
+        depot, start, end = (self._place(scenario, name) for name in ("depot", "start", "end"))
+        given = {"start": start or depot, "end": end or depot, "max_length": self.max_length}
+        changes: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+        if not changes and self.vehicles is None:
+            return scenario.vehicles
+        vehicles = [replace(each, **changes) for each in scenario.vehicles or [Vehicle("1")]]
+        if self.vehicles is None:
+            return tuple(vehicles)
+        if len({replace(each, id="") for each in vehicles}) > 1:
+            raise InputError(
+                "--vehicles makes like vehicles, but those of the scenario differ in their places "
+                "or limits; give --depot and --max-length too, or edit the scenario"
+            )
+        return tuple(replace(vehicles[0], id=str(number + 1)) for number in range(self.vehicles))
+
+    def _place(self, scenario: "Scenario", option: str) -> "Place | None":
+        from scp.io.places import parse_place
+
+        if (text := getattr(self, option)) is None:
+            return None
+        try:
+            return parse_place(scenario.network, text, max_snap=self.max_snap)
+        except InputError as error:
+            raise InputError(f"--{option} {error}") from None
+
+
+def with_scenario_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the fields of `ScenarioSource` as options, in place of its `source`."""
+    own = dict(inspect.signature(command).parameters)
+    del own["source"]
+    parameters = [*own.values(), *inspect.signature(ScenarioSource).parameters.values()]
+
+    @functools.wraps(command)
+    def with_options(**options: Any) -> None:
+        given = {field.name: options.pop(field.name) for field in fields(ScenarioSource)}
+        command(source=ScenarioSource(**given), **options)
+
+    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in parameters])
+    with_options.__dict__["__signature__"] = signature
+    with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+    return with_options
+
+
+def refuse_overwriting(outputs: list[Path], source: ScenarioSource, *inputs: Path | None) -> None:
+    """An output must not take the place of a file that the command reads."""
+    read = [path for path in (*inputs, source.network, source.demands, source.nodes) if path]
+    for output in filter(Path.exists, outputs):
+        if any(path.exists() and output.samefile(path) for path in read):
+            raise InputError(f"{output}: is also an input; give the output another name")

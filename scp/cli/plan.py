@@ -1,0 +1,87 @@
+"""`scp plan`"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from scp.cli.options import ScenarioSource, refuse_overwriting, with_scenario_options
+from scp.solve.names import METHODS
+
+
+@with_scenario_options
+def command(
+    source: ScenarioSource,
+    path: Annotated[
+        Path | None,
+        Argument(metavar="[SCENARIO]", help="A scenario file. Or give --network and --demands."),
+    ] = None,
+    outputs: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .json, .csv, .geojson or .gpx. Repeatable.",
+        ),
+    ] = None,
+    plots: Annotated[
+        list[Path] | None,
+        Option("--plot", metavar="FILE", help="Draw .png, .svg, .pdf or .html. Repeatable."),
+    ] = None,
+    as_json: Annotated[
+        bool, Option("--json", help="Print the plan file instead of the summary.")
+    ] = False,
+    method: Annotated[str, Option(metavar="NAME", help=f"{', '.join(METHODS)}.")] = "auto",
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="Spend up to S seconds on a better plan or bound.")
+    ] = None,
+    seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0,
+    fewest: Annotated[
+        bool,
+        Option(
+            "--fewest-vehicles",
+            help="Use as few vehicles as can do the work within --max-length.",
+            rich_help_panel="Vehicles",
+        ),
+    ] = False,
+) -> None:
+    """Find the order of loads with the least empty driving, and prove how good it is."""
+    import scp
+    from scp.cli.summary import summary
+    from scp.errors import InputError
+    from scp.io import export, plan_file
+    from scp.plot import files as pictures
+    from scp.solve.budget import interruptible
+    from scp.solve.planner import check_options
+
+    outputs, plots = outputs or [], plots or []
+    check_options(method, time_limit, seed)
+    if fewest and source.vehicles is not None:
+        raise InputError("--fewest-vehicles finds the number of vehicles; leave out --vehicles")
+    for output in outputs:
+        export.check_output(output)
+    for output in plots:
+        pictures.check_output(output)
+    refuse_overwriting(outputs, source, path)
+    scenario = source.load(path)
+    for output in outputs:
+        export.check_output(output, scenario)
+
+    at_least = None
+    with interruptible():
+        if fewest:
+            scenario, plan, at_least = scp.fewest_vehicles(
+                scenario, method, time_limit=time_limit, seed=seed
+            )
+        else:
+            plan = scp.plan(scenario, method, time_limit=time_limit, seed=seed)
+    for output in outputs:
+        scp.save_plan(plan, scenario, output)
+    for output in plots:
+        pictures.save(scenario, plan, output)
+    if as_json:
+        sys.stdout.buffer.writelines(plan_file.plan_chunks(plan))
+    else:
+        print(summary(scenario, plan, at_least, [*outputs, *plots]))

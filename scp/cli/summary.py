@@ -1,0 +1,106 @@
+"""A plan in a few lines, for a person."""
+
+import math
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from scp.errors import first_few
+from scp.io.wording import counted, quote
+from scp.result import Plan
+from scp.scenario import Scenario
+from scp.units import format_gap, format_length, format_quality
+
+_ROUTES_SHOWN = 12
+_SKIPPED_SHOWN = 3
+_ORDER_SHOWN = 12
+
+
+def summary(
+    scenario: Scenario, plan: Plan, fewest: int | None = None, written: Sequence[Path] = ()
+) -> str:
+    """`fewest` is a proven bound on the number of vehicles, where that was the question."""
+    rows = [*_lengths(plan), *_proof(plan), *_skipped(plan)]
+    if fewest is not None:
+        used = len(plan.routes)
+        proof = "the fewest (proven)" if used <= fewest else f"no fewer than {fewest:,} can do it"
+        rows.insert(0, ("vehicles", f"{used:,}; {proof}"))
+    if len(plan.routes) == 1 and plan.demands:
+        first = scenario.demands.ids.take(plan.routes[0].order[:_ORDER_SHOWN])
+        if plan.demands <= _ORDER_SHOWN:
+            rows.append(("order", ", ".join(map(printable, first))))
+    rows.append(("time", f"{plan.seconds:.2f} s, method {plan.method}"))
+    if written:
+        rows.append(("wrote", first_few(written, limit=len(written))))
+    if scenario.network.credit:
+        rows.append(("map data", printable(scenario.network.credit, 200)))
+    lines = [_headline(scenario, plan), *aligned(rows)]
+    return "\n".join([*lines, *_routes(plan)] if len(plan.routes) > 1 else lines)
+
+
+def aligned(rows: Sequence[tuple[str, str]]) -> list[str]:
+    """Labels and their values, in two columns."""
+    return [f"  {label:<12} {text}" for label, text in rows]
+
+
+def printable(text: str, limit: int = 60) -> str:
+    """A user's text, with nothing that a terminal obeys."""
+    return quote(text, limit)[1:-1]
+
+
+def _headline(scenario: Scenario, plan: Plan) -> str:
+    used = sum(len(route.order) > 0 for route in plan.routes)
+    shape = "in one closed tour" if not scenario.vehicles else "in one route"
+    if len(plan.routes) > 1:
+        share = "" if used == len(plan.routes) else f"{used:,} of "
+        shape = f"on {share}{counted(len(plan.routes), 'vehicle')}"
+    name = f"{printable(scenario.name)}: " if scenario.name else ""
+    left = sum(entry.count for entry in plan.skipped)
+    return f"{name}{counted(plan.demands, 'load')} {shape}" + (
+        f"; {left:,} skipped" if left else ""
+    )
+
+
+def _lengths(plan: Plan) -> Iterator[tuple[str, str]]:
+    share = f" ({plan.empty / plan.length:.1%} of the driving)" if plan.length else ""
+    yield "length", format_length(plan.length, plan.unit)
+    yield "loaded", format_length(plan.loaded, plan.unit)
+    yield "empty", format_length(plan.empty, plan.unit) + share
+    if len(plan.routes) > 1 or plan.handling:
+        handling = " with handling" if plan.handling else ""
+        yield "longest", format_length(plan.longest, plan.unit) + handling
+
+
+def _proof(plan: Plan) -> Iterator[tuple[str, str]]:
+    balanced = plan.objective == "longest" and len(plan.routes) > 1
+    subject = " on the longest route" if balanced else ""
+    yield "lower bound", format_length(plan.lower_bound, plan.unit) + subject
+    quality = format_quality(plan.optimal, plan.gap)
+    if not plan.optimal and not balanced and math.isfinite(plan.empty_gap):
+        quality += f"; at most {format_gap(plan.empty_gap)} on the empty driving"
+    yield "gap", quality + (", for the loads served" if plan.skipped else "")
+
+
+def _skipped(plan: Plan) -> Iterator[tuple[str, str]]:
+    if not plan.skipped:
+        return
+    loads = sum(entry.count for entry in plan.skipped)
+    yield "NOT SERVED", f"{counted(loads, 'load')}; the plan file lists each with its reason"
+    for entry in plan.skipped[:_SKIPPED_SHOWN]:
+        yield "", f"{quote(entry.demand)}: {printable(entry.reason, 200)}"
+    if (more := len(plan.skipped) - _SKIPPED_SHOWN) > 0:
+        yield "", f"and {counted(more, 'more demand')}"
+
+
+def _routes(plan: Plan) -> Iterator[str]:
+    table = [["vehicle", "loads", "length", "shift"]]
+    for route in plan.routes[:_ROUTES_SHOWN]:
+        lengths = route.length, route.length + plan.handling * len(route.order)
+        cells = printable(route.vehicle, 24), f"{len(route.order):,}"
+        table.append([*cells, *(format_length(each, plan.unit) for each in lengths)])
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    yield ""
+    for name, *figures in table:
+        cells_shown = map(str.rjust, figures[: 3 if plan.handling else 2], widths[1:])
+        yield "  " + "   ".join([name.ljust(widths[0]), *cells_shown])
+    if (more := len(plan.routes) - _ROUTES_SHOWN) > 0:
+        yield f"  and {more:,} more"
