@@ -1,6 +1,6 @@
 """The names that a caller's graph gives to nodes and edges."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from itertools import repeat
 from typing import Any, NamedTuple, TypeAlias
@@ -29,23 +29,32 @@ class NodeIndex:
             return np.fromiter(map(self._nodes.__getitem__, labels), np.int64, count)
         return self._table[np.fromiter(labels, np.int64, count)]
 
-    def find(self, labels: Sequence[Hashable], name: str) -> Ints:
-        """The nodes of these labels. An unknown one is an error in the argument `name`."""
+    def find(self, labels: Sequence[Hashable], name: str | Callable[[int], str]) -> Ints:
+        """The nodes of these labels. An unknown one is an error at `name[i]`, or at `name(i)`."""
         table = self._table
         if table is not None and _small_numbers(labels, len(table)):
             nodes = self.of_known(labels, len(labels))
         else:
             try:
                 nodes = np.fromiter(map(self._nodes.get, labels, repeat(-1)), np.int64, len(labels))
-            except TypeError as error:
-                raise InputError(f"{name} must hold nodes of the graph: {error}") from None
+            except TypeError:
+                nodes = np.fromiter(map(self._find_any, labels), np.int64, len(labels))
         if (nodes < 0).any():
             index = int(nodes.argmin())
             label = labels[index]
-            alike = [known for known in self.labels if str(known) == str(label)]
+            texts = {str(label), str(tuple(label) if isinstance(label, list) else label)}
+            alike = [known for known in self.labels if str(known) in texts]
             hint = f"; did you mean {alike[0]!r}?" if alike else ""
-            raise InputError(f"{name}[{index}] is {label!r}, not a node of the graph{hint}")
+            place = name(index) if callable(name) else f"{name}[{index}]"
+            raise InputError(f"{place} is {label!r}, not a node of the graph{hint}")
         return nodes
+
+    def _find_any(self, label: Any) -> int:
+        """The node of a label that need not be hashable, or -1."""
+        try:
+            return self._nodes.get(label, -1)
+        except TypeError:
+            return -1
 
     @cached_property
     def _nodes(self) -> dict[Hashable, int]:

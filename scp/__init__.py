@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from scp.errors import InputError, ScpError, UnreachableError
 
 if TYPE_CHECKING:
+    from scp.build import from_graph
     from scp.checking import Verdict, check, load_plan
     from scp.io.export import save_plan
     from scp.io.scenario_file import load
@@ -28,6 +29,7 @@ __all__ = [
     "Vehicle",
     "Verdict",
     "check",
+    "from_graph",
     "load",
     "load_plan",
     "plan",
@@ -40,6 +42,7 @@ _HOMES = {
     "Verdict": "scp.checking",
     "check": "scp.checking",
     "load_plan": "scp.checking",
+    "from_graph": "scp.build",
     "load": "scp.io.scenario_file",
     "save": "scp.io.scenario_save",
     "save_plan": "scp.io.export",

@@ -147,7 +147,7 @@ def test_errors_speak_in_labels():
         match_nodes(graph, [7, 7], [8, "8"], "weight")
     with pytest.raises(InputError, match=r"source_nodes\[0\] is 1, not a node"):
         match_nodes(graph, [1], [8], "weight")
-    with pytest.raises(InputError, match="must hold nodes"):
+    with pytest.raises(InputError, match=r"source_nodes\[0\] is \[7\], not a node"):
         match_nodes(graph, [[7]], [8], "weight")
     with pytest.raises(InputError, match="NetworkX graph"):
         match_nodes([(7, 8)], [7], [8])
