@@ -1,5 +1,10 @@
 """`scp experiment`"""
 
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, NoReturn
 
@@ -9,6 +14,8 @@ from scp import progress
 from scp.errors import InputError
 
 _UNFINISHED = 1
+_LOG_SECONDS = 15.0
+_LOG_SHARE = 0.01
 
 
 def command(
@@ -41,7 +48,8 @@ def command(
     if spec is None:
         raise InputError("give a spec to run, or --report-only to draw saved results")
     try:
-        results = experiment.run(spec, folder, jobs=jobs, scheduler=scheduler)
+        with nullcontext() if sys.stderr.isatty() else progress.shown_by(_logged):
+            results = experiment.run(spec, folder, jobs=jobs, scheduler=scheduler)
         print(f"Results: {folder / 'results.csv'} ({counted(len(results.rows), 'run')})")
         if not no_report:
             print(f"Report: {experiment.report(folder)}")
@@ -53,6 +61,23 @@ def command(
         _stop(
             f"{counted(failed, 'run')} failed, as results.csv tells; the same command tries again"
         )
+
+
+@contextmanager
+def _logged(title: str, total: float | None) -> Iterator[progress.Advance]:
+    """Progress as a line now and then, for the log of a batch job, where a bar cannot be drawn."""
+    started = logged_at = time.monotonic()
+    share = logged_share = 0.0
+
+    def advance(amount: float) -> None:
+        nonlocal share, logged_share, logged_at
+        share, now = share + (amount / total if total else 0), time.monotonic()
+        if now - logged_at >= _LOG_SECONDS and share - logged_share >= _LOG_SHARE:
+            logged_at, logged_share = now, share
+            left = timedelta(seconds=round((now - started) * max(1 / share - 1, 0)))
+            progress.note(f"{title}: {share:.0%} done, about {left} left")
+
+    yield advance
 
 
 def _stop(message: str) -> NoReturn:

@@ -38,6 +38,12 @@ def command(
     crs: Annotated[
         str | None, Option(metavar="NAME", help="Its coordinate system.", rich_help_panel=_FILES)
     ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=_FILES)
+    ] = None,
+    decimal: Annotated[
+        str | None, Option(metavar="MARK", help="The decimal mark: . or ,", rich_help_panel=_FILES)
+    ] = None,
 ) -> None:
     """Draw random demands on a generated network or your own, and write the scenario."""
     import scp
@@ -49,18 +55,18 @@ def command(
 
     file = network_file(network)
     _check_output(output, [file, nodes, rates_file(pattern)])
-    given = {"weight": weight, "nodes": nodes, "crs": crs}
+    given = {"weight": weight, "nodes": nodes, "crs": crs, "encoding": encoding, "decimal": decimal}
     options = {name: str(value) for name, value in given.items() if value is not None}
     if options and file is None:
         raise InputError(f"--{min(options)} is for a network file, but {network} is generated")
     with progress.stage("Generating"):
-        source = read_network(file, weight=weight, nodes=nodes, crs=crs) if file else network
+        source = read_network(file, **options) if file else network
         made = generate.scenario(source, demands, pattern=pattern, seed=seed)
     if file:
         name = made.name.removesuffix(made.made_by["network"]) + file.name
         made = replace(made, name=name, made_by={**made.made_by, "network": network, **options})
     with progress.stage(f"Writing {output.name}"):
-        scp.save(made, output, network_file=None if options else file)
+        scp.save(made, output, network_file=file, network_options=options)
     roads = counted(made.network.roadmap.road_count, "road")
     print(f"Wrote {output}: {counted(demands, 'demand')} on {roads}")
 

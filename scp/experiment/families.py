@@ -6,9 +6,12 @@ A run's seed draws only the demands, so all runs of a family tend to one limit.
 
 import hashlib
 import pickle
+from collections import defaultdict
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
-from scp import generate
+from scp import generate, progress
 from scp.errors import InputError
 from scp.experiment.results import Family
 from scp.experiment.spec import Spec
@@ -16,14 +19,17 @@ from scp.generate.laws import Law, Rates
 from scp.generate.networks import network_file
 from scp.generate.patterns import pattern_law
 from scp.generate.scenarios import draw_scenario
-from scp.scenario import Network
+from scp.io.wording import counted
+from scp.scenario import Scenario
+from scp.solve.methods import check_applies
+from scp.solve.tasks import tasks_of
 
 _PROBE_DEMANDS = 1000
 
 
 def build_families(spec: Spec, where: str, folder: Path) -> tuple[list[Family], list[bytes]]:
     """Each family's record, and its network and law pickled for the workers."""
-    families, pickles = [], []
+    families, pickles, probes = [], [], {}
     for name in spec.networks:
         place = where
         try:
@@ -33,23 +39,42 @@ def build_families(spec: Spec, where: str, folder: Path) -> tuple[list[Family], 
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
         for pattern, law in zip(spec.patterns, laws, strict=True):
+            probes[name] = draw_scenario(network, law, _PROBE_DEMANDS, 0)
             family = Family(
                 network=name,
                 pattern=pattern,
-                fingerprint=_fingerprint(network, law),
+                fingerprint=_fingerprint(probes[name], law),
                 unit=network.unit,
                 credit=network.credit,
             )
             families.append(family)
             pickles.append(pickle.dumps((network, law)))
+    _check_methods(spec, where, probes)
     return families, pickles
 
 
-def _fingerprint(network: Network, law: Law) -> str:
+def _check_methods(spec: Spec, where: str, probes: dict[str, Scenario]) -> None:
+    """Refuse a method that can do none of its runs, and warn of one that can do only some."""
+    refusals = defaultdict(list)
+    for name, probe in probes.items():
+        tasks = tasks_of(probe)
+        for method, size in product(spec.methods, spec.sizes):
+            try:
+                check_applies(method, replace(tasks, loads=size))
+            except InputError as error:
+                refusals[method].append(f"on {name}, {error}")
+    for method, causes in refusals.items():
+        if len(causes) == len(probes) * len(spec.sizes):
+            raise InputError(f"{where}: {causes[0]}")
+        runs = counted(len(causes) * len(spec.patterns) * len(spec.seeds), "run")
+        progress.warn(f"{where}: {runs} of {method} will fail: {causes[0]}")
+
+
+def _fingerprint(probe: Scenario, law: Law) -> str:
     """A hash of the roads and of a trial draw, which also shows a change in NumPy's streams."""
-    roadmap, probe = network.roadmap, draw_scenario(network, law, _PROBE_DEMANDS, 0).demands
+    roadmap = probe.network.roadmap
     arrays = [roadmap.tails, roadmap.heads, roadmap.lengths, roadmap.oneway]
-    for points in (probe.pickups, probe.deliveries):
+    for points in (probe.demands.pickups, probe.demands.deliveries):
         arrays += [points.roads, points.offsets]
     if isinstance(law, Rates):
         arrays += [law.origins, law.destinations, law.rates]

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
+from roadmatch.arrays import Floats, Ints
 from scp.experiment.measures import EVERY_METHOD, Measure
 from scp.experiment.results import Family
 from scp.experiment.statistics import Curve, fit
@@ -111,26 +112,19 @@ def _draw_curve(ax: Axes, measure: Measure, method: str, means: Curve) -> bool:
         return False
     look = _look(method)
     ax.plot(means.sizes, np.where(shown, means.mean, np.nan), **look)
-    low, high = np.where(shown, means.low, np.nan), means.high
     if measure.is_fitted:
         ax.set_yscale("log")
-        low = np.where(low <= 0, 1e-300, low)  # Off the axis, which the band does not stretch.
-        ax.update_datalim(np.c_[means.sizes, high][shown & (high > 0)])
-    else:
-        low = np.maximum(low, measure.floor)
-        ax.update_datalim(np.c_[np.tile(means.sizes, 2), np.r_[low, high]])
-    _draw_band(ax, means.sizes, low, high, look["color"])
+    _draw_band(ax, means.sizes, np.where(shown, means.low, np.nan), means.high, look["color"])
     return True
 
 
-def _draw_band(ax: Axes, sizes: Any, low: Any, high: Any, color: str) -> None:
-    """A band that leaves the axis limits alone. A size with no neighbour gets a bar."""
-    limits = ax.dataLim.frozen()
+def _draw_band(ax: Axes, sizes: Ints, low: Floats, high: Floats, color: str) -> None:
+    """A size with no neighbour gets a bar."""
     ax.fill_between(sizes, low, high, color=color, alpha=0.16, linewidth=0)
     known = np.pad(np.isfinite(low), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]
-    ax.vlines(sizes[alone], low[alone], high[alone], color=color, alpha=0.16, linewidth=6)
-    ax.dataLim = limits
+    if alone.any():
+        ax.vlines(sizes[alone], low[alone], high[alone], color=color, alpha=0.16, linewidth=6)
 
 
 def _draw_fits(ax: Axes, curves: dict[str, Curve]) -> None:

@@ -9,7 +9,7 @@ from scipy.special import digamma
 
 from roadmatch.arrays import Floats
 from scp.experiment.results import Row
-from scp.experiment.statistics import Curve, as_share, curve
+from scp.experiment.statistics import Curve, as_share, curve, on_log_scale
 from scp.generate.asymptote import Limit
 
 EVERY_METHOD = "matching"
@@ -42,11 +42,14 @@ class Measure:
                 group = groups.setdefault(row.method if self.by_method else EVERY_METHOD, {})
                 group[row.size, row.seed] = row
         curves = {name: curve(group.values(), self.value) for name, group in groups.items()}
-        return {
-            name: as_share(means) if self.is_share else means
-            for name, means in curves.items()
-            if len(means.sizes)
-        }
+        return {name: self._banded(means) for name, means in curves.items() if len(means.sizes)}
+
+    def _banded(self, means: Curve) -> Curve:
+        if self.is_share:
+            return as_share(means)
+        if self.is_fitted:
+            return on_log_scale(means)
+        return means._replace(low=np.maximum(means.low, self.floor))
 
 
 def harmonic_number(sizes: Floats) -> Floats:
@@ -87,7 +90,7 @@ MEASURES = (
         name="optimal",
         title="Tours proven optimal",
         axis="share of tours proven optimal",
-        caption="The share of seeds whose tour meets its lower bound.",
+        caption="The share of seeds whose tour meets its lower bound, to within rounding.",
         value=lambda row: float(row.optimal),
         is_share=True,
     ),

@@ -19,7 +19,7 @@ from scp.experiment.figures import Panel
 from scp.experiment.measures import MEASURES, Measure
 from scp.experiment.results import Family, Manifest, Results, Row, csv_line, run_of
 from scp.experiment.spec import Spec
-from scp.experiment.statistics import CONFIDENCE, FITTED_SIZES, fit
+from scp.experiment.statistics import CONFIDENCE, fit
 from scp.experiment.store import FIGURES, PAGE, SUMMARY
 from scp.io.atomic import atomic_write
 
@@ -108,7 +108,7 @@ def _opening(results: Results, manifest: Manifest) -> str:
         f"<title>{title}</title>\n<style>{_CSS}</style>\n<h1>{title}</h1>\n"
         f"<p>{escape(spec.description)}</p>\n<p>{'; '.join(counts)}. Points are means over seeds, "
         f"and bands their {CONFIDENCE:.0%} confidence intervals. Exponents are fitted to the "
-        f"{FITTED_SIZES} largest sizes that have a point. The numbers are in {SUMMARY}.</p>"
+        f"larger sizes, as the tables say. The numbers are in {SUMMARY}.</p>"
     )
 
 

@@ -4,6 +4,7 @@
 cell holds a line break, so only the last line can be torn.
 """
 
+import codecs
 import csv
 import io
 import os
@@ -153,13 +154,12 @@ def read_manifest(folder: Path) -> Manifest:
 def read_rows(path: Path) -> dict[Run, Row]:
     """The rows by run. A torn last line is left out; any other damage is refused."""
     try:
-        header, *lines = path.read_bytes().removeprefix(b"\xef\xbb\xbf").splitlines(True) or [
-            HEADER
-        ]
+        content = path.read_bytes().removeprefix(codecs.BOM_UTF8)
     except (FileNotFoundError, NotADirectoryError):
         return {}
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    header, *lines = (content or HEADER).splitlines(keepends=True)
     if header.replace(b'"', b"").strip() != HEADER.strip():
         raise InputError(f"{path}: line 1 must be the header {HEADER.decode().strip()}")
     rows: dict[Run, Row] = {}

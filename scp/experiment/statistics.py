@@ -11,7 +11,7 @@ from roadmatch.arrays import Floats, Ints
 from scp.experiment.results import Row
 
 CONFIDENCE = 0.95
-FITTED_SIZES = 3  # The largest ones: fixed costs and small samples bend the curve below them.
+FEWEST_FITTED = 3
 _QUANTILE = (1 + CONFIDENCE) / 2
 
 
@@ -62,9 +62,19 @@ def as_share(means: Curve) -> Curve:
     return means._replace(low=(middle - margin) / weight, high=(middle + margin) / weight)
 
 
+def on_log_scale(means: Curve) -> Curve:
+    """The curve with the interval of its means' logarithms (the delta method), never below 0."""
+    spread = (means.high - means.mean) / np.where(means.mean > 0, means.mean, 1)
+    return means._replace(low=means.mean / np.exp(spread), high=means.mean * np.exp(spread))
+
+
 def fit(means: Curve) -> Fit | None:
-    """The least-squares power law through the largest sizes whose mean is above zero."""
-    used = np.flatnonzero(means.mean > 0)[-FITTED_SIZES:]
+    """The least-squares power law through the larger half of the sizes with a mean above zero.
+
+    Fixed costs and small samples bend the curve at the smaller ones.
+    """
+    positive = np.flatnonzero(means.mean > 0)
+    used = positive[-max(FEWEST_FITTED, (len(positive) + 1) // 2) :]
     if len(used) < 2:
         return None
     x, y = np.log(means.sizes[used]), np.log(means.mean[used])

@@ -16,7 +16,7 @@ def command(folder, line):
     return subprocess.run(arguments, cwd=folder, capture_output=True, text=True)
 
 
-@pytest.mark.parametrize("demands", [30, 100_000])
+@pytest.mark.parametrize("demands", [30, 150_000])
 def test_the_file_holds_the_scenario_of_its_own_record(tmp_path, demands):
     line = f"--network radial:2x5 --demands {demands} --pattern hubs:2 --seed 3 -o made.json"
     assert command(tmp_path, line).returncode == 0
@@ -44,9 +44,17 @@ def test_a_network_file_is_referred_to_and_never_overwritten(tmp_path):
     assert "also an input" in refused.stderr
 
 
+def test_the_scenario_reads_its_network_file_with_the_same_options(tmp_path):
+    (tmp_path / "edges.csv").write_text("from,to,length,time\na,b,500,7\n")
+    line = "--network edges.csv --weight time --demands 4 -o made.json"
+    assert command(tmp_path, line).returncode == 0
+    assert json.loads((tmp_path / "made.json").read_text())["network"]["file"] == "edges.csv"
+    assert scp.load(tmp_path / "made.json").network.roadmap.lengths.tolist() == [7]
+
+
 def test_every_shipped_file_is_described():
     described = (SCENARIOS / "README.md").read_text()
-    names = [path.name for path in SCENARIOS.iterdir() if path.name != "README.md"]
+    names = {path.name for path in SCENARIOS.glob("[!.]*.*")} - {"README.md"}
     assert [name for name in names if f"`{name}`" not in described] == []
 
 

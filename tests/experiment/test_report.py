@@ -12,9 +12,9 @@ from scipy import stats
 import scp
 from scp import experiment
 from scp.experiment import Row
-from scp.experiment.statistics import as_share, curve, fit
+from scp.experiment.statistics import as_share, curve, fit, on_log_scale
 
-VERSION_1 = Path(__file__).parents[1] / "formats/v1/experiment"
+VERSION_1 = Path(__file__).with_name("v1")
 
 
 def curve_of(samples):
@@ -52,6 +52,13 @@ def test_bands_are_the_intervals_of_student_and_wilson():
     )
 
 
+def test_a_band_on_log_axes_stays_above_zero_and_covers_the_mean_of_skewed_values():
+    rng = np.random.default_rng(0)
+    bands = on_log_scale(curve_of({size: rng.exponential(2, 20) for size in range(1, 401)}))
+    assert 0.92 < np.mean((bands.low < 2) & (bands.high > 2)) < 0.98
+    assert on_log_scale(curve_of({10: [0.0, 0.0, 9.0]})).low[0] > 0
+
+
 def test_the_fitted_interval_covers_the_true_exponent():
     rng = np.random.default_rng(0)
     sizes = (10, 100, 1000, 10_000)
@@ -73,7 +80,7 @@ def test_a_version_1_folder_opens_whole():
             assert value == (cell if isinstance(value, str) else float(cell) if cell else None)
     saved = json.loads((VERSION_1 / "manifest.json").read_text())
     assert {key: results.manifest[key] for key in saved} == saved
-    assert (len(results.rows), len(results.failed)) == (8, 1)
+    assert (len(results.rows), len(results.failed)) == (10, 1)
     assert results.limits["line:1", "uniform"].length == pytest.approx(1 / 3, abs=1e-3)
 
 
@@ -94,7 +101,7 @@ def test_the_report_is_drawn_from_saved_results_and_keeps_names_as_text(tmp_path
     for line in summary:
         assert line["network"] == "'" + name
     lengths = [line for line in summary if line["measure"] == "length"]
-    assert len(lengths) == 4
+    assert len(lengths) == 5
     for line in lengths:
         own = [r for r in rows if (r.method, r.size) == (line["method"], int(line["size"]))]
         assert float(line["mean"]) == pytest.approx(np.mean([r.length / r.size for r in own]))

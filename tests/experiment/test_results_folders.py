@@ -101,6 +101,13 @@ def test_a_failed_run_is_recorded_and_later_replaced(tmp_path, monkeypatch):
     assert again.rows[2:] == results.rows[2:]
 
 
+def test_runs_beyond_a_methods_reach_are_announced_and_the_rest_go_on(tmp_path, caplog):
+    results = experiment.run({**SPEC, "sizes": [5, 5000], "methods": ["smallarcs"]}, tmp_path)
+    assert "2 runs of smallarcs will fail" in caplog.messages[0]
+    assert [row.status for row in results.rows] == ["ok", "ok", "failed", "failed"]
+    assert "takes at most" in results.failed[0].error
+
+
 def test_a_name_stays_text_in_a_spreadsheet_and_a_changed_file_is_refused(tmp_path):
     name, folder = '=SUM(1,"é").json', tmp_path / "out"
     road = {"id": "r", "from": "a", "to": "b", "length": 5}
@@ -160,8 +167,10 @@ def test_results_that_are_not_ours_are_not_overwritten(tmp_path):
         ({"sizes": [5, 0]}, r"sizes\[1\] must be"),
         ({"sizes": [5, 5.0]}, "has 5 twice"),
         ({"seeds": True}, "seeds"),
-        ({"seeds": 10**6}, "2,000,000 runs"),
+        ({"seeds": 2000, "sizes": list(range(1, 1001))}, "2,000,000 runs"),
         ({"methods": ["largarcs"]}, "did you mean largearcs"),
+        ({"networks": ["oneway-grid:2x2"], "methods": ["auto", "fhk"]}, "needs two-way roads"),
+        ({"sizes": [5000], "methods": ["smallarcs"]}, "takes at most"),
         ({"time_limit": -1}, "time_limit must be"),
     ],
 )

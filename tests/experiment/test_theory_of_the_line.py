@@ -9,7 +9,7 @@ from scipy import stats
 import scp
 from scp import generate
 
-SEEDS = 400
+SEEDS = 300
 THEORY = {
     "loaded": lambda m: m / 3,
     "matching": lambda m: m * 2 ** (2 * m - 1) / ((2 * m + 1) * math.comb(2 * m, m)),

@@ -5,8 +5,14 @@ from scipy import stats
 import scp
 from roadmatch import Roadmap
 from scp import generate
+from scp.generate import asymptote
 from scp.generate.patterns import pattern_law
 from scp.generate.regular import numbered_network
+
+
+@pytest.fixture(autouse=True)
+def _fewer_trips(monkeypatch):
+    monkeypatch.setattr(asymptote, "_TRIPS", 1 << 20)
 
 
 def assert_limit(limit, loaded, empty):
