@@ -61,6 +61,8 @@ def command(
         _stop(
             f"{counted(failed, 'run')} failed, as results.csv tells; the same command tries again"
         )
+    if failed := sum(bool(family["limit_failure"]) for family in results.manifest["families"]):
+        _stop(f"{counted(failed, 'predicted limit')} failed; the same spec tries again")
 
 
 @contextmanager
