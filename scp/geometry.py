@@ -129,6 +129,23 @@ def take_lines(lines: Polylines, indices: Ints, backwards: Bools | None = None) 
     return Polylines(group_starts(sizes), lines.xy[spans(starts, sizes, 1 - 2 * backwards)])
 
 
+def fit_lines(xy: Floats, lines: Polylines, tails: Ints, heads: Ints) -> tuple[Floats, Polylines]:
+    """Turn round the lines that run from head to tail, and place unplaced nodes at line ends."""
+    drawn = np.flatnonzero(np.diff(lines.first))
+    ends = np.stack([tails[drawn], heads[drawn]])
+    tips = lines.xy[np.stack([lines.first[drawn], lines.first[drawn + 1] - 1])]
+    at = xy[ends]
+    along, against = (np.nansum(np.abs(at - each), axis=(0, 2)) for each in (tips, tips[::-1]))
+    if (turned := against < along / 2).any():
+        tips[:, turned] = tips[::-1, turned]
+        backwards = np.zeros(len(tails), np.bool_)
+        backwards[drawn] = turned
+        lines = take_lines(lines, np.arange(len(tails)), backwards)
+    xy = xy.copy()
+    xy[ends] = np.where(np.isnan(at), tips, at)
+    return xy, lines
+
+
 def step_lengths(lines: Polylines, crs: str | None) -> Floats:
     """For each vertex, the distance from the one before it on its line, or 0 for the first.
 

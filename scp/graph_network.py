@@ -13,7 +13,7 @@ from scp.geometry import LONLAT, is_geographic, normal_crs
 from scp.ids import Ids
 from scp.io import limits
 from scp.io.networks.build import Nodes, distinct
-from scp.io.networks.edge_table import _fit
+from scp.io.networks.edge_table import fit_shapes
 from scp.io.networks.options import OSM_CREDIT
 from scp.progress import warn
 from scp.scenario import Network, Polylines
@@ -37,7 +37,7 @@ def network_of(graph: Any, roadmap: Roadmap, weight: Weight, unit: str | None) -
     try:
         nodes = Nodes(nodes.ids, *_coordinates(graph))
         if (shapes := _shapes(graph, roadmap)) is not None:
-            nodes, shapes = _fit(nodes, roadmap.tails, roadmap.heads, shapes)
+            nodes, shapes = fit_shapes(nodes, roadmap.tails, roadmap.heads, shapes)
     except InputError as error:
         warn(f"{error}; pictures and exports do without it")
     from_osm = str(graph.graph.get("created_with", "")).startswith("OSMnx")

@@ -43,7 +43,8 @@ def check(scenario: Scenario, plan: PlanSource, *, time_limit: float | None = No
     `plan` is a `Plan`, the path of a plan file or an itinerary, the file's content as dicts and
     lists, or just a list of demand ids. A wrong plan gives faults; an unreadable one raises
     `InputError`. If the plan claims more than the matching proves, the planner runs to settle
-    the claim, with `time_limit`; 0 leaves such a claim unconfirmed.
+    the claim. `time_limit` gives it that many seconds for a better bound, claim or no claim;
+    0 leaves such a claim unconfirmed.
     """
     _refuse_non_scenario(scenario)
     if time_limit is not None and not 0 <= time_limit < math.inf:

@@ -6,12 +6,15 @@ import numpy as np
 
 from scp.checking.claims import agrees, exceeds
 from scp.checking.routes import served_counts
+from scp.errors import UnreachableError
 from scp.io.plan_file import Summary
 from scp.progress import stage
 from scp.result import Plan
 from scp.scenario import Demands, Scenario
+from scp.solve.best import TOLERANCE
 
-_MEETS = 1e-12
+_ROUNDING = 1e-14
+"""The share of a sum of lengths by which two ways of adding it up may differ."""
 
 
 def served_part(scenario: Scenario, plan: Plan) -> Scenario:
@@ -37,8 +40,10 @@ def with_quick_bound(problem: Scenario, plan: Plan) -> Plan:
 
 
 def _with_bound(plan: Plan, bound: float) -> Plan:
-    bound = min(max(bound, plan.lower_bound), plan.value)
-    return replace(plan, lower_bound=bound, optimal=plan.value - bound <= _MEETS * plan.value)
+    """The slack follows the empty driving, so that long loads cannot hide a wasted leg."""
+    bound, value = max(bound, plan.lower_bound), plan.value
+    optimal = bool(value - bound <= TOLERANCE * min(plan.empty, value) + _ROUNDING * value)
+    return replace(plan, lower_bound=value if optimal else bound, optimal=optimal)
 
 
 def judge_bound(
@@ -46,8 +51,8 @@ def judge_bound(
 ) -> tuple[Plan, list[str], list[str]]:
     """The plan with the best bound that we prove, the claims refuted, and those left open.
 
-    A claim above the quick bound is put to the planner. Its bound may confirm the claim, and
-    only a better plan refutes it.
+    A claim above the quick bound is put to the planner, as is any plan if there is time to spend.
+    The planner's bound may confirm the claim, and only a better plan refutes it.
     """
     faults = []
     stated = summary.matching
@@ -61,15 +66,26 @@ def judge_bound(
         )
     claim = plan.value if summary.optimal else summary.lower_bound or 0.0
     what = "the claim to be optimal" if summary.optimal else f"lower_bound {claim:,.10g}"
-    if exceeds(claim, plan.lower_bound, plan.value) and time_limit != 0:
-        from scp.solve import planner
-
-        rival = planner.plan(problem, time_limit=time_limit)
-        if rival.demands == plan.demands:
-            plan = _with_bound(plan, rival.lower_bound)
-            if exceeds(claim, rival.value, plan.value):
-                return plan, [*faults, f"{what} is false: a plan of {rival.value:,.10g} exists"], []
+    if time_limit is None:
+        worth_planning = exceeds(claim, plan.lower_bound, plan.value)
+    else:
+        worth_planning = time_limit > 0 and not plan.optimal
+    if worth_planning and (rival := _rival(problem, time_limit)):
+        plan = _with_bound(plan, rival.lower_bound)
+        if exceeds(claim, rival.value, plan.value):
+            return plan, [*faults, f"{what} is false: a plan of {rival.value:,.10g} exists"], []
     if exceeds(claim, plan.lower_bound, plan.value):
         doubt = f"{what} may be true, but this check proves only the bound {plan.lower_bound:,.10g}"
         return plan, faults, [doubt]
     return plan, faults, []
+
+
+def _rival(problem: Scenario, time_limit: float | None) -> Plan | None:
+    """Our own plan, if it serves every load. One that serves fewer says nothing of the others."""
+    from scp.solve import planner
+
+    try:
+        rival = planner.plan(problem, time_limit=time_limit)
+    except UnreachableError:  # The planner refuses a cut-off vehicle that a plan may leave idle.
+        return None
+    return None if rival.skipped else rival

@@ -19,7 +19,8 @@ _NEED_A_BOUND = ("lower_bound", "gap", "empty_gap", "optimal", "matching", "cycl
 def as_text(verdict: Verdict, scenario: Scenario) -> str:
     """The outcome, each fault, and the figures as measured."""
     if verdict.ok:
-        lines = ["The plan is valid."]
+        left = _unserved(verdict.plan) if verdict.plan else 0
+        lines = ["The plan is valid" + f", but skips {counted(left, 'load')}" * (left > 0) + "."]
     else:
         sound = " Its routes are sound; only its figures are wrong." * verdict.feasible
         lines = [f"The plan FAILS the check.{sound}"]
@@ -45,12 +46,17 @@ def as_json_text(verdict: Verdict) -> str:
         "faults": verdict.faults,
         "unconfirmed": verdict.unconfirmed,
         "summary": summary,
+        "skipped": _unserved(plan) if plan else None,
         "routes": [
             {"vehicle": route.vehicle, "loads": len(route.order), "length": route.length}
             for route in (plan.routes if plan else ())
         ],
     }
     return msgspec.json.format(msgspec.json.encode(content).decode(), indent=2)
+
+
+def _unserved(plan: Plan) -> int:
+    return sum(row.count for row in plan.skipped)
 
 
 def _figures(plan: Plan, scenario: Scenario, bounded: bool) -> list[str]:
@@ -60,7 +66,7 @@ def _figures(plan: Plan, scenario: Scenario, bounded: bool) -> list[str]:
     rows = [("Loads", f"{plan.demands:,}")]
     if plan.skipped:
         names = first_few([quote(row.demand) for row in plan.skipped[:3]], len(plan.skipped))
-        loads = counted(sum(row.count for row in plan.skipped), "load")
+        loads = counted(_unserved(plan), "load")
         rows.append(("Not served", f"{loads}, listed as skipped: {names}"))
     parts = f"{shown(plan.loaded)} loaded, {shown(plan.empty)} empty"
     rows.append(("Length", f"{shown(plan.length)} ({parts})"))
@@ -72,8 +78,9 @@ def _figures(plan: Plan, scenario: Scenario, bounded: bool) -> list[str]:
         )
     if bounded:
         scope = " for the loads served" * bool(plan.skipped)
+        scope += f" for the objective {plan.objective}" * (plan.objective != scenario.objective)
         rows.append(("Lower bound", f"{shown(plan.lower_bound)}{scope}"))
-        rows.append(("Quality", format_quality(plan.optimal, plan.gap)))
+        rows.append(("Quality", format_quality(plan.optimal, plan.gap) + scope))
     return [f"{name:<13}{text}" for name, text in rows]
 
 

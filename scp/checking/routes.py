@@ -18,6 +18,7 @@ from scp.scenario import Scenario, Skipped, Vehicle
 SHOWN = 10
 """How many faults of one kind are named."""
 TOLERANCE = 1e-7
+_HINT = "; if options made the plan's fleet, give --vehicles and the others here too"
 
 
 def drive(scenario: Scenario, given: PlanFile) -> tuple[Plan | None, list[str]]:
@@ -81,7 +82,7 @@ def _vehicle_names(scenario: Scenario, given: PlanFile) -> tuple[list[str], list
     if not scenario.vehicles:
         fault = (
             f"the plan has {len(names):,} routes, but the scenario has no vehicles and so takes "
-            "one closed tour; if the plan was made with --vehicles, give the same options here"
+            f"one closed tour{_HINT}"
         )
         return [name or "1" for name in names], [fault] * (len(names) > 1)
     known, uses = vehicles_by_id(scenario), Counter(names)
@@ -89,7 +90,7 @@ def _vehicle_names(scenario: Scenario, given: PlanFile) -> tuple[list[str], list
     faults = []
     if strangers := [quote(name) for name in uses if name is not None and name not in known]:
         fleet = first_few(list(map(quote, known)))
-        faults.append(f"unknown vehicles: {first_few(strangers)}; the scenario has {fleet}")
+        faults.append(f"unknown vehicles: {first_few(strangers)}; the scenario has {fleet}{_HINT}")
     twice = [(name, count) for name, count in uses.items() if name is not None and count > 1]
     faults += capped([f"vehicle {quote(name)} has {n} routes" for name, n in twice], "like it")
     if not faults and len(names) > len(known):

@@ -1,15 +1,12 @@
 """`scp check`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from scp.cli.options import ScenarioSource, with_scenario_options
+from scp.cli.options import ScenarioSource, refuse_overwriting, with_scenario_options
 from scp.errors import InputError
-
-if TYPE_CHECKING:
-    from scp.checking import Verdict
 
 
 @with_scenario_options
@@ -28,8 +25,9 @@ def command(
         typer.Option(
             "--output",
             "-o",
+            metavar="FILE",
             help="If the routes are sound, write the plan with true figures: "
-            ".json, .csv, .geojson or .gpx.",
+            ".json, .csv, .geojson or .gpx. Repeatable.",
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
@@ -37,7 +35,7 @@ def command(
         float | None,
         typer.Option(
             metavar="S",
-            help="Seconds of planning to settle a claim that the quick bound cannot. 0 skips it.",
+            help="Spend up to S seconds on a better bound. 0 keeps to the matching's.",
         ),
     ] = None,
 ) -> None:
@@ -45,16 +43,29 @@ def command(
     import scp
     from scp.checking.report import as_json_text, as_text
     from scp.io.export import check_output
-    from scp.io.text import opened
+    from scp.io.plan_read import read_plan
+    from scp.progress import note, warn
 
     if len(files) > 2:
         raise InputError(f"give one scenario and one plan, not {len(files)} files")
     if len(files) == 1 and not source.names_files:
         raise InputError("give the scenario and then the plan: scp check SCENARIO PLAN")
-    for path in outputs or ():
-        check_output(path)
+    outputs = outputs or []
+    for output in outputs:
+        check_output(output)
+    refuse_overwriting(outputs, source, *files)
+    given = read_plan(files[-1], source.encoding)
     scenario = source.load(files[0] if len(files) == 2 else None)
-    verdict = scp.check(scenario, files[-1], time_limit=time_limit)
+    for output in outputs:
+        check_output(output, scenario)
+
+    verdict = scp.check(scenario, given, time_limit=time_limit)
+    for output in outputs:
+        if verdict.feasible and verdict.plan is not None:
+            scp.save_plan(verdict.plan, scenario, output)
+            note(f"wrote {output}, with the figures as measured")
+        else:
+            warn(f"{output} is not written, since the routes have faults")
     print(as_json_text(verdict) if as_json else as_text(verdict, scenario))
     if not verdict.ok:
         raise typer.Exit(1)

@@ -16,11 +16,11 @@ from scp.io.export.cells import unguarded
 from scp.io.plan_file import VERSION, PlanFile, RouteEntry, SkippedEntry, Summary, plan_json
 from scp.io.table import Table, read_table
 from scp.io.table.model import no_number
-from scp.io.text import check_nesting, ending, parse_json, read_utf8
+from scp.io.text import check_nesting, ending, parse_json, read_json_bytes
 from scp.progress import warn
 from scp.result import Plan
 
-PlanSource: TypeAlias = Plan | str | os.PathLike[str] | Mapping[str, Any] | Sequence[Any]
+PlanSource: TypeAlias = Plan | PlanFile | str | os.PathLike[str] | Mapping[str, Any] | Sequence[Any]
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
 _LISTS_AS_ROUTES = re.compile(rb'\s*\[|.{0,4096}?"routes"\s*:\s*\[\s*\[', re.DOTALL)
@@ -38,8 +38,10 @@ def name_of(source: PlanSource) -> Path:
     return Path(source) if isinstance(source, str | os.PathLike) else Path("the plan")
 
 
-def read_plan(source: PlanSource) -> PlanFile:
+def read_plan(source: PlanSource, encoding: str | None = None) -> PlanFile:
     """The content of a plan file, of the value that its JSON would give, or of a `Plan`."""
+    if isinstance(source, PlanFile):
+        return source
     path = name_of(source)
     if isinstance(source, Plan):
         given = _from_json(plan_json(source), path)
@@ -50,11 +52,11 @@ def read_plan(source: PlanSource) -> PlanFile:
             raise InputError("a plan must be a Plan, a path, or plain lists and dicts") from None
         given = _from_json(data, path)
     elif ending(path) in _TABLES:
-        given = _from_table(path)
+        given = _from_table(path, encoding)
     elif ending(path) in (".geojson", ".gpx"):
         raise InputError(f"{path}: this is a map of a plan; give its .json or .csv file")
     else:
-        given = _from_json(read_utf8(path), path)
+        given = _from_json(read_json_bytes(path, encoding), path)
     limits.check_count(len(given.routes), limits.MAX_VEHICLES, "routes", path)
     limits.check_demands(sum(len(route.demands) for route in given.routes), path)
     for index, entry in enumerate(given.skipped):
@@ -87,10 +89,10 @@ def _advise(value: dict[str, Any]) -> str | None:
     return None
 
 
-def _from_table(path: Path) -> PlanFile:
+def _from_table(path: Path, encoding: str | None) -> PlanFile:
     """Rows in driving order, or in that of a column `order`. Their figures are not read."""
     names = ("demand", "id", "vehicle", "order", "skipped", "reason")
-    table = read_table(path, names, only_known=True)
+    table = read_table(path, names, only_known=True, encoding=encoding)
     if (column := table.find("demand", "id")) is None:
         raise InputError(f'{path}: a plan as a table needs a column "demand", in driving order')
     demands, vehicles, reasons = (
@@ -98,6 +100,8 @@ def _from_table(path: Path) -> PlanFile:
         for at in (column, table.find("vehicle"), table.find("reason"))
     )
     counts, order = _numbers(table, "skipped"), _numbers(table, "order")
+    if (bad := (counts < 0) | (counts % 1 > 0)).any():
+        raise InputError(f"{table.where(int(bad.argmax()))}: skipped must be a number of loads")
     left_out = table.filled(column) & (counts > 0)
     rows: dict[str, list[int]] = {}
     for row in np.flatnonzero(table.filled(column) & ~left_out).tolist():

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
 from scp.errors import InputError
-from scp.geometry import LONLAT, line_lengths, take_lines, with_straight
+from scp.geometry import LONLAT, fit_lines, line_lengths, with_straight
 from scp.ids import Ids
 from scp.io import limits
 from scp.io.networks import columns, node_table
@@ -35,8 +35,8 @@ def read(path: Path, options: Options) -> Network:
 
         if (shapes := shapes_of(table, options.crs)) is None:
             raise InputError(
-                f"{path}: an edge list needs the columns from and to, or source and target "
-                f"(it has: {columns.listed(table)})"
+                f"{path}: an edge list needs the columns from and to, or source and target, "
+                f"or WKT lines in a column geometry (it has: {columns.listed(table)})"
             )
         options.refuse(path, "an edge list without from and to", "nodes")
         return network_of_lines(table, shapes, np.arange(len(table)), options)
@@ -111,7 +111,7 @@ def network_of_edges(
         nodes = node_table.placed_by(nodes, options.nodes, replace(options, crs=nodes.crs))
     shapes = shapes_of(table, nodes.crs) if shapes is None else shapes
     if shapes is not None:
-        nodes, shapes = _fit(nodes, tails, heads, shapes)
+        nodes, shapes = fit_shapes(nodes, tails, heads, shapes)
     measured = measure(
         table.path, with_straight(shapes, nodes.coordinates, tails, heads), nodes.crs
     )
@@ -171,20 +171,12 @@ def road_ids(table: Table) -> Ids | None:
     return ids
 
 
-def _fit(nodes: Nodes, tails: Ints, heads: Ints, shapes: Polylines) -> tuple[Nodes, Polylines]:
-    """Turn round the lines that run from head to tail, and place unplaced nodes at line ends."""
-    first, xy = shapes
-    rows = np.flatnonzero(np.diff(first))
+def fit_shapes(
+    nodes: Nodes, tails: Ints, heads: Ints, shapes: Polylines
+) -> tuple[Nodes, Polylines]:
+    """`fit_lines`, for nodes that may have no coordinates at all."""
     known = np.full((len(nodes.ids), 2), np.nan) if nodes.coordinates is None else nodes.coordinates
-    ends = np.stack([tails[rows], heads[rows]])
-    tips = np.stack([xy[first[rows]], xy[first[rows + 1] - 1]])
-    apart = [np.abs(known[ends] - order).sum(axis=(0, 2)) for order in (tips, tips[::-1])]
-    backwards = np.zeros(len(tails), np.bool_)
-    backwards[rows] = apart[1] < apart[0]
-    coordinates = known.copy()
-    coordinates[ends] = np.where(np.isnan(known[ends]), tips, known[ends])
-    if backwards.any():
-        shapes = take_lines(shapes, np.arange(len(tails)), backwards)
+    coordinates, shapes = fit_lines(known, shapes, tails, heads)
     return replace(nodes, coordinates=coordinates), shapes
 
 
