@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from scp.plot.files import check_output, save
 
 if TYPE_CHECKING:
-    from scp.plot.fleet import plot_lengths
+    from scp.plot.lengths import plot_lengths
     from scp.plot.method import plot_method
     from scp.plot.tour import plot_network, plot_plan
 
@@ -17,7 +17,7 @@ __all__ = ["check_output", "plot_lengths", "plot_method", "plot_network", "plot_
 
 # Loaded on first use, so that checking a file name or writing a page needs no Matplotlib.
 _HOMES = {
-    "plot_lengths": "scp.plot.fleet",
+    "plot_lengths": "scp.plot.lengths",
     "plot_method": "scp.plot.method",
     "plot_network": "scp.plot.tour",
     "plot_plan": "scp.plot.tour",

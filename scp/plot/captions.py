@@ -1,6 +1,8 @@
 """What pictures and the page say about a plan."""
 
+import math
 import re
+from collections.abc import Sequence
 
 from scp.errors import first_few
 from scp.plot.layout import Layout
@@ -30,24 +32,63 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def _in_one_unit(lengths: Sequence[float], unit: str) -> tuple[list[float], str]:
+    """The lengths in the unit that suits the largest, and that unit."""
+    shown = format_length(max(lengths, default=0.0), unit).partition(" ")[2]
+    size = 1.0 if shown == unit else {"km": 1e3, "min": 60.0, "h": 3600.0}[shown]
+    return [length / size for length in lengths], shown
+
+
+def alike(lengths: Sequence[float], unit: str) -> list[str]:
+    """Lengths that are read together, all in one unit.
+
+    >>> alike([13390, 5898.6], "m")
+    ['13.39 km', '5.899 km']
+    """
+    numbers, shown = _in_one_unit(lengths, unit)
+    return [format_length(number, shown) for number in numbers]
+
+
+def aligned(lengths: Sequence[float], unit: str) -> list[str]:
+    """Lengths for a table: in one unit, and with the same number of decimals.
+
+    >>> aligned([329000, 37670, 0], "m")
+    ['329.0 km', '37.7 km', '0.0 km']
+    """
+    numbers, shown = _in_one_unit(lengths, unit)
+    largest = max(numbers, default=0.0)
+    if not 1e-3 <= largest < 1e15:
+        return alike(lengths, unit)
+    decimals = max(3 - math.floor(math.log10(largest)), 0)
+    return [f"{number:,.{decimals}f} {shown}".rstrip() for number in numbers]
+
+
 def heading(scenario: Scenario, plan: Plan) -> str:
     """The scenario's name, and how much there is to do."""
-    work = counted(plan.demands, "load")
+    name, parts = plain(scenario.name, 60), [counted(plan.demands, "load")]
+    if name.startswith(f"{plan.demands:,} ") and scenario.made_by:
+        parts = []  # A generated scenario's name counts them already.
     if len(plan.routes) > 1:
         idle = sum(not len(route.order) for route in plan.routes)
-        work += f", {counted(len(plan.routes), 'vehicle')}" + (f" ({idle:,} idle)" if idle else "")
-    return f"{plain(scenario.name, 48)}: {work}" if scenario.name else work
+        parts.append(counted(len(plan.routes), "vehicle") + (f" ({idle:,} idle)" if idle else ""))
+    return ": ".join(filter(None, [name, ", ".join(parts)]))
 
 
 def figures(plan: Plan) -> str:
     """The lengths and the gap, on one line."""
-    length, empty = format_length(plan.length, plan.unit), format_length(plan.empty, plan.unit)
+    length, empty, longest = alike([plan.length, plan.empty, plan.longest], plan.unit)
     lengths = f"Length {length}, of which {empty} empty"
     quality = format_quality(plan.optimal, plan.gap)
     if plan.objective == "longest":
         shift = "shift" if plan.handling else "route"
-        return f"{lengths} · longest {shift} {format_length(plan.longest, plan.unit)}, {quality}"
+        return f"{lengths} · longest {shift} {longest}, {quality}"
     return f"{lengths} · {quality}"
+
+
+def widening(times: int) -> str:
+    """What a flow map's reader must know if its two kinds of traffic differ in scale."""
+    factor = "twice" if times == 2 else f"{times:,} times"
+    return f"An empty trip is drawn {factor} as wide as a loaded one." if times > 1 else ""
 
 
 def left_out(plan: Plan) -> str:

@@ -10,12 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scp.plot.captions import heading
-from scp.plot.fleet import TABLE_ROWS, Cards, draw_lengths, table_height
+from scp.plot.cards import Cards
 from scp.plot.frame import Frame, frame_around
+from scp.plot.lengths import TABLE_ROWS, draw_lengths, table_height
 from scp.plot.method import draw_method
 from scp.plot.palette import INK
 from scp.plot.scene import Scene
-from scp.plot.sheet import MARGIN, note
+from scp.plot.sheet import FOOT, MARGIN, note
 from scp.plot.tour import draw_plan
 from scp.progress import warn
 from scp.result import Plan
@@ -56,7 +57,7 @@ def picture_bytes(scenario: Scenario, plan: Plan, view: str, kind: str, dpi: flo
 def _map_size(frame: Frame, widest: float, tallest: float, narrowest: float) -> tuple[float, float]:
     """The largest map of the frame's shape within these limits, in points."""
     inner = min(widest - 2 * MARGIN, (tallest - 2 * MARGIN) / frame.shape)
-    return max(inner + 2 * MARGIN, narrowest), inner * frame.shape + 2 * MARGIN
+    return max(inner + 2 * MARGIN, narrowest), inner * frame.shape + 2 * MARGIN + FOOT
 
 
 def _axes(figure: Figure, boxes: Sequence[tuple[float, float, float, float]]) -> list[Axes]:
@@ -79,10 +80,11 @@ def _plan_figure(scene: Scene, frame: Frame) -> Figure:
     cards = None
     if scene.is_fleet:
         top = height + 42 + 14 * (scene.as_flow + bool(scene.plan.skipped))
-        boxes.append((0, top, width, table_height(scene)))
+        table = table_height(scene, width)
+        boxes.append((0, top, width, table))
         if scene.plan.demands and (scene.as_flow or len(scene.plan.routes) > TABLE_ROWS):
             cards = Cards(scene, frame, width)
-            boxes.append((0, top + table_height(scene) + 18, width, cards.height))
+            boxes.append((0, top + table + 18, width, cards.height))
     figure = Figure()
     axes = _axes(figure, boxes)
     draw_plan(axes[0], scene, frame)
@@ -99,7 +101,8 @@ def _method_figure(scene: Scene, frame: Frame) -> Figure:
         width, height = _map_size(frame, 520 if scene.layout.is_diagram else 860, 400, 400)
         boxes = [(0.0, step * (height + 90), width, height) for step in range(3)]
     else:
-        width, height = _map_size(frame, 340, 520, 290)
+        room = 1.0 if scene.plan.demands <= 20 else 1.3
+        width, height = _map_size(frame, 340 * room, 520, 290)
         boxes = [(step * (width + 18), 0.0, width, height) for step in range(3)]
     figure = Figure()
     axes = _axes(figure, boxes)

@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from roadmatch.arrays import Floats
 from scp.geometry import line_lengths
 from scp.plot import palette
-from scp.plot.captions import counted
+from scp.plot.captions import counted, widening
 from scp.plot.flows import Flows, band_scales, round_number
 from scp.plot.sheet import Sheet
 from scp.plot.stops import Entries
@@ -24,17 +24,20 @@ class Widths(NamedTuple):
 
 def flow_widths(sheet: Sheet, flows: Flows) -> Widths:
     """Widths with which the busiest road is as wide as the density of roads allows."""
-    driven = flows.loaded + flows.empty > 0
-    ink = line_lengths(flows.lines, None)[driven].sum() / sheet.point
-    widest = float(np.clip(0.75 * sheet.size.prod() / max(ink, 1.0), 1.5, 22))
     loaded, empty = band_scales(flows)
+    shares = loaded * flows.loaded + empty * flows.empty
+    lengths = line_lengths(flows.lines, None) / sheet.point
+    spacing = sheet.size.prod() / max(lengths[shares > 0].sum(), 1.0)
+    filling = 0.16 * sheet.size.prod() / max(lengths @ shares, 1.0)
+    widest = float(np.clip(min(1.4 * spacing, filling), 1.5, 22))
     return Widths(widest * loaded, widest * empty, (flows.loaded.max(), flows.empty.max()))
 
 
 def draw_flows(sheet: Sheet, flows: Flows, widths: Widths) -> None:
-    """Draw empty traffic as dark bands on the light bands of loaded traffic."""
+    """Draw empty traffic as a dark core, with loaded traffic as light bands on its two sides."""
     cap = "butt" if len(sheet.layout.street) <= 2 else "round"
-    loaded, empty = _visible(flows.loaded * widths.loaded), _visible(flows.empty * widths.empty)
+    empty = _visible(flows.empty * widths.empty)
+    loaded = _visible(flows.loaded * widths.loaded) + empty * (flows.loaded > 0)
     sheet.bands(flows.lines, loaded, palette.LOADED_FLOW, zorder=3, gid="loaded", capstyle=cap)
     sheet.bands(flows.lines, empty, palette.EMPTY_FLOW, zorder=4, gid="empty", capstyle=cap)
 
@@ -55,4 +58,4 @@ def flow_keys(widths: Widths) -> tuple[Entries, str]:
                 key = Line2D([], [], color=colour, linewidth=width, solid_capstyle="butt")
                 entries.append((key, counted(trips, f"{name} trip")))
     times = round(widths.empty / widths.loaded)
-    return entries, f"An empty trip is drawn {times:,} times as wide as a loaded one." * (times > 1)
+    return entries, widening(times)

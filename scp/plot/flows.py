@@ -82,11 +82,15 @@ class Stretches:
 def band_scales(flows: Flows) -> tuple[float, float]:
     """The share of the widest band that one loaded and one empty trip take.
 
-    They are equal, unless empty traffic is so light that it needs widening to be seen.
+    They are equal, unless empty traffic is so light that it needs widening to be seen. Widened,
+    it is still no wider than the loaded traffic at its most, and takes under half as much ink.
     """
-    loaded, empty = flows.loaded.max(initial=0.0), flows.empty.max(initial=0.0)
-    share = 1 / max(loaded, empty, 1.0)
-    return share, share * round_number(max(0.8 * loaded / max(empty, 1.0), 1.0))
+    lengths = line_lengths(flows.lines, None)
+    widest = 0.8 * flows.loaded.max(initial=0.0) / flows.empty.max(initial=1.0)
+    ink = 0.45 * (flows.loaded @ lengths) / ((flows.empty @ lengths) or 1.0)
+    times = round_number(max(min(widest, ink), 1.0))
+    share = 1 / float((flows.loaded + times * flows.empty).max(initial=1.0))
+    return share, share * times
 
 
 def round_number(value: float) -> float:

@@ -5,16 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba_array
 from matplotlib.lines import Line2D
 
-from roadmatch.arrays import Ints
+from roadmatch.arrays import Floats, Ints
 from roadmatch.points import concatenate
 from roadmatch.routing import distances, shortest_paths
 from scp.errors import InputError
 from scp.legs import Legs
 from scp.plot import palette
-from scp.plot.captions import counted, left_out
+from scp.plot.captions import alike, counted, left_out
 from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
 from scp.plot.frame import Frame, frame_around
 from scp.plot.leg_lines import draw_legs, lane_lines, leg_key, line_width
@@ -23,7 +22,10 @@ from scp.plot.sheet import Sheet, add_legend, entitle, new_axes
 from scp.plot.stops import Entries, Labels, mark_plain_stops, mark_termini, stop_keys
 from scp.result import Plan
 from scp.scenario import Demands, Scenario
-from scp.units import format_length, format_quality
+from scp.units import format_quality
+
+NAMED_CYCLES = 3
+"""On a flow map, so many cycles have their own colour, and the others share one."""
 
 
 class _Matching(NamedTuple):
@@ -63,7 +65,7 @@ def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
     sheets[2].furnish()
 
     sizes = np.bincount(matching.cycle, minlength=1) // 2
-    cost, empty = format_length(matching.cost, plan.unit), format_length(plan.empty, plan.unit)
+    cost, empty = alike([matching.cost, plan.empty], plan.unit)
     largest = f", the largest with {counted(sizes[0], 'load')}" if len(sizes) > 1 else ""
     titles = (
         ("1  Match each delivery to a pickup", f"{cost} empty, the least possible"),
@@ -75,7 +77,7 @@ def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
     )
     if scene.scenario.vehicles:
         titles = ((titles[0][0], f"{cost} empty, as for a closed tour"), *titles[1:])
-    remarks = [remark], [], [left_out(plan)]
+    remarks = [], [], [remark, left_out(plan)]
     for ax, title, entries, notes in zip(axes, titles, legends, remarks, strict=True):
         entitle(ax, *title, size=11.5)
         add_legend(ax, entries, notes)
@@ -156,24 +158,24 @@ def _flow_maps(sheets: list[Sheet], scene: Scene, matching: _Matching) -> tuple[
     matched = scene.stretches.trips(legs.starts[loads:], legs.ends[loads:])
     draw_flows(sheets[0], flows._replace(loaded=0 * matched, empty=matched), widths)
     draw_flows(sheets[2], flows, widths)
-
-    # A cycle is shown by its pickups, since the bands of cycles that share roads would mix.
-    cycle = matching.cycle[:loads]
-    colours = np.array([palette.FAINT, *palette.distinct_colours(int(cycle.max()))])
-    shown = np.argsort(cycle, kind="stable")
-    largest, others = shown[cycle[shown] == 0], shown[cycle[shown] > 0]
-    for chosen, most in ((largest, 3.0), (others, 6.0)):
-        chosen = chosen[:: len(chosen) // 50_000 + 1]
-        size = float(np.clip(0.25 * np.sqrt(sheets[1].size.prod() / (len(chosen) + 1)), 0.8, most))
-        style = {"linewidths": 0, "zorder": 3, "rasterized": len(chosen) > 5000, "gid": "pickups"}
-        rgba = to_rgba_array(colours.tolist())[cycle[chosen]]
-        sheets[1].marks(scene.at(legs.starts[chosen]), size, c=rgba, **style)
-
+    dots = _cycle_dots(sheets[1], scene.at(legs.starts[:loads]), matching.cycle[:loads])
     entries, remark = flow_keys(widths)
-    dots: Entries = [
-        (Line2D([], [], linestyle="", marker="o", markersize=4, color=colour), label)
-        for colour, label in zip(
-            colours, ("pickup in the largest cycle", "in another"), strict=False
-        )
-    ]
     return [[entry for entry in entries if "empty" in entry[1]], dots, entries], remark
+
+
+def _cycle_dots(sheet: Sheet, pickups: Floats, cycle: Ints) -> Entries:
+    """Show cycles by their pickups, since their bands would mix. Small cycles get large dots."""
+    group = np.minimum(cycle, NAMED_CYCLES)
+    colours = [palette.FAINT, *palette.distinct_colours(NAMED_CYCLES)]
+    entries: Entries = []
+    for index, loads in enumerate(np.bincount(group).tolist()):
+        xy = pickups[group == index][:: loads // 30_000 + 1]
+        size = float(np.clip(0.1 * np.sqrt(sheet.size.prod() / len(xy)), 0.7, 5))
+        style = {"linewidths": 0, "zorder": 3, "rasterized": len(xy) > 5000, "gid": "pickups"}
+        sheet.marks(xy, size, color=colours[index], **style)
+        label = f"pickups of a cycle of {loads:,}" if index == 0 else f"of {loads:,}"
+        if index == NAMED_CYCLES and cycle.max() > index:
+            label = f"of {cycle.max() + 1 - index:,} smaller cycles"
+        key = Line2D([], [], linestyle="", marker="o", markersize=5, color=colours[index])
+        entries.append((key, label))
+    return entries

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats
-from roadmatch.routing import distances
 from scp.geometry import take_lines
 from scp.plot import captions, palette
 from scp.plot.flows import band_scales
@@ -21,7 +20,7 @@ from scp.plot.lanes import assign_lanes
 from scp.plot.scene import Scene
 from scp.result import Plan
 from scp.scenario import Polylines, Scenario
-from scp.units import format_length, format_quality
+from scp.units import format_quality
 
 PAGE_LOADS = 20_000
 """Up to this many loads, the page holds every leg. Above it, only the flow map."""
@@ -90,7 +89,8 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
     if len(plan.routes) > 1 or plan.handling or on_longest:
         lengths.append(("Longest shift" if plan.handling else "Longest route", plan.longest))
     lengths.append(("Its lower bound" if on_longest else "Lower bound", plan.lower_bound))
-    rows = [(name, format_length(length, plan.unit)) for name, length in lengths]
+    names, values = zip(*lengths, strict=True)
+    rows = zip(names, captions.alike(values, plan.unit), strict=True)
     return [*rows, ("Quality", format_quality(plan.optimal, plan.gap)), ("Method", plan.method)]
 
 
@@ -105,17 +105,16 @@ def _skipped(plan: Plan) -> dict[str, Any] | None:
 
 
 def _routes(scene: Scene) -> list[dict[str, Any]]:
-    unit = scene.plan.unit
-    rows = zip(scene.plan.routes, scene.colours, scene.route_empty, strict=True)
+    rows = zip(scene.plan.routes, scene.colours, scene.table, strict=True)
     return [
         {
             "vehicle": route.vehicle,
             "colour": colour,
             "loads": len(route.order),
-            "length": format_length(route.length, unit),
-            "empty": format_length(empty, unit),
+            "length": length,
+            "empty": empty,
         }
-        for route, colour, empty in rows
+        for route, colour, (length, empty, _) in rows
     ]
 
 
@@ -133,7 +132,7 @@ def _legs(scene: Scene, frame: Frame) -> dict[str, Any]:
         "leave": _array(np.append(paths.ends / lengths, 0)[paths.first[1:] - 1], "<f4"),
         "lanes": None if scene.as_flow else _array(assign_lanes(scene.layout, paths), "|i1"),
         "roadLengths": _array(roadmap.lengths, "<f8"),
-        "lengths": _array(distances(roadmap, legs.starts, legs.ends), "<f8"),
+        "lengths": _array(scene.lengths, "<f8"),
         "loaded": _whole(legs.loaded),
         "demand": _whole(demand),
         "ids": [None, *ids[1:]] if served[0] < 0 else ids,
@@ -145,12 +144,14 @@ def _legs(scene: Scene, frame: Frame) -> dict[str, Any]:
 def _flows(scene: Scene, frame: Frame) -> dict[str, Any]:
     lines, loaded, empty = scene.flows
     driven = np.flatnonzero(loaded + empty)
+    scales = band_scales(scene.flows)
     data = {
         "lines": _lines(take_lines(lines, driven), frame),
         "names": scene.scenario.network.road_ids.take(scene.stretches.roads[driven]),
         "loaded": _array(loaded[driven], "<f4"),
         "empty": _array(empty[driven], "<f4"),
-        "scales": band_scales(scene.flows),
+        "scales": scales,
+        "remark": captions.widening(round(scales[1] / scales[0])),
         "ofRoute": None,
     }
     routes = range(len(scene.plan.routes))

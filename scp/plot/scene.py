@@ -14,7 +14,7 @@ from roadmatch.routing import Paths, distances, shortest_paths
 from scp.errors import InputError
 from scp.geometry import owners, positions, take_lines, trace
 from scp.legs import Legs, route_legs, vehicles_by_id
-from scp.plot.captions import counted
+from scp.plot.captions import aligned, counted
 from scp.plot.flows import Flows, Stretches
 from scp.plot.layout import layout_of
 from scp.plot.palette import distinct_colours
@@ -25,6 +25,8 @@ LEG_LOADS = 150
 """Up to this many loads, each leg is drawn in its own lane. Larger plans become flow maps."""
 MAX_LEG_LOADS = 2000
 """The most loads whose legs are drawn when that is asked for."""
+REMEASURED_LOADS = 50_000
+"""A larger plan that was made from the scenario's own demands is not measured again."""
 
 
 class Scene:
@@ -48,8 +50,9 @@ class Scene:
         ]
         self.first = group_starts(np.array([len(part.loaded) for part in parts], np.int64))
         self.legs = _joined(parts or [route_legs(scenario, None, np.empty(0, np.int64))])
-        if any(route._ids is not scenario.demands.ids for route in plan.routes):
-            _check_length(scenario, plan, self.legs)
+        made_here = all(route._ids is scenario.demands.ids for route in plan.routes)
+        if not made_here or plan.demands <= REMEASURED_LOADS:
+            _check_length(plan, float(self.lengths.sum()))
         self.layout = layout_of(scenario.network)
         self.colours = distinct_colours(len(plan.routes))
 
@@ -59,11 +62,25 @@ class Scene:
         return owners(self.first)
 
     @cached_property
+    def lengths(self) -> Floats:
+        """The length of each leg."""
+        return distances(self.scenario.network.roadmap, self.legs.starts, self.legs.ends)
+
+    @cached_property
     def route_empty(self) -> Floats:
         """The empty driving of each route."""
         legs, empty = self.legs, ~self.legs.loaded
         lengths = distances(self.scenario.network.roadmap, legs.starts[empty], legs.ends[empty])
         return np.bincount(self.route[empty], lengths, len(self.plan.routes)).astype(np.float64)
+
+    @cached_property
+    def table(self) -> list[tuple[str, ...]]:
+        """For each route, its length, its empty driving and its shift, as cells of a table."""
+        routes, handling = self.plan.routes, self.plan.handling
+        lengths = [route.length for route in routes]
+        shifts = [route.length + handling * len(route.order) for route in routes]
+        cells = aligned([*lengths, *self.route_empty, *shifts], self.plan.unit)
+        return [tuple(cells[route :: len(routes)]) for route in range(len(routes))]
 
     @cached_property
     def paths(self) -> Paths:
@@ -146,8 +163,7 @@ def _check_belongs(scenario: Scenario, plan: Plan) -> None:
         raise InputError("the plan is for another scenario: their vehicles differ")
 
 
-def _check_length(scenario: Scenario, plan: Plan, legs: Legs) -> None:
-    length = distances(scenario.network.roadmap, legs.starts, legs.ends).sum()
+def _check_length(plan: Plan, length: float) -> None:
     if not math.isclose(length, plan.length, rel_tol=1e-6, abs_tol=1e-9):
         raise InputError(
             f"the plan is for another scenario: its length is {plan.length:g}, "

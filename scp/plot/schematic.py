@@ -92,8 +92,18 @@ def _lay_out_part(graph: csr_array, start: int, end: int) -> Floats:
         xy = _reduce_stress(xy, dijkstra(graph))
     xy -= xy.mean(axis=0)
     axes = np.linalg.eigh(xy.T @ xy)[1][:, ::-1]
-    xy = xy @ axes
+    xy = _squared_up(xy @ axes, graph)
     return np.asarray(xy * np.where(xy[0] > 0, -1, 1))
+
+
+def _squared_up(xy: Floats, graph: csr_array) -> Floats:
+    """`xy`, turned so that its roads are level and upright, if most of them form a grid."""
+    points = xy @ np.array([1, 1j])
+    tails, heads = graph.nonzero()
+    bearing = np.exp(4j * np.angle(points[heads] - points[tails])).mean()
+    if abs(bearing) > 0.5:
+        points *= np.exp(-1j * np.angle(bearing) / 4)
+    return np.column_stack([points.real, points.imag])
 
 
 def _pivot_scaling(graph: csr_array) -> Floats:

@@ -25,6 +25,8 @@ from scp.scenario import Polylines
 
 MARGIN = 24.0
 """Points between what a map must show and its edge."""
+FOOT = 14.0
+"""More points at the bottom, for the scale bar and the small print."""
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text options under which `$` and `\\` are plain characters."""
 HALO = [withStroke(linewidth=2.2, foreground="white")]
@@ -59,14 +61,15 @@ class Sheet:
 
     def __init__(self, ax: Axes, layout: Layout, frame: Frame, margin: float = MARGIN) -> None:
         self.ax, self.layout, self.frame = ax, layout, frame
-        self.size = points_of(ax)
+        self.size = np.maximum(points_of(ax) - (0, FOOT), 1.0)
         self.point = float((frame.size / np.maximum(self.size - 2 * margin, self.size / 2)).max())
         """The length on the sheet of one point."""
         to_data = Affine2D()
         if not frame.angle:
             to_data.scale(*1 / layout.scale).translate(*layout.origin)
         half = self.size * self.point / 2
-        low, high = to_data.transform([frame.centre - half, frame.centre + half])
+        self._corners = frame.centre - half - (0, FOOT * self.point), frame.centre + half
+        low, high = to_data.transform(self._corners)
         self.transform = Affine2D().rotate(frame.angle) + to_data + ax.transData
         aspect = 1.0 if frame.angle else layout.scale[1] / layout.scale[0]
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=aspect)
@@ -74,9 +77,8 @@ class Sheet:
 
     def shows(self, lines: Polylines) -> Bools:
         """Which lines may cross the map: those that lie wholly beyond none of its edges."""
-        place = turned(lines.xy, self.frame.angle) - self.frame.centre
-        half, line = self.size * self.point / 2, owners(lines.first)
-        within = np.column_stack([place < half, place > -half]).T
+        place, line = turned(lines.xy, self.frame.angle), owners(lines.first)
+        within = np.column_stack([place > self._corners[0], place < self._corners[1]]).T
         counts = [np.bincount(line[side], minlength=len(lines.first) - 1) for side in within]
         return np.asarray(np.all(counts, axis=0))
 
@@ -144,7 +146,7 @@ class Sheet:
         width = length / (1.0 if self.frame.angle else self.layout.scale[0])
         bar = AnchoredSizeBar(
             self.ax.get_xaxis_transform(), width, f"{number:,.12g} {unit}".strip(), "lower left",
-            pad=0.3, borderpad=0, sep=3, size_vertical=1.2 / self.size[1], label_top=True,
+            pad=0.3, borderpad=0, sep=3, size_vertical=1.6 / self.size[1], label_top=True,
             color=palette.INK, fontproperties={"size": 8.5}, fill_bar=True,
         )  # fmt: skip
         bar.txt_label.get_children()[0].set(**LITERAL)

@@ -46,19 +46,23 @@ class Labels:
         self._centres = np.append(self._centres, xy @ np.array([1, 1j]) / self._sheet.point)
         self._radii = np.append(self._radii, np.full(len(xy), size / 2))
 
-    def place(self, xy: Floats, size: float) -> Floats:
-        """For each point, the nearest spot on the map that is free for a marker of this size."""
+    def place(self, xy: Floats, size: float, width: float = 0.0) -> Floats:
+        """For each point, the nearest free spot for a marker of this size, or a `width` of text."""
         sheet, placed = self._sheet, xy.copy()
+        wing = max(width - size, 0.0) / 2
+        across = np.outer(np.linspace(-wing, wing, 1 + int(np.ceil(4 * wing / size))), [1, 0])
+        across = turned(across, -sheet.frame.angle) * sheet.point
         for index, point in enumerate(xy):
             at = complex(*point) / sheet.point
             spots = at + size * _SPOTS
-            near = np.abs(self._centres - at) < 9 * size
-            room = np.abs(spots[:, None] - self._centres[near]) - self._radii[near]
+            near = np.abs(self._centres - at) < 9 * size + wing
+            apart = (spots[:, None] - self._centres[near]) * np.exp(1j * sheet.frame.angle)
+            room = np.hypot(np.maximum(abs(apart.real) - wing, 0), apart.imag) - self._radii[near]
             options = np.column_stack([spots.real, spots.imag]) * sheet.point
             from_centre = np.abs(turned(options, sheet.frame.angle) - sheet.frame.centre)
-            inside = (from_centre / sheet.point < (sheet.size - size) / 2).all(axis=1)
+            inside = (from_centre / sheet.point < (sheet.size - size) / 2 - (wing, 0)).all(axis=1)
             placed[index] = options[(inside & (room >= size / 2).all(axis=1)).argmax()]
-            self.reserve(placed[index : index + 1], size)
+            self.reserve(placed[index] + across, size)
         return placed
 
 
@@ -168,7 +172,7 @@ def name_network(sheet: Sheet, labels: Labels, drawn: Sequence[Floats] = ()) -> 
     labels.reserve(layout.nodes[nodes], 6)
     for node in nodes.tolist():
         name = plain(network.node_ids[node], 12)
-        spot = labels.place(layout.nodes[node : node + 1], 7 + 4 * len(name))[0]
+        spot = labels.place(layout.nodes[node : node + 1], 12, 5 + 5 * len(name))[0]
         sheet.text(spot, name, style="italic", **style)
     if roadmap.road_count > 8:
         return
@@ -177,7 +181,8 @@ def name_network(sheet: Sheet, labels: Labels, drawn: Sequence[Floats] = ()) -> 
         middle = (line[len(line) // 2] + line[(len(line) - 1) // 2]) / 2
         way = ", one-way" if roadmap.oneway[road] else ""
         length = format_length(roadmap.lengths[road], network.unit)
+        length = length if network.unit else f"length {length}"
         text = f"{plain(network.road_ids[road], 12)}\n{length}{way}"
         labels.reserve(_along(line, 3 * sheet.point), 4)
-        size = 22 + 0.8 * max(map(len, text.split("\n")))
-        sheet.text(labels.place(middle[None], size)[0], text, **{**style, "va": "center"})
+        spot = labels.place(middle[None], 24, 10 + 4.8 * max(map(len, text.split("\n"))))[0]
+        sheet.text(spot, text, **{**style, "va": "center"})

@@ -43,7 +43,7 @@ const legWidth = () => clamp((5.5 * closeness()) / loadCount ** 0.3, 1.2, 3.5);
 
 /** The pixels of the widest band of the flow map. */
 function widestBand() {
-  return clamp((0.7 * view.fitted * closeness()) / Math.sqrt(flows.loaded.length), 3, 26);
+  return clamp((view.fitted * closeness()) / Math.sqrt(flows.loaded.length), 3, 26);
 }
 
 function drawFlows(pen) {
@@ -51,11 +51,12 @@ function drawFlows(pen) {
     if (legs && routes[state.route].loads <= 1000) return drawLegs(pen, 1.5, false);
     return strokeLines(pen, flows.lines, routes[state.route].colour, (line) => 2 * chosenDrives(line));
   }
-  ["loaded", "empty"].forEach((kind, index) => {
+  const [loaded, empty] = ["loaded", "empty"].map((kind, index) => {
     const perTrip = widestBand() * flows.scales[index];
-    const widthOf = (line) => flows[kind][line] && Math.max(flows[kind][line] * perTrip, 0.1);
-    if (state[kind]) strokeLines(pen, flows.lines, colours[kind], widthOf);
+    return (line) => state[kind] && flows[kind][line] && Math.max(flows[kind][line] * perTrip, 0.1);
   });
+  strokeLines(pen, flows.lines, colours.loaded, (line) => loaded(line) && loaded(line) + empty(line));
+  strokeLines(pen, flows.lines, colours.empty, empty);
 }
 
 /** A leg's line in pixels, moved sideways into its lanes. Its two ends stay on the road. */

@@ -22,10 +22,9 @@ function fillSummary() {
 }
 
 function flowRemark() {
-  const times = Math.round(flows.scales[1] / flows.scales[0]);
   return [
     legs ? "A road's width shows its traffic." : "Flow map: a road's width shows its traffic.",
-    times > 1 ? `An empty trip is drawn ${formatNumber(times)} times as wide as a loaded one.` : "",
+    flows.remark,
     legs ? "Point at a stop to see its legs." : "Point at a road to see its trips.",
   ].join(" ");
 }
