@@ -7,6 +7,7 @@ cell holds a line break, so only the last line can be torn.
 import codecs
 import csv
 import io
+import math
 import os
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -161,14 +162,15 @@ def read_rows(path: Path) -> dict[Run, Row]:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     header, *lines = (content or HEADER).splitlines(keepends=True)
     if header.replace(b'"', b"").strip() != HEADER.strip():
-        raise InputError(f"{path}: line 1 must be the header {HEADER.decode().strip()}")
+        advice = "if a spreadsheet changed it, save it as UTF-8 with commas and these columns"
+        raise InputError(f"{path}: line 1 must be the header; {advice}: {HEADER.decode().strip()}")
     rows: dict[Run, Row] = {}
     for number, line in enumerate(lines, 2):
         if not line.strip(b", \r\n"):
             continue
         try:
             row = _parse(line)
-        except (ValueError, csv.Error, msgspec.ValidationError) as error:
+        except (ValueError, csv.Error) as error:
             if not line.endswith((b"\n", b"\r")):
                 progress.note(f"{path}: line {number} was cut short, so its run is not done")
                 break
@@ -198,7 +200,7 @@ def _cell(value: object) -> object:
 
 
 def _parse(line: bytes) -> Row:
-    cells = next(csv.reader([line.decode()]))
+    cells = [cell.strip() for cell in next(csv.reader([line.decode()]), [])]
     if len(cells) != len(COLUMNS) or cells[-1] not in get_args(Status):
         raise ValueError(f"a row has {len(COLUMNS)} cells and ends in ok or failed")
     values = {
@@ -208,7 +210,14 @@ def _parse(line: bytes) -> Row:
     missing = [column for column, value in values.items() if value is None]
     if missing and values["status"] == "ok":
         raise ValueError(f"{missing[0]} is empty")
-    row = msgspec.convert(values, Row, strict=False)
+    try:
+        row = msgspec.convert(values, Row, strict=False)
+    except msgspec.ValidationError as error:
+        column = str(error).rpartition("$.")[2].rstrip("`")
+        raise ValueError(f"{column} is {values.get(column)!r}") from None
+    for column in COLUMNS:
+        if isinstance(value := getattr(row, column), float) and not math.isfinite(value):
+            raise ValueError(f"{column} is {value}")
     if row.size < 1:
         raise ValueError("size is below 1")
     return row

@@ -70,7 +70,7 @@ def perform(family: bytes, task: Task, release: str) -> Outcome:
 def failure(error: BaseException) -> Failed:
     """An error as one short line."""
     text = str(error) if isinstance(error, ScpError) else f"{type(error).__name__}: {error}"
-    return Failed(" ".join(text.split()).removesuffix(":")[:1000])
+    return Failed(" ".join(text.split()).removesuffix(":")[:1000].strip())
 
 
 def _measure(family: bytes, run: Run, time_limit: float | None) -> Row:

@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -132,7 +133,8 @@ def test_a_name_stays_text_in_a_spreadsheet_and_a_changed_file_is_refused(tmp_pa
         ("manifest.json", lambda t: t.replace('"version": 1', '"version": 2'), "is version 2"),
         ("manifest.json", lambda t: "[]", "not the manifest"),
         ("results.csv", lambda t: t.replace(",", ";"), "line 1 must be the header"),
-        ("results.csv", lambda t: t.replace(",20,", ",x,"), "line 4 is damaged"),
+        ("results.csv", lambda t: t.replace(",20,", ",x,"), "line 4 is damaged .size is 'x'"),
+        ("results.csv", lambda t: re.sub("arcs,[^,]*", "arcs,nan", t), "line 2 .*length is nan"),
         ("results.csv", lambda t: t + t.splitlines(True)[1], "line 6 repeats"),
     ],
 )
