@@ -1,1 +1,1 @@
-"""Benchmarks. Each module runs as `python -m benchmarks.NAME`; docs/performance.md has the figures."""
+"""Benchmarks. Each runs as `python -m benchmarks.NAME`; docs/performance.md has the figures."""

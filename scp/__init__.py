@@ -12,6 +12,7 @@ from scp.errors import InputError, ScpError, UnreachableError
 if TYPE_CHECKING:
     from scp.build import from_graph
     from scp.checking import Verdict, check, load_plan
+    from scp.fleet.fewest import fewest_vehicles
     from scp.io.export import save_plan
     from scp.io.scenario_file import load
     from scp.io.scenario_save import save
@@ -29,6 +30,7 @@ __all__ = [
     "Vehicle",
     "Verdict",
     "check",
+    "fewest_vehicles",
     "from_graph",
     "load",
     "load_plan",
@@ -41,6 +43,7 @@ __all__ = [
 _HOMES = {
     "Verdict": "scp.checking",
     "check": "scp.checking",
+    "fewest_vehicles": "scp.fleet.fewest",
     "load_plan": "scp.checking",
     "from_graph": "scp.build",
     "load": "scp.io.scenario_file",

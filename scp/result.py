@@ -46,7 +46,7 @@ class Plan:
     unit: str = ""
     skipped: tuple[Skipped, ...] = ()
     phases: Mapping[str, float] = field(default_factory=dict)
-    """Seconds spent in each of "measure", "match", "join" and "improve" that ran."""
+    """Seconds spent in each of "measure", "match", "join", "split" and "improve" that ran."""
 
     @property
     def demands(self) -> int:

@@ -15,7 +15,7 @@ def command(
     source: ScenarioSource,
     path: Annotated[
         Path | None,
-        Argument(metavar="[SCENARIO]", help="A scenario file. Or give --network and --demands."),
+        Argument(metavar="SCENARIO", help="A scenario file. Or give --network and --demands."),
     ] = None,
     outputs: Annotated[
         list[Path] | None,

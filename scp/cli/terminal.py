@@ -104,6 +104,7 @@ class _Bars:
                     rich.TimeRemainingColumn(),
                     console=Console(stderr=True),
                     transient=True,
+                    speed_estimate_period=86400,
                     redirect_stdout=False,
                 )
                 self._shown.start()

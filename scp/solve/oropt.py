@@ -46,10 +46,10 @@ def reduce_costs(matrix: Floats, prices: tuple[Floats, Floats], cost: float) -> 
     return Costs(reduced, nearest(reduced + 1e-3 * matrix), noise)  # Short legs win the many ties.
 
 
-def nearest(ranking: Floats) -> Ints:
+def nearest(ranking: Floats, count: int = _NEAR) -> Ints:
     """The lowest entries of each row, in order. Overwrites the diagonal to leave it out."""
     np.fill_diagonal(ranking, np.inf)
-    count = min(_NEAR, len(ranking) - 1)
+    count = max(1, min(count, ranking.shape[1] - 1))
     near = np.sort(np.argpartition(ranking, count - 1)[:, :count])
     order = np.argsort(np.take_along_axis(ranking, near, 1), kind="stable")
     return np.ascontiguousarray(np.take_along_axis(near, order, 1))

@@ -28,7 +28,7 @@ def levels(roadmap: Roadmap, points: Points) -> Ints:
     if part.min(initial=0) >= 0 and (part == part[:1]).all():
         return np.zeros(len(points), np.int64)
     tails, heads = label[roadmap.tails], label[roadmap.heads]
-    sorter = TopologicalSorter[int]({each: () for each in range(label.max() + 1)})
+    sorter = TopologicalSorter[int](dict.fromkeys(range(label.max() + 1), ()))
     for tail, head in zip(*(end[tails != heads].tolist() for end in (tails, heads)), strict=True):
         sorter.add(head, tail)
     depth = np.argsort(list(sorter.static_order()))
@@ -102,7 +102,7 @@ def _served_by(vehicle: Vehicle, roadmap: Roadmap, pickups: Points, deliveries: 
 
 
 def forced_order(scenario: Scenario) -> Ints | None:
-    """For one vehicle, a rank for each demand that its route must follow, or None if any order does.
+    """For one vehicle, the demands' ranks that its route must follow. None if any order does.
 
     A route cannot come back to a lower level, so it works through the levels in turn.
     """

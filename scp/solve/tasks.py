@@ -66,7 +66,7 @@ class Tasks:
         return np.minimum(table, self.barred, out=table)
 
     def cost_after(self, old: Ints, cost: float, new: Ints) -> float:
-        """The cost of `new`, from the lower `cost` of `old`. Only the legs that differ are measured."""
+        """The cost of `new`, from the lower `cost` of `old`. Only changed legs are measured."""
         changed = np.flatnonzero(old != new)
         if 2 * len(changed) > len(self):
             return float(self.legs(new).sum())
@@ -74,7 +74,7 @@ class Tasks:
         return float(max(cost - dropped, 0.0) + added)
 
     def route(self, successor: Ints) -> Ints:
-        """The loads of one cycle in driving order, from the first vehicle's start if there is one."""
+        """The loads of one cycle in driving order, from the first vehicle's start, if any."""
         order = find_cycles(successor).order
         if len(self) > self.loads:
             order = np.roll(order, -int(np.argmax(order == self.loads)))
@@ -112,10 +112,11 @@ def tasks_of(scenario: Scenario, rank: Ints | None = None) -> Tasks:
     if rank is not None:
         rank = rank[demand]
     if vehicles:
-        # Stand-ins at the first pickup and the last delivery leave a matching possible.
-        first, last = (0, 0) if rank is None else (rank.argmin(), rank.argmax())
-        start = Place(int(entries.roads[first]), float(entries.offsets[first]))
-        end = Place(int(exits.roads[last]), float(exits.offsets[last]))
+        # Stand-ins that the route is sure to pass first and last leave a matching possible.
+        first = 0 if rank is None else rank.argmin()
+        start = end = Place(int(entries.roads[first]), float(entries.offsets[first]))
+        if rank is not None:
+            end = Place(int(exits.roads[rank.argmax()]), float(exits.offsets[rank.argmax()]))
         entries = concatenate(entries, as_points(*(each.end or end for each in vehicles)))
         exits = concatenate(exits, as_points(*(each.start or start for each in vehicles)))
         open_entry[len(demand) :] = [each.end is None for each in vehicles]

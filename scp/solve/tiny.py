@@ -10,19 +10,30 @@ TINY_LIMIT = 13
 
 def best_tour(matrix: Floats) -> Ints:
     """The successors of a least-cost cycle through all rows, of which there are at least two."""
-    others = len(matrix) - 1
-    subsets, bits = np.arange(1 << others), 1 << np.arange(others)
+    between, others = matrix[:-1, :-1], len(matrix) - 1
+    cost = path_costs(between, matrix[-1, :-1])
+    return successors_of(np.r_[best_path(between, cost, matrix[:-1, -1], len(cost) - 1), others])
+
+
+def path_costs(between: Floats, from_start: Floats) -> Floats:
+    """The least cost of a path through each subset of tasks (rows) that ends at each (columns)."""
+    count = len(between)
+    subsets, bits = np.arange(1 << count), 1 << np.arange(count)
     sizes = np.bitwise_count(subsets)
-    # From the last row, through a subset of the others, ending at each of them.
-    cost = np.full((len(subsets), others), np.inf)
-    cost[bits, np.arange(others)] = matrix[-1, :-1]
-    for size in range(2, others + 1):
+    cost = np.full((len(subsets), count), np.inf)
+    cost[bits, np.arange(count)] = from_start
+    for size in range(2, count + 1):
         layer = subsets[sizes == size]
         for end, bit in enumerate(bits):
             chosen = layer[layer & bit > 0]
-            cost[chosen, end] = (cost[chosen ^ bit] + matrix[:-1, end]).min(axis=1)
-    backward, subset = [others], len(subsets) - 1
+            cost[chosen, end] = (cost[chosen ^ bit] + between[:, end]).min(axis=1)
+    return cost
+
+
+def best_path(between: Floats, cost: Floats, to_end: Floats, subset: int) -> Ints:
+    """The tasks of `subset` in their best order, from the table of `path_costs`."""
+    backward = []
     while subset:
-        backward.append(int((cost[subset] + matrix[:-1, backward[-1]]).argmin()))
-        subset ^= 1 << backward[-1]
-    return successors_of(np.array(backward[::-1]))
+        backward.append(int((cost[subset] + to_end).argmin()))
+        subset, to_end = subset ^ 1 << backward[-1], between[:, backward[-1]]
+    return np.array(backward[::-1], np.int64)

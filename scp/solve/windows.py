@@ -48,7 +48,7 @@ class Windows:
         )  # fmt: skip
 
     def improve(self, best: Best, rng: np.random.Generator, budget: Budget) -> None:
-        """Go on until the budget is spent or, with no deadline, a round closes little of the gap."""
+        """Go on until the budget is spent or, with no deadline, a round gains little."""
         successor, legs = best.successor.copy(), self._tasks.legs(best.successor)
         kicks = _WINDOW // 4
         while budget.left and not best.proven:

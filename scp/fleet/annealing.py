@@ -1,0 +1,110 @@
+"""The schedule of the fleet's simulated annealing: heat, penalty and the shift to aim at."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from roadmatch.arrays import Floats, Ints
+from scp.fleet.exchange import MOST_CUTS, Move, Problem, State, anneal
+from scp.fleet.routes import Score
+from scp.solve.budget import Budget
+from scp.solve.chance import new_state
+from scp.solve.oropt import nearest
+import os
+_NEAR = int(os.environ.get("NEAR", 20))
+_STEP_SECONDS = 1.2e-8
+_STEPS = 300  # Changes of heat in one cooling, at least.
+_HOT, _COLD = float(os.environ.get("HOT", 0.05)), float(os.environ.get("COLD", 0.002))  # Of a mean empty leg.
+_POLISH = 0.9  # From here on, a balanced fleet keeps its longest shift and shortens the rest.
+
+
+class Annealer:
+    """Searches one problem, and keeps the best solution that is within the limits."""
+
+    def __init__(
+        self,
+        matrix: Floats,
+        prices: tuple[Floats, Floats],
+        work: Floats,
+        loads: Ints,
+        limits: Floats,
+        balanced: bool,
+    ) -> None:
+        """`matrix` is overwritten. `prices` are those of the tasks that are not vehicles."""
+        count, size = len(work), len(matrix)
+        finite = np.isfinite(matrix)
+        self._ceiling = float(matrix.max(initial=0.0, where=finite) + work.max()) or 1.0
+        matrix[count:, count:] = 0.0
+        matrix[range(count), range(count)] = 4 * self._ceiling * loads - work
+        exit_price, entry_price = prices
+        to_end = np.minimum(matrix[:count, count:] - exit_price[:, None], self._ceiling)
+        from_start = np.minimum(matrix[count:, :count] - entry_price, self._ceiling)
+        ranking = 1.001 * matrix[:, :count] - entry_price
+        self._problem = Problem(
+            matrix,
+            np.r_[exit_price, from_start.min(axis=1)],
+            np.r_[entry_price, to_end.min(axis=0)],
+            nearest(ranking, _NEAR), work, loads, limits, balanced,
+        )  # fmt: skip
+        successor, predecessor, route, position, best = np.zeros((5, size), np.int64)
+        done, aim = np.zeros((2, size))
+        self._state = State(
+            successor, predecessor, route, position, done, aim, best,
+            np.full(3, np.inf), np.zeros(2, np.int64),
+        )  # fmt: skip
+        self._move = Move(*np.zeros((4, MOST_CUTS), np.int64))
+
+    @property
+    def best(self) -> Ints:
+        return self._state.best
+
+    @property
+    def score(self) -> Score:
+        unserved, longest, total = self._state.record.tolist()
+        return Score(int(unserved), longest, total)
+
+    def accept(self, successor: Ints) -> None:
+        """Start from a solution that is known to fit, however its sums are rounded here."""
+        self.offer(successor)
+        limit = self._problem.limit
+        np.maximum(limit, self._state.done[-len(limit) :], out=limit)
+        self.offer(successor)
+
+    def offer(self, successor: Ints) -> None:
+        """Go on from this solution. It counts as the best if it is."""
+        self._state.successor[:] = successor
+        anneal(self._problem, self._state, self._move, 0.0, 0.0, 0, np.ones(1, np.int64))
+
+    def cool(
+        self, warmth: float, rng: np.random.Generator, budget: Budget, is_done: Callable[[], bool]
+    ) -> None:
+        """Cool from `warmth` times the full heat, over all of `budget`."""
+        problem, state, count = self._problem, self._state, len(self._problem.work)
+        shifts, seconds, random = state.done[count:], budget.left, new_state(rng)
+        served = np.flatnonzero(state.route >= 0)
+        empty = float(problem.matrix[served, state.successor[served]].mean())
+        scale = max(empty, 0.02 * float((problem.work / problem.loads).mean())) or 1.0
+        work = int(min(seconds / _STEPS, 0.01) / _STEP_SECONDS) + 10 * len(state.done)
+        penalty = 0.01
+        while budget.left and not is_done():
+            progress = 1 - budget.left / seconds
+            heat = scale * _COLD * (warmth * _HOT / _COLD) ** (1 - progress)
+            state.aim[count:] = np.minimum(problem.limit, self._target(progress, rng))
+            if not (state.record[0] or state.tally[0]):
+                problem.matrix[range(count), range(count)] = np.inf  # All are served: keep it so.
+            balancing = 0.02 * (100 * len(shifts)) ** progress if problem.balanced else 0.0
+            anneal(problem, state, self._move, heat, max(penalty, balancing), work, random)
+            budget.spend(int(state.tally[1]) * _STEP_SECONDS + 3e-5)
+            is_over = (shifts > problem.limit).any()
+            penalty = min(max(penalty * (1.08 if is_over else 0.85), 1e-3), 1e4)
+            if os.environ.get("DBG") and rng.random()<0.02: print(f"{progress:.2f} heat {heat:.1f} pen {penalty:.3f} un {state.tally[0]} tot {shifts.sum():.0f} max {shifts.max():.0f} used {(shifts>0).sum()}", state.record)
+
+    def _target(self, progress: float, rng: np.random.Generator) -> float:
+        """The shift to stay under: a little below the best longest one."""
+        unserved, longest, total = self._state.record
+        if not self._problem.balanced or unserved:
+            return np.inf
+        if progress > _POLISH:
+            return float(longest)
+        mean = min(total, self._state.done[len(self._problem.work) :].sum()) / len(self._problem.limit)
+        return float(longest - (longest - mean + 1e-6 * longest) * 10 ** -rng.uniform(0, 1.5))

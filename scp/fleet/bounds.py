@@ -1,0 +1,124 @@
+"""Bounds on a fleet's plans, from matchings in which starts are sources and ends are targets."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from roadmatch.arrays import Floats
+from scp.fleet.problem import Fleet
+from scp.scenario import Scenario
+from scp.solve.budget import Budget
+from scp.solve.start import Start
+
+_SOLO_ENTRIES = 2_000_000
+_MARGIN = 1e-9  # More than the rounding in a sum of shifts.
+
+
+class Relaxed(NamedTuple):
+    """A matching of the loads and the vehicles that are likely to drive, and a bound."""
+
+    start: Start
+    vehicles: list[int]
+    bound: float
+    """On the objective of any plan that serves every load."""
+    is_decided: bool
+    """Whether a bound on the tours of `start` is one on the fleet's empty driving, too."""
+
+
+def relax(fleet: Fleet) -> Relaxed:
+    """Where the number of routes is decided, match just so many vehicles. Else let them idle.
+
+    By the triangle inequality, cutting a route in two never lengthens the longest, nor the total
+    of open routes, and joining two routes at a depot never lengthens the total.
+    """
+    vehicles, first = _useful_vehicles(fleet), fleet.scenario.vehicles[0]
+    needed = 0
+    if fleet.share_places:
+        if not fleet.balanced and (first.start or first.end):
+            needed = min(fewest_possible(fleet, fleet.limits.max()), len(vehicles))
+        if not needed or first.start == first.end:
+            vehicles = vehicles[: needed or None]
+            start = _match(fleet, vehicles)
+            return Relaxed(start, vehicles, objective_of(fleet, start.bound, len(vehicles)), True)
+
+    all_driving = _match(fleet, vehicles)
+    some_idle = all_driving.reassignment
+    some_idle.allow_idle(np.arange(len(vehicles)) >= needed)
+    some_idle.forbid_repeats()
+    some_idle.rematch(_effort(fleet))
+    bound = objective_of(fleet, some_idle.bound, len(vehicles))
+    if fleet.balanced:
+        one_less = objective_of(fleet, some_idle.bound, len(vehicles) - 1)
+        bound = max(bound, min(one_less, objective_of(fleet, all_driving.bound, len(vehicles))))
+    else:
+        drives = some_idle.successor[fleet.loads :] < fleet.loads
+        vehicles = np.array(vehicles)[drives].tolist() or vehicles[:1]
+    return Relaxed(_match(fleet, vehicles), vehicles, bound, False)
+
+
+def objective_of(fleet: Fleet, empty: float, routes: int) -> float:
+    """The least objective of plans with at most so many routes and at least so much `empty`."""
+    if fleet.balanced:
+        return (float(fleet.work.sum()) + empty) / min(routes, fleet.loads) if routes else math.inf
+    return float(fleet.loaded[fleet.tasks.demand].sum()) + empty
+
+
+def solo_bound(fleet: Fleet) -> float:
+    """The longest shift is at least that of any one load, on the vehicle that suits it best."""
+    if not fleet.balanced:
+        return 0.0
+    vehicles = np.array([kind[0] for kind in fleet.kinds])
+    tried = min(_SOLO_ENTRIES // len(vehicles), 50 * len(fleet.limits), fleet.loads)
+    heaviest = np.argpartition(-fleet.work, tried - 1)[:tried]
+    shifts = fleet.solo_shifts(vehicles, heaviest)
+    shifts[shifts > fleet.limits[vehicles, None] * (1 + _MARGIN)] = np.inf
+    least = shifts.min(axis=0)
+    return float(least.max(initial=0.0, where=least < np.inf))
+
+
+def fewest_possible(fleet: Fleet, limit: float) -> int:
+    """Fewer vehicles like the first cannot serve every load in shifts of at most `limit`."""
+
+    def shifts_for(empty: float) -> int:
+        return max(1, math.ceil((fleet.work.sum() + empty) / limit * (1 - _MARGIN)))
+
+    too_few, enough = shifts_for(0.0) - 1, fleet.loads
+    count = too_few + 1
+    while too_few + 1 < enough and limit < math.inf:
+        needed = shifts_for(_match(fleet, [0] * count).bound)
+        if needed > count:
+            too_few = count
+        else:
+            enough = count
+        count = min(max(needed, too_few + 1), enough - 1)
+    return too_few + 1
+
+
+def quick_bound(scenario: Scenario, loaded: Floats) -> tuple[float, float, int]:
+    """The bound with no search, the matching's cost and its cycles."""
+    fleet = Fleet(scenario, loaded)
+    relaxed = relax(fleet)
+    return max(relaxed.bound, solo_bound(fleet)), relaxed.start.bound, relaxed.start.cycles
+
+
+def _useful_vehicles(fleet: Fleet) -> list[int]:
+    """Highest limits first, and no more from one place than there are loads."""
+    vehicles, seen, useful = fleet.scenario.vehicles, Counter[object](), []
+    for index in fleet.enough_vehicles:
+        places = vehicles[index].start, vehicles[index].end
+        seen[places] += 1
+        if seen[places] <= fleet.loads:
+            useful.append(index)
+    return useful
+
+
+def _match(fleet: Fleet, vehicles: Sequence[int]) -> Start:
+    return Start(fleet.circuit(vehicles), _effort(fleet))
+
+
+def _effort(fleet: Fleet) -> Budget:
+    """For open ends and idle vehicles. Counted, so that `scp check` finds the same bound."""
+    return Budget(0.3 + 3e-6 * fleet.loads, timed=False)

@@ -1,0 +1,57 @@
+"""The optimal plan for a few loads, by dynamic programming over subsets."""
+
+import numpy as np
+
+from roadmatch.arrays import Floats, Ints
+from scp.fleet.problem import Fleet
+from scp.fleet.routes import Routes
+from scp.solve.tiny import best_path, path_costs
+
+_LOADS = 10
+_WORK = 10_000_000  # Vehicles times pairs of disjoint subsets.
+
+
+def is_tiny(fleet: Fleet) -> bool:
+    return fleet.loads <= _LOADS and len(fleet.enough_vehicles) * (3**fleet.loads + 10_000) <= _WORK
+
+
+def best_routes(fleet: Fleet) -> Routes:
+    """Serve the most loads, and of such plans take the best."""
+    loads, subsets = np.arange(fleet.loads), np.arange(1 << fleet.loads)
+    between = fleet.table(loads, loads)
+    work = (subsets[:, None] >> loads & 1) @ fleet.work
+    paths, shifts = {}, {}
+    for kind in fleet.kinds:
+        rest = np.array([fleet.loads + kind[0]])
+        cost, home = path_costs(between, fleet.table(rest, loads)[0]), fleet.table(loads, rest)[:, 0]
+        shift = np.r_[0.0, (cost + home)[1:].min(axis=1)] + work
+        shift[shift > fleet.limits[kind[0]]] = np.inf
+        for vehicle in kind[: fleet.loads]:
+            paths[vehicle], shifts[vehicle] = (cost, home), shift
+
+    sizes = np.bitwise_count(subsets)
+    rows = np.array(list(shifts.values()))
+    if fleet.balanced:
+        longest = _share_out(rows, np.maximum)[-1]
+        least = longest[sizes == sizes[longest < np.inf].max()].min()
+        rows[rows > least * (1 + 1e-13)] = np.inf
+    totals = _share_out(rows, np.add)
+    left = int(np.where(sizes == sizes[totals[-1] < np.inf].max(), totals[-1], np.inf).argmin())
+    orders: dict[int, Ints] = {}
+    for index, vehicle in reversed(list(enumerate(shifts))):
+        parts = subsets[subsets & ~left == 0]
+        part = int(parts[(totals[index][left ^ parts] + rows[index][parts]).argmin()])
+        cost, home = paths[vehicle]
+        orders[vehicle], left = best_path(between, cost, home, part), left ^ part
+    return Routes(fleet, orders)
+
+
+def _share_out(shifts: Floats, combine: np.ufunc) -> list[Floats]:
+    """For the first 0, 1, 2... vehicles, the least value with which they serve each subset."""
+    subsets = np.arange(shifts.shape[1])
+    whole, part = np.nonzero(subsets & ~subsets[:, None] == 0)
+    first = np.searchsorted(whole, subsets)
+    values = [np.where(subsets == 0, 0.0, np.inf)]
+    for shift in shifts:
+        values.append(np.minimum.reduceat(combine(values[-1][whole ^ part], shift[part]), first))
+    return values
