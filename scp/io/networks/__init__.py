@@ -46,8 +46,8 @@ def read_network(
     """The network in an OSM, GraphML, GeoJSON, TNTP or JSON file, or in a table of edges.
 
     `weight` names the cost of a road, `nodes` a table of the nodes' coordinates, `crs` their
-    reference system and `unit` that of the weight. `encoding` and `decimal` settle how text and
-    numbers are read where the file leaves it open.
+    reference system and `unit` that of the weight. `encoding` settles how text is read where
+    the file leaves it open, and `decimal` the numbers of a table.
     """
     path = Path(path)
     if decimal not in (None, ".", ","):

@@ -1,12 +1,13 @@
 """What the columns of an edge table mean. Edge attributes of any format arrive as a table."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from roadmatch.arrays import Bools, Floats
 from roadmatch.roadmap import MAX_LENGTH
@@ -14,7 +15,7 @@ from scp.errors import InputError, first_few
 from scp.io.networks import osm_tags
 from scp.io.networks.options import LENGTH_NAMES, TIME_NAMES, Options, split_unit
 from scp.io.table import Table, plain_name
-from scp.io.table.cells import BLANKS, Cells
+from scp.io.table.cells import Cells
 from scp.io.table.model import no_number
 from scp.io.wording import counted, nearest, quote
 from scp.progress import note, warn
@@ -37,6 +38,7 @@ _KNOWN = frozenset(["highway"]).union(
     *ENDS, ID_NAMES, SHAPE_NAMES, LENGTH_NAMES, TIME_NAMES,
     _COST_NAMES, _ONEWAY_NAMES, _TWOWAY_NAMES, _SPEED_NAMES,
 )  # fmt: skip
+_MANY = 50_000
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 
 _BOTH, _ALONG, _AGAINST, _NEITHER = (True, True), (True, False), (False, True), (False, False)
@@ -56,18 +58,22 @@ def is_needed(name: str, options: Options) -> bool:
 
 
 def table_of(
-    path: Path, names: Iterable[str], cells: dict[str, list[str]], places: Sequence[int], noun: str
+    path: Path, names: Iterable[str], cells: dict[str, Cells], places: ArrayLike, noun: str
 ) -> Table:
     """A table with these columns, of which those in `cells` can be read."""
     names = list(names)
     table = Table(path, names, map(names.index, cells), noun)
-    table.append(map(Cells, cells.values()), np.array(places, np.int64))
+    table.append(cells.values(), np.array(places, np.int64))
     return table
 
 
-def trim(text: str) -> str:
-    """A value without the blanks around it."""
-    return text.strip(BLANKS)
+def cells_of(texts: list[str]) -> Cells:
+    """Trimmed texts as a column. Many of them repay the import of Arrow."""
+    if len(texts) < _MANY:
+        return Cells(texts)
+    from scp.io.table.arrow import store
+
+    return store(texts)
 
 
 def find(table: Table, *names: str) -> int | None:

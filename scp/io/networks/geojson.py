@@ -1,40 +1,39 @@
 """GeoJSON lines."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec import Raw
 
-from roadmatch.arrays import Ints, group_starts
+from roadmatch.arrays import Bools, Floats, Ints
 from scp.errors import InputError
 from scp.geometry import LONLAT, is_geographic, normal_crs, owners
-from scp.io import limits
 from scp.io.networks import columns, edge_table, node_table
+from scp.io.networks.features import Document, Feature, lines_of, polylines, read_document
 from scp.io.networks.lines import network_of_lines
 from scp.io.networks.options import OSM_CREDIT, Options
 from scp.io.table import Table
+from scp.io.table.cells import BLANKS, Cells
 from scp.io.table.numbers import Typed
-from scp.io.text import read_json
 from scp.io.wording import counted, quote
-from scp.progress import note
+from scp.progress import note, stage
 from scp.scenario import Network, Polylines
-
-_OTHER_KINDS = ("Point", "MultiPoint", "Polygon", "MultiPolygon")
 
 
 def read(path: Path, options: Options) -> Network:
     """Every LineString is a road, or several where other lines meet it."""
     options.refuse(path, "GeoJSON", "nodes")
-    document = read_json(path, options.encoding)
-    options = replace(options, crs=options.crs or _crs(document, path))
-    table, lines, rows = _collect(_features(document, path), path, options)
+    with stage(f"Reading {path.name}"):
+        document, features = read_document(path, options.encoding)
+        table, lines, rows = _collect(features, path, options)
+    options = replace(options, crs=options.crs or _crs(document.crs, path))
     node_table.check_range(table, lines.xy, rows[owners(lines.first)], options.crs)
     credit = _credit(document, table)
-    del document
+    del document, features
     ends = columns.find_pair(table, columns.ENDS)
     if ends and len(rows) == len(table) and all(table.filled(end).all() for end in ends):
         nodes, tails, heads = edge_table.nodes_of(table, ends)
@@ -49,23 +48,8 @@ def read(path: Path, options: Options) -> Network:
     return network_of_lines(table, lines, rows, options, credit)
 
 
-def _features(document: Any, path: Path) -> list[Any]:
-    kind = document.get("type") if isinstance(document, dict) else None
-    if kind == "Feature":
-        return [document]
-    if kind in ("LineString", "MultiLineString", "GeometryCollection", *_OTHER_KINDS):
-        return [{"geometry": document}]
-    if kind == "Topology":
-        raise InputError(f"{path}: this is TopoJSON; convert it to GeoJSON")
-    if not isinstance(document, dict) or not isinstance(document.get("features"), list):
-        raise InputError(f'{path}: not GeoJSON: it needs a list of "features"')
-    limits.check_network(path, roads=len(document["features"]))
-    return list(document["features"])
-
-
-def _crs(document: Any, path: Path) -> str:
+def _crs(crs: Any, path: Path) -> str:
     """Today's GeoJSON is always in longitude and latitude. The 2008 format could name another."""
-    crs = document.get("crs") if isinstance(document, dict) else None
     if crs is None:
         return LONLAT
     if isinstance(crs, dict) and isinstance(details := crs.get("properties"), dict):
@@ -73,84 +57,79 @@ def _crs(document: Any, path: Path) -> str:
     return normal_crs(str(crs), path)
 
 
-def _credit(document: dict[str, Any], table: Table) -> str:
-    for key in ("attribution", "credit", "copyright"):
-        if isinstance(text := document.get(key), str):
+def _credit(document: Document, table: Table) -> str:
+    for text in (document.attribution, document.credit, document.copyright):
+        if isinstance(text, str):
             return OSM_CREDIT if "openstreetmap" in text.lower() else text
     return OSM_CREDIT if {"osmid", "osm_id"} & set(table.names) else ""
 
 
-def _collect(features: list[Any], path: Path, options: Options) -> tuple[Table, Polylines, Ints]:
+def _collect(
+    features: list[Feature], path: Path, options: Options
+) -> tuple[Table, Polylines, Ints]:
     """A table of the features that have lines, those lines, and the row of each."""
-    lines: list[Any] = []
-    records: list[dict[str, Any]] = []
-    rows, numbers = [], []
+    texts: list[Raw] = []
+    ends = [0]
     others: Counter[str] = Counter()
-    for number, feature in enumerate(features, 1):
-        try:
-            own = list(_lines_of(feature["geometry"], others))
-            record = {**(feature.get("properties") or {})}
-        except (KeyError, TypeError, AttributeError):
-            cause = "not a GeoJSON feature with a geometry of a known type and its coordinates"
-            raise InputError(f"{path}, feature {number}: {cause}") from None
-        if own:
-            if "id" in feature and record.get("id") is None:
-                record["id"] = feature["id"]
-            lines += own
-            rows += [len(records)] * len(own)
-            numbers.append(number)
-            records.append(record)
+    for feature in features:
+        texts += lines_of(feature.geometry, others)
+        ends.append(len(texts))
     ignored = ", ".join(counted(count, kind) for kind, count in others.items())
-    if not lines:
+    if not texts:
         raise InputError(f"{path}: no LineString to make a road of; it has {ignored or 'nothing'}")
     if others:
         note(f"{path}: only lines are roads; left out {ignored}")
+    kept = np.flatnonzero(np.diff(ends))
+    rows = np.repeat(np.arange(len(kept)), np.diff(ends)[kept])
+    records = [_properties(features[index]) for index in kept.tolist()]
     names = dict.fromkeys(chain.from_iterable(records))
     needed = [name for name in names if columns.is_needed(name, options)]
-    cells = {name: [_cell(record.get(name)) for record in records] for name in needed}
-    table = columns.table_of(path, names, cells, numbers, "feature")
-    table.decimal = options.decimal
-    return table, _polylines(lines, table, rows), np.array(rows)
+    cells = {name: _cells([record.get(name) for record in records]) for name in needed}
+    table = columns.table_of(path, names, cells, kept + 1, "feature")
+    if isinstance(lines := polylines(texts), int):
+        cause = "a line needs two or more points, each as numbers [x, y]"
+        raise InputError(f"{table.where(rows[lines])}: {cause}")
+    return table, lines, rows
 
 
-def _lines_of(geometry: Any, others: Counter[str]) -> Iterator[Any]:
-    if geometry is None or geometry.get("coordinates") == []:
-        others["empty feature"] += 1
-    elif geometry["type"] == "LineString":
-        yield geometry["coordinates"]
-    elif geometry["type"] == "MultiLineString":
-        yield from geometry["coordinates"]
-    elif geometry["type"] == "GeometryCollection":
-        for part in geometry["geometries"]:
-            yield from _lines_of(part, others)
-    elif geometry["type"] in _OTHER_KINDS:
-        others[geometry["type"]] += 1
-    else:
-        raise KeyError(geometry["type"])
+def _properties(feature: Feature) -> dict[str, Any]:
+    record = feature.properties or {}
+    if feature.id is not None and record.get("id") is None:
+        record["id"] = feature.id
+    return record
+
+
+class _Numbers(Cells):
+    """A property that is a number in every feature. Its text is made only on request."""
+
+    def __init__(self, values: list[float]) -> None:
+        self._values = values
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def texts(self, rows: Ints | None = None) -> list[str]:
+        values = self._values if rows is None else map(self._values.__getitem__, rows.tolist())
+        return list(map(_cell, values))
+
+    def filled(self) -> Bools:
+        return np.ones(len(self), np.bool_)
+
+    def plain_numbers(self, mark: str | None) -> Floats:
+        return np.array(self._values, np.float64)
+
+
+def _cells(values: list[Any]) -> Cells:
+    kinds = set(map(type, values))
+    if kinds <= {int, float} and max(map(abs, values)) < 1e300:
+        return _Numbers(values)
+    return Cells(list(map(str if kinds == {bool} else _cell, values)))
 
 
 def _cell(value: object) -> str:
     if type(value) in (int, float):
         return Typed(repr(value).removesuffix(".0"))
-    return "" if value is None else columns.trim(str(value))
-
-
-def _polylines(lines: list[Any], table: Table, rows: list[int]) -> Polylines:
-    if (whole := _as_array(lines)) is not None:
-        return whole
-    row = next(row for row, line in zip(rows, lines, strict=True) if _as_array([line]) is None)
-    raise InputError(f"{table.where(row)}: a line needs two or more points, each as numbers [x, y]")
-
-
-def _as_array(lines: list[Any]) -> Polylines | None:
-    try:
-        sizes = np.fromiter(map(len, lines), np.int64, len(lines))
-        values = [[point[axis] for line in lines for point in line] for axis in (0, 1)]
-        if sizes.min() < 2 or not set(map(type, chain(*values))) <= {int, float}:
-            return None
-        return Polylines(group_starts(sizes), np.array(values, np.float64).T.copy())
-    except (TypeError, LookupError, OverflowError):
-        return None
+    return "" if value is None else str(value).strip(BLANKS)
 
 
 def _ends_agree(lines: Polylines, nodes: Ints, crs: str | None) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import repeat
 from pathlib import Path
 from typing import NoReturn
 from xml.parsers import expat
@@ -17,6 +18,7 @@ from scp.io.networks.build import Nodes
 from scp.io.networks.markup import read_xml
 from scp.io.networks.options import OSM_CREDIT, Options
 from scp.io.table import Table, plain_name
+from scp.io.table.cells import BLANKS
 from scp.io.wording import counted, quote
 from scp.progress import note, stage, warn
 from scp.scenario import Network
@@ -24,28 +26,31 @@ from scp.scenario import Network
 _STEP = 2**22
 
 
+class _Data(dict[str, dict[int, str] | None]):
+    """For each attribute, its value by row, or None if it is not needed."""
+
+    def __init__(self, is_needed: Callable[[str], bool]) -> None:
+        self.is_needed = is_needed
+
+    def __missing__(self, name: str) -> dict[int, str] | None:
+        return self.setdefault(name, {} if self.is_needed(name) else None)
+
+
 class _Items:
     """The nodes, the edges or the graphs of a file, and their data."""
 
     def __init__(self, is_needed: Callable[[str], bool]) -> None:
-        self.is_needed = is_needed
         self.lines: list[int] = []
         self.ids: list[str] = []
         self.defaults: dict[str, str] = {}
-        self.data: dict[str, dict[int, str] | None] = {}
-        """For each attribute, its value by row, or None if it is not needed."""
-
-    def column(self, name: str) -> dict[int, str] | None:
-        if name not in self.data:
-            self.data[name] = {} if self.is_needed(name) else None
-        return self.data[name]
+        self.data = _Data(is_needed)
 
     def table(self, path: Path) -> Table:
         cells, rows = {}, range(len(self.lines))
         for name, values in self.data.items():
             if values is not None:
                 default = self.defaults.get(name, "")
-                cells[name] = [values.get(row, default) for row in rows]
+                cells[name] = columns.cells_of(list(map(values.get, rows, repeat(default))))
         return columns.table_of(path, self.data, cells, self.lines, "line")
 
 
@@ -96,11 +101,12 @@ class _Reader:
         self._parser.StartElementHandler = self._start
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.removeprefix(self._prefix)
+        if self._prefix:
+            tag = tag.removeprefix(self._prefix)
         try:
             if tag == "data" and self._open:
                 key = attributes["key"]
-                self._column = self._open[-1][0].column(self._names.get(key, key))
+                self._column = self._open[-1][0].data[self._names.get(key, key)]
                 if self._column is not None:
                     self._parser.CharacterDataHandler = self._text.append
             elif tag == "edge":
@@ -144,7 +150,8 @@ class _Reader:
         items.ids.append(name.strip())
 
     def _end(self, tag: str) -> None:
-        tag = tag.removeprefix(self._prefix)
+        if self._prefix:
+            tag = tag.removeprefix(self._prefix)
         if tag == "data":
             if self._column is not None:
                 self._column[self._open[-1][1]] = self._take_text()
@@ -156,13 +163,12 @@ class _Reader:
         elif tag == "default":
             (name, scope), text = self._key, self._take_text()
             for kind, items in (("edge", self.edges), ("node", self.nodes), ("graph", self.graphs)):
-                if scope in (kind, "all"):
-                    items.column(name)
+                if scope in (kind, "all") and items.data[name] is not None:
                     items.defaults[name] = text
 
     def _take_text(self) -> str:
         self._parser.CharacterDataHandler = None
-        text = columns.trim("".join(self._text))
+        text = "".join(self._text).strip(BLANKS)
         self._text.clear()
         return text
 
@@ -174,10 +180,9 @@ def read(path: Path, options: Options) -> Network:
     table = reader.edges.table(path)
     if not len(table):
         raise InputError(f"{path}: the network has no roads")
-    table.decimal = options.decimal
     about = {name: (values or {}).get(0, "") for name, values in reader.graphs.data.items()}
     crs = options.crs or (normal_crs(about["crs"], path) if about.get("crs") else None)
-    nodes = _nodes(reader, crs, options)
+    nodes = _nodes(reader, crs)
     ends, directed = nodes.ids.find(reader.ends), np.array(reader.directed)
     if len(lone := np.flatnonzero(np.bincount(ends, minlength=len(nodes.ids)) == 0)):
         names = first_few([quote(name) for name in nodes.ids.take(lone[:5])], len(lone))
@@ -200,10 +205,9 @@ def read(path: Path, options: Options) -> Network:
     )
 
 
-def _nodes(reader: _Reader, crs: str | None, options: Options) -> Nodes:
+def _nodes(reader: _Reader, crs: str | None) -> Nodes:
     """The declared nodes, then those that only edges name."""
     table, declared = reader.nodes.table(reader.path), reader.nodes.ids
-    table.decimal = options.decimal
     if len(repeats := Ids(declared).repeats()):
         name = quote(declared[repeats[0]])
         raise InputError(f"{table.where(repeats[0])}: node {name} stands twice")

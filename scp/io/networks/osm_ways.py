@@ -119,7 +119,7 @@ def _parse(opl: Path, path: Path) -> Ways:
                     closed += is_road
             limits.check_network(path, roads=len(ids))
             text = b"".join(lists).replace(b"xy", b"x%dy%d" % (_NOWHERE, _NOWHERE))
-            vertices.append(np.array(text.translate(_SEPARATORS).split(), np.float64))
+            vertices.append(np.fromstring(text.translate(_SEPARATORS).strip(), sep=" "))
     table = np.concatenate(vertices).reshape(-1, 3)
     xy = np.where(table[:, 1:] == _NOWHERE, np.nan, table[:, 1:])
     return Ways(

@@ -25,7 +25,7 @@ _METADATA = re.compile(r"<([^>]*)>(.*)")
 
 
 def read(path: Path, options: Options) -> Network:
-    """Each link is a one-way road, whose id is its position in the file."""
+    """Links are one-way, and equal opposite ones a two-way road. Ids are their positions."""
     metadata, header, rows = _split(read_text(path, options.encoding))
     if "TOTAL OD FLOW" in metadata or (rows and rows[0][1].lower().startswith("origin")):
         raise InputError(f"{path}: this is a TNTP trips file; the network is in the _net file")
@@ -42,7 +42,7 @@ def read(path: Path, options: Options) -> Network:
         )
     _check_count(path, metadata.get("NUMBER OF LINKS", ""), len(rows))
     names = _names(header, width)
-    table = _table(path, names, rows, [n for n in names if columns.is_needed(n, options)], options)
+    table = _table(path, names, rows, [n for n in names if columns.is_needed(n, options)])
     original = _names(metadata.get("ORIGINAL HEADER", ""), width)
     units = {name: split_unit(old)[1] for name, old in zip(names, original, strict=True)}
     nodes, tails, heads = edge_table.nodes_of(table, (0, 1))
@@ -73,7 +73,7 @@ def node_table(path: Path, options: Options) -> Table:
     names = ["node", *header.lower().split()[1:]]
     if len(names) != width or not {"x", "lon", "longitude"} & set(names):
         names = ["node", "x", "y", *(f"column {n}" for n in range(4, width + 1))]
-    return _table(path, names, rows, names, options)
+    return _table(path, names, rows, names)
 
 
 def _split(text: str) -> tuple[dict[str, str], str, list[tuple[int, str]]]:
@@ -100,9 +100,7 @@ def _names(header: str, width: int) -> list[str]:
     return [*_COLUMNS, *(f"column {n}" for n in range(len(_COLUMNS) + 1, width + 1))][:width]
 
 
-def _table(
-    path: Path, names: list[str], rows: list[tuple[int, str]], kept: list[str], options: Options
-) -> Table:
+def _table(path: Path, names: list[str], rows: list[tuple[int, str]], kept: list[str]) -> Table:
     cells: dict[str, list[str]] = {name: [] for name in kept}
     targets = [(names.index(name), cells[name].append) for name in cells]
     for number, line in rows:
@@ -114,9 +112,8 @@ def _table(
             )
         for index, append in targets:
             append(values[index])
-    table = columns.table_of(path, names, cells, [number for number, _ in rows], "line")
-    table.decimal = options.decimal
-    return table
+    stored = {name: columns.cells_of(texts) for name, texts in cells.items()}
+    return columns.table_of(path, names, stored, [number for number, _ in rows], "line")
 
 
 def _check_count(path: Path, stated: str, found: int) -> None:
