@@ -47,7 +47,8 @@ class Ids(Sequence[str]):
         """The ids of all parts, in order."""
         if all(part.are_numbers for part in parts):
             return cls(np.concatenate([np.empty(0, np.int64), *(part.values for part in parts)]))
-        return cls([text for part in parts for text in part])
+        texts = (cls(list(part)) if part.are_numbers else part for part in parts)
+        return cls(np.concatenate([part.values for part in texts], dtype=object))
 
     @property
     def are_numbers(self) -> bool:

@@ -62,7 +62,7 @@ def build(given: spec.Network, path: Path, *, crs: str | None = None) -> Network
     node_ids, tails, heads, coordinates = _nodes(nodes, roads, path)
     shapes = _shapes(roads, road_ids, path)
     if shapes is not None:
-        coordinates, shapes = _fit(coordinates, shapes, tails, heads)
+        coordinates, shapes = geometry.fit_lines(coordinates, shapes, tails, heads)
     lengths = np.array([road.length for road in roads], np.float64)
     bad = (lengths < 0) | (lengths > MAX_LENGTH)
     _refuse_road(bad, road_ids, path, f"has a length that is negative or above {MAX_LENGTH:g}")
@@ -122,25 +122,6 @@ def _shapes(roads: Sequence[spec.Road], ids: Ids, path: Path) -> Polylines | Non
     _refuse_road(bad, ids, path, "needs a geometry of two or more points, each [x, y]")
     xy = np.column_stack([[point[0] for point in points], [point[1] for point in points]])
     return Polylines(group_starts(sizes), xy)
-
-
-def _fit(xy: Floats, shapes: Polylines, tails: Ints, heads: Ints) -> tuple[Floats, Polylines]:
-    """Turn lines that were drawn from head to tail, and place nodes that have no position."""
-    drawn = np.flatnonzero(np.diff(shapes.first))
-    first, last = shapes.xy[shapes.first[drawn]], shapes.xy[shapes.first[drawn + 1] - 1]
-    tail, head = xy[tails[drawn]], xy[heads[drawn]]
-
-    def apart(a: Floats, b: Floats) -> Floats:
-        return np.asarray(np.nan_to_num(np.hypot(*(a - b).T)))
-
-    backwards = np.zeros(len(tails), np.bool_)
-    misfit = apart(first, tail) + apart(last, head)
-    backwards[drawn] = apart(first, head) + apart(last, tail) < misfit / 2
-    shapes = geometry.take_lines(shapes, np.arange(len(tails)), backwards)
-    ends = np.full_like(xy, np.nan)
-    ends[heads[drawn]] = shapes.xy[shapes.first[drawn + 1] - 1]
-    ends[tails[drawn]] = shapes.xy[shapes.first[drawn]]
-    return np.where(np.isnan(xy), ends, xy), shapes
 
 
 def _check_degrees(network: Network, path: Path) -> None:

@@ -41,9 +41,10 @@ class Snapper:
         lines = geometry.road_lines(network)
         roads = _usable_roads(network, lines)
         lines = geometry.take_lines(lines, roads)
-        steps = geometry.step_lengths(lines, network.crs)
         owner = geometry.owners(lines.first)
         ends = np.flatnonzero(owner[1:] == owner[:-1]) + 1  # Each segment's second vertex.
+        steps, vertices = np.zeros(len(owner)), self.place(lines.xy)
+        steps[ends] = self._over_ground(np.linalg.norm(vertices[ends] - vertices[ends - 1], axis=1))
         totals = np.bincount(owner, steps)
         if not totals.sum() < _FARTHEST:
             raise InputError("those of the network are out of range")
@@ -103,10 +104,14 @@ class Snapper:
         """About how far from the roads these points lie, however far that is."""
         distances = self.snap(points, 20 * self._half).distances
         far = np.isinf(distances) & np.isfinite(points).all(axis=1)
-        distances[far] = self._tree.query(points[far], eps=0.002)[0]
-        if self._network.crs is not None:  # From the chord to the way over the ground.
-            distances[far] = 2 * _EQUATOR * np.arcsin(np.minimum(distances[far] / 2 / _EQUATOR, 1))
+        distances[far] = self._over_ground(self._tree.query(points[far], eps=0.002)[0])
         return distances
+
+    def _over_ground(self, chords: Floats) -> Floats:
+        """The lengths of the ways that these straight lines cut short."""
+        if self._network.crs is None:
+            return chords
+        return np.asarray(2 * _EQUATOR * np.arcsin(np.minimum(chords / 2 / _EQUATOR, 1)))
 
     def _try(self, points: Floats, count: int, reach: float, result: Snapped, rows: Ints) -> Bools:
         """Enter the best of `count` pieces for each point, and tell where no other is nearer."""

@@ -29,12 +29,12 @@ def write_archive(scenario: Scenario, file: BinaryIO) -> None:
     demands, road_ids = scenario.demands, scenario.network.road_ids
     used = np.zeros(len(road_ids), np.bool_)
     used[demands.pickups.roads] = used[demands.deliveries.roads] = True
-    index = (np.cumsum(used) - 1).astype(np.int32)
+    index = _narrow(np.cumsum(used) - 1)
     arrays = {
         "version": np.array([VERSION]),
         "ids": _packed(demands.ids),
         "road_ids": _packed(road_ids.subset(np.flatnonzero(used))),
-        "counts": demands.counts.astype(np.int32),
+        "counts": _narrow(demands.counts),
         "pickup_roads": index[demands.pickups.roads],
         "pickup_offsets": demands.pickups.offsets,
         "delivery_roads": index[demands.deliveries.roads],
@@ -46,10 +46,16 @@ def write_archive(scenario: Scenario, file: BinaryIO) -> None:
                 np.lib.format.write_array(member, array, (1, 0), allow_pickle=False)
 
 
+def _narrow(numbers: NDArray[Any]) -> NDArray[Any]:
+    """Whole numbers in the smallest signed type that holds them."""
+    low, high = int(numbers.min(initial=0)), int(numbers.max(initial=0))
+    return numbers.astype(np.min_scalar_type(min(low, -high - 1)), copy=False)
+
+
 def _packed(ids: Ids) -> NDArray[Any]:
     """Whole numbers as they are, and texts as the bytes of a JSON list."""
     if ids.are_numbers:
-        return ids.values.astype(np.int64, copy=False)
+        return _narrow(ids.values)
     return np.frombuffer(msgspec.json.encode(list(ids)), np.uint8)
 
 

@@ -140,10 +140,11 @@ def _missing(table: Table, end: str, present: Iterable[str]) -> str:
     forms = [[f"{end}_{key}" for key in form] for form in LOCATION_FORMS]
     lacking = [role for form in forms if set(form) & set(present) for role in form]
     lacking = [role for role in lacking if role not in present]
-    cause = f"there is no column for {lacking[0]}"
-    if not lacking:
+    if lacking:
+        role, cause = lacking[0], f"there is no column for {lacking[0]}"
+    else:
+        role = f"{end}_node"
         cause = f"no columns give the {end}: it needs " + ", or ".join(map(" and ".join, forms))
-    role = lacking[0] if lacking else f"{end}_node"
     return (
         f"{table.path}: {cause}. The columns are {_listing(table)}. "
         f"Name yours with --columns, as in --columns {role}=NAME"

@@ -13,7 +13,7 @@ from scp.io.demands.columns import ENDS, assign, forms_of, is_wanted
 from scp.io.demands.draft import Draft
 from scp.io.faults import Kind
 from scp.io.places import Locator, Names, Stops
-from scp.io.table import Table, read_table
+from scp.io.table import Table, read_table, release_memory
 from scp.io.table.model import no_number
 from scp.io.wording import counted
 from scp.progress import warn
@@ -44,7 +44,10 @@ def read_rows(
         decimal=decimal,
         sheet=sheet,
     )
-    return _Reader(table, assign(table, chosen), locator).read()
+    draft = _Reader(table, assign(table, chosen), locator).read()
+    del table
+    release_memory()
+    return draft
 
 
 class _Reader:

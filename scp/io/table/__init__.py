@@ -1,5 +1,6 @@
 """Tables as people save them: delimited text, Excel workbooks and Parquet."""
 
+import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from scp.io.table.model import Table
 from scp.io.text import ending, read_bytes, to_utf8
 from scp.io.wording import quote
 
-__all__ = ["Table", "plain_name", "read_table"]
+__all__ = ["Table", "plain_name", "read_table", "release_memory"]
 
 
 def read_table(
@@ -54,3 +55,9 @@ def read_table(
     if table.ragged and not keep_ragged:
         raise InputError(f"{table.where(table.ragged[0])}: {table.ragged_cause}")
     return table
+
+
+def release_memory() -> None:
+    """Hand back to the system what Arrow keeps of tables that are gone. NumPy cannot reuse it."""
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()

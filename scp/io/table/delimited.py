@@ -14,7 +14,7 @@ from pathlib import Path
 from scp.errors import InputError
 from scp.io import limits
 from scp.io.table.cells import BLANKS
-from scp.io.table.header import SEARCHED_ROWS, Header
+from scp.io.table.header import SEARCHED_ROWS, Header, tell_of_title
 from scp.io.table.model import Table
 from scp.io.table.rows import append_rows
 from scp.io.text import unix_lines
@@ -116,7 +116,9 @@ def _find_header(data: bytes, path: Path, header: Header) -> tuple[_Cursor, list
     if not rank[-1]:
         raise faults[0] if faults else InputError(f"{path}: the file is empty; it needs a header")
     cursor = _Cursor(data, path, delimiter, start)
-    return cursor, next(islice(cursor.rows(len(data)), index, None))[1]
+    *above, (line, names) = islice(cursor.rows(len(data)), index + 1)
+    tell_of_title([row for _, row in above], f"{path}, line {line}")
+    return cursor, names
 
 
 def _read_blocks(cursor: _Cursor, table: Table) -> None:

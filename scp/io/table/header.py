@@ -4,6 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 
+from scp.io.wording import counted
+from scp.progress import note
+
 SEARCHED_ROWS = 100
 
 
@@ -14,6 +17,12 @@ def plain_name(name: str) -> str:
     ('pickuplongitude', 'pickuplongitude')
     """
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def tell_of_title(above: Sequence[Sequence[str]], where: str) -> None:
+    """Say that the rows above a header are not read, unless they are empty."""
+    if count := sum(map(any, above)):
+        note(f"{where}: taken as the header, passing over {counted(count, 'row')} above it")
 
 
 class Header:

@@ -49,7 +49,9 @@ class Table:
     @cached_property
     def lines(self) -> Ints:
         """The number that each row has in the file."""
-        return np.concatenate([np.empty(0, np.int64), *self._lines])
+        lines = np.concatenate([np.empty(0, np.int64), *self._lines])
+        self._lines = np.split(lines, self._starts[1:-1])  # Views, so that they are held once.
+        return lines
 
     @cached_property
     def _starts(self) -> Ints:

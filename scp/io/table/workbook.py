@@ -11,7 +11,7 @@ from typing import Any
 from scp.errors import InputError, first_few
 from scp.io import limits
 from scp.io.table.cells import BLANKS
-from scp.io.table.header import SEARCHED_ROWS, Header
+from scp.io.table.header import SEARCHED_ROWS, Header, tell_of_title
 from scp.io.table.model import Table
 from scp.io.table.numbers import Typed
 from scp.io.table.rows import append_rows
@@ -33,7 +33,10 @@ def read_workbook(data: bytes, path: Path, header: Header, sheet: str | None) ->
         with zipfile.ZipFile(BytesIO(data)) as archive:
             limits.check_size(sum(m.file_size for m in archive.infolist()), f"{path}, unpacked")
             if "xl/workbook.xml" not in archive.namelist():
-                raise InputError(f"{path}: a zip archive, but not an .xlsx workbook")
+                raise InputError(
+                    f"{path}: a zip archive, but not an .xlsx workbook; unpack it, or save the "
+                    "table as .xlsx or .csv"
+                )
         with warnings.catch_warnings(), stage(f"Reading {path.name}"):
             warnings.simplefilter("ignore")  # They concern styles and other things unused here.
             book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
@@ -87,6 +90,7 @@ def _read_sheet(sheet: Any, path: Path, header: Header) -> Table:
     if not filled:
         raise InputError(f"{path}: the sheet {quote(sheet.title)} is empty; it needs a header")
     names = first[index]
+    tell_of_title(first[:index], f"{path}, row {index + 1}")
     table = Table(path, names, header.kept(names), "row")
     append_rows(table, islice(enumerate(_rows(sheet), 1), index + 1, None))
     table.ragged, table.short = [], []  # Each cell of a sheet has an address, so none has shifted.
