@@ -15,7 +15,7 @@ from scp.errors import InputError
 
 _UNFINISHED = 1
 _LOG_SECONDS = 15.0
-_LOG_SHARE = 0.01
+_LOG_SHARE = 0.05
 
 
 def command(
