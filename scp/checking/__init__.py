@@ -12,6 +12,7 @@ from scp.io.plan_file import Summary
 from scp.io.plan_read import PlanSource, name_of, read_plan
 from scp.result import Plan
 from scp.scenario import Scenario
+from scp.solve.validation import check_scenario
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,7 +47,7 @@ def check(scenario: Scenario, plan: PlanSource, *, time_limit: float | None = No
     the claim. `time_limit` gives it that many seconds for a better bound, claim or no claim;
     0 leaves such a claim unconfirmed.
     """
-    _refuse_non_scenario(scenario)
+    check_scenario(scenario)
     if time_limit is not None and not 0 <= time_limit < math.inf:
         raise InputError(f"the time limit is {time_limit}, but must be 0 or more seconds")
     given = read_plan(plan)
@@ -70,7 +71,7 @@ def load_plan(path: str | os.PathLike[str], scenario: Scenario) -> Plan:
 
     The file's bound is taken on trust; `check` tests it. A file without one gets a bound here.
     """
-    _refuse_non_scenario(scenario)
+    check_scenario(scenario)
     given = read_plan(path)
     plan, faults = drive(scenario, given)
     if plan is None or faults or (faults := false_claims(given, plan)):
@@ -90,9 +91,3 @@ def load_plan(path: str | os.PathLike[str], scenario: Scenario) -> Plan:
     )
     stated = {name: getattr(summary, name) for name in ("loaded", "empty", "matching", "cycles")}
     return replace(plan, routes=routes, **{k: v for k, v in stated.items() if v is not None})
-
-
-def _refuse_non_scenario(scenario: object) -> None:
-    if not isinstance(scenario, Scenario):
-        kind = type(scenario).__name__
-        raise InputError(f"scenario must be a Scenario, as scp.load gives, not a {kind}")

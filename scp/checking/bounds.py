@@ -13,7 +13,7 @@ from scp.result import Plan
 from scp.scenario import Demands, Scenario
 from scp.solve.best import TOLERANCE
 
-_ROUNDING = 1e-14
+_ROUNDING = 1e-13
 """The share of a sum of lengths by which two ways of adding it up may differ."""
 
 

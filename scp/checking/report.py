@@ -92,7 +92,7 @@ def _vehicle_table(plan: Plan, scenario: Scenario) -> list[str]:
         figures = (length, length + plan.handling * loads, vehicle.max_length)
         shown = [format_length(value, plan.unit) if value < math.inf else "" for value in figures]
         rows.append([quote(name, 30)[1:-1], f"{loads:,}", *shown])
-    used = [0, 1, 2] + [3] * (plan.handling > 0) + [4] * any(row[4] for row in rows[1:])
+    used = [0, 1, 2] + [3] * bool(plan.handling) + [4] * any(row[4] for row in rows[1:])
     widths = [max(len(row[column]) for row in rows) for column in range(5)]
     return [
         "  ".join(row[c].rjust(widths[c]) if c else row[c].ljust(widths[c]) for c in used).rstrip()

@@ -175,7 +175,7 @@ def _overlong(scenario: Scenario, vehicles: list[Vehicle | None], routes: list[R
         if vehicle is not None and shift > vehicle.max_length * (1 + TOLERANCE):
             faults.append(
                 f"vehicle {quote(vehicle.id)} needs {shift:,.10g}"
-                f"{' with handling' * (scenario.handling > 0)}, "
+                f"{' with handling' if scenario.handling else ''}, "
                 f"but its max_length is {vehicle.max_length:,.10g}"
             )
     return capped(faults, "vehicles over their limit")

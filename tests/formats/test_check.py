@@ -191,3 +191,18 @@ def test_any_order_is_measured_truly_and_never_bounded_falsely(seed):
     assert verdict.plan.length == pytest.approx(length(order))
     assert verdict.plan.lower_bound <= best * (1 + 1e-9)
     assert verdict.ok == (length(order) <= best * (1 + 1e-7))
+
+
+def test_a_time_limit_buys_a_better_bound_for_a_plan_with_no_claim():
+    ends = Points([0] * 4, [0, 1, 9, 10]), Points([0] * 4, [1, 0, 10, 9])
+    scenario = scenario_of(Roadmap([0], [1], [10]), *ends)
+    assert not scp.check(scenario, [2, 1, 3, 4]).plan.optimal
+    assert scp.check(scenario, [2, 1, 3, 4], time_limit=30).plan.optimal
+
+
+def test_long_loads_do_not_hide_a_wasted_leg():
+    roadmap = Roadmap([0, 1], [1, 2], [1e11, 1])
+    ends = Points([0, 1, 1, 1], [0, 0, 0.5, 1]), Points([1, 1, 1, 0], [0, 0.5, 1, 0])
+    scenario = scenario_of(roadmap, *ends)
+    assert scp.check(scenario, [1, 2, 3, 4]).plan.optimal
+    assert not scp.check(scenario, [1, 3, 2, 4]).plan.optimal

@@ -4,7 +4,7 @@ import pyproj
 import pytest
 
 from scp.errors import InputError
-from scp.io.networks import read_network
+from scp.io.networks import features, read_network
 
 DEGREE = pyproj.Geod(ellps="WGS84").line_length([0, 1], [0, 0])
 PROJECTED = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32635"}}
@@ -112,3 +112,19 @@ def test_a_projected_file_names_its_crs_or_is_told_it(write):
 def test_bad_input_is_refused_by_name(write, text, message):
     with pytest.raises(InputError, match=rf"a\.geojson.*{message}"):
         read_network(write("a.geojson", text))
+
+
+def test_a_lone_feature_or_geometry_is_a_network(write):
+    feature = {**line([0, 0], [1, 0]), "properties": []}
+    nested = {"type": "GeometryCollection", "geometries": [feature["geometry"]]}
+    for value in (feature, feature["geometry"], nested):
+        network = read_network(write("a.geojson", json.dumps(value)))
+        assert network.roadmap.lengths == pytest.approx([DEGREE])
+
+
+def test_a_bad_line_is_named_in_any_batch(write, monkeypatch):
+    monkeypatch.setattr(features, "_BATCH", 2)
+    good = [line([x, 0], [x + 1, 0]) for x in range(5)]
+    assert read_network(write("a.geojson", collection(*good))).roadmap.road_count == 5
+    with pytest.raises(InputError, match="feature 6: a line needs"):
+        read_network(write("a.geojson", collection(*good, line([0, 0], [True, 0]))))

@@ -165,3 +165,10 @@ def test_bad_input_is_refused_by_name(write, text, message):
 def test_an_unknown_weight_lists_the_attributes(write):
     with pytest.raises(InputError, match=r'did you mean "weight"\? \(they have: "weight"\)'):
         read_network(write("a.graphml", document(edge())), weight="wieght")
+
+
+def test_options_meant_for_the_trips_do_not_change_a_graph(write, roads):
+    graph = nx.Graph([("Töölö", "b", {"length": "1.250"})])
+    path = write("a.graphml", "\n".join(nx.generate_graphml(graph)).replace("&#246;", "ö"))
+    network = read_network(path, encoding="cp1251", decimal=",")
+    assert list(roads(network).values()) == [("Töölö", "b", 1.25, False)]

@@ -1,7 +1,7 @@
 import pytest
 
 from scp.errors import InputError
-from scp.io.networks import read_network
+from scp.io.networks import columns, read_network
 
 NET = """<NUMBER OF ZONES> 1\t\t
 <NUMBER OF NODES> 3
@@ -73,3 +73,11 @@ def test_the_node_file_beside_it_is_found(write, name, header):
 def test_bad_input_is_refused_by_name(write, text, message):
     with pytest.raises(InputError, match=rf"a\.tntp.*{message}"):
         read_network(write("a.tntp", text))
+
+
+def test_long_columns_give_the_same_roads(write, roads, monkeypatch):
+    path = write("a_net.tntp", "1 2 900 6.5 ;\n2 1 900 6.5 ;\n2 3 900 1e3 ;\n")
+    expected = {"1": ("1", "2", 6.5, False), "3": ("2", "3", 1000, True)}
+    assert roads(read_network(path)) == expected
+    monkeypatch.setattr(columns, "_MANY", 0)
+    assert roads(read_network(path)) == expected

@@ -30,7 +30,7 @@ def chunks(plan: Plan, scenario: Scenario) -> Iterator[bytes]:
     names = ["vehicle", "order", "demand"]
     names += [f"{end}_{name}" for end in ("pickup", "delivery") for name in place]
     names += ["empty_before", "loaded", "empty_after", "running_length"]
-    names += ["running_shift"] * (scenario.handling > 0) + ["unit"]
+    names += ["running_shift"] * bool(scenario.handling) + ["unit"]
     extra = ["skipped", "reason"] if plan.skipped else []
     yield _mark(plan, scenario) + _lines([names + extra])
 
