@@ -20,6 +20,7 @@ from scp.generate.recipe import MAX_SEED, Stream, random_stream, whole_number
 _CELLS = 1 << 16
 _TRIPS = 1 << 22
 _FEWEST_TRIPS = 1 << 14
+_TRIPS_AT_ONCE = 1 << 19
 _SMALL_NETWORK = 1000  # Above this many nodes, the trips drawn shrink in proportion.
 
 
@@ -56,7 +57,9 @@ def limit(network: NetworkSource, *, pattern: str = "uniform", seed: int = 0) ->
 def limit_of(roadmap: Roadmap, law: Law) -> Limit:
     """The limit for a law on a roadmap."""
     count = int(np.clip(_TRIPS * _SMALL_NETWORK // roadmap.node_count, _FEWEST_TRIPS, _TRIPS))
-    trips = roadmatch.distances(roadmap, *law.draw(random_stream(0, Stream.LIMIT), count))
+    rng, trips = random_stream(0, Stream.LIMIT), np.empty(count)
+    for batch in np.array_split(trips, math.ceil(count / _TRIPS_AT_ONCE)):
+        batch[:] = roadmatch.distances(roadmap, *law.draw(rng, len(batch)))
     empty, empty_error = _earth_movers_distance(roadmap, law)
     return Limit(
         loaded=float(trips.mean()),
