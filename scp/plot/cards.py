@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from roadmatch.arrays import Floats
 from scp.geometry import take_lines
 from scp.plot import palette
-from scp.plot.captions import counted, plain
+from scp.plot.captions import plain
 from scp.plot.frame import Frame, turned
 from scp.plot.lengths import TABLE_ROWS, write
 from scp.plot.scene import Scene
@@ -68,7 +68,7 @@ class Cards:
             ax.add_collection(card, False)
             self._caption(ax, corner, route)
         if self._more:
-            text = f"The longest routes. {counted(self._more, 'shorter one')} not drawn."
+            text = f"The {len(self._routes)} longest of {len(self._routes) + self._more:,} routes"
             write(ax, 0, 7 - self.height, text, color=palette.MUTED)
 
     def _on_card(self, xy: Floats, point: float) -> Floats:

@@ -101,7 +101,7 @@ def _loops(roadmap: Roadmap, starts: Floats, ends: Floats, loop: Bools) -> dict[
     length = float(np.median(roadmap.lengths[real])) if len(real) else roadmap.lengths.max()
     angles: dict[int, list[float]] = {node: [] for node in roadmap.tails[loop].tolist()}
     for nodes, sign in ((roadmap.tails, 1), (roadmap.heads, -1)):
-        for road in np.flatnonzero(np.isin(nodes, list(angles)) & (steps != 0)):
+        for road in np.flatnonzero(np.isin(nodes, list(angles)) & (steps != 0)).tolist():
             angles[nodes[road]].append(float(np.angle(sign * steps[road])))
     circles = {}
     for road in np.flatnonzero(loop).tolist():

@@ -44,8 +44,10 @@ def picture_bytes(scenario: Scenario, plan: Plan, view: str, kind: str, dpi: flo
     ):
         warnings.filterwarnings("always", "Glyph .* missing|Matplotlib currently does not support")
         figure = (_method_figure if view == "method" else _plan_figure)(scene, frame)
-        options = {"bbox_inches": "tight", "pad_inches": 0.18, "metadata": _UNDATED[kind]}
-        figure.savefig(content, format=kind, dpi=dpi, **options)
+        figure.savefig(
+            content, format=kind, dpi=dpi, bbox_inches="tight", pad_inches=0.18,
+            metadata=_UNDATED[kind],
+        )  # fmt: skip
     others = [w for w in caught if not str(w.message).startswith(("Glyph", "Matplotlib curr"))]
     if len(others) < len(caught):
         warn("no installed font has all the characters of the names; a .html plot shows them")

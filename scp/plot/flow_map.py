@@ -29,7 +29,7 @@ def flow_widths(sheet: Sheet, flows: Flows) -> Widths:
     lengths = line_lengths(flows.lines, None) / sheet.point
     spacing = sheet.size.prod() / max(lengths[shares > 0].sum(), 1.0)
     filling = 0.16 * sheet.size.prod() / max(lengths @ shares, 1.0)
-    widest = float(np.clip(min(1.4 * spacing, filling), 1.5, 22))
+    widest = float(np.clip(min(1.15 * spacing, filling), 1.5, 22))
     return Widths(widest * loaded, widest * empty, (flows.loaded.max(), flows.empty.max()))
 
 

@@ -88,7 +88,7 @@ def band_scales(flows: Flows) -> tuple[float, float]:
     lengths = line_lengths(flows.lines, None)
     widest = 0.8 * flows.loaded.max(initial=0.0) / flows.empty.max(initial=1.0)
     ink = 0.45 * (flows.loaded @ lengths) / ((flows.empty @ lengths) or 1.0)
-    times = round_number(max(min(widest, ink), 1.0))
+    times = round_number(max(min(float(widest), float(ink)), 1.0))
     share = 1 / float((flows.loaded + times * flows.empty).max(initial=1.0))
     return share, share * times
 

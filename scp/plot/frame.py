@@ -8,6 +8,9 @@ from roadmatch.arrays import Floats
 from scp.geometry import line_lengths
 from scp.plot.layout import Layout
 
+FLATTEST_DIAGRAM = 0.2
+"""The least height of a diagram over its width. A straight line has this room for its lanes."""
+
 
 class Frame(NamedTuple):
     """The sheet is turned anticlockwise by `angle`. The frame's `centre` and `size` come after."""
@@ -24,7 +27,8 @@ class Frame(NamedTuple):
 
 def turned(xy: Floats, angle: float) -> Floats:
     """The points `xy`, turned anticlockwise about the origin."""
-    return xy @ np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.asarray(xy @ np.array([[cos, sin], [-sin, cos]]))
 
 
 def frame_around(layout: Layout, xy: Floats, *, may_turn: bool) -> Frame:
@@ -34,7 +38,9 @@ def frame_around(layout: Layout, xy: Floats, *, may_turn: bool) -> Frame:
     angle = _levelling_angle(layout, xy) if may_turn and layout.has_north else 0.0
     low, high = _bounds(turned(xy, angle), turned(layout.lines.xy, angle))
     size = high - low
-    least = 0.0 if layout.is_diagram else 3 * float(np.median(line_lengths(layout.lines, None)))
+    least = 3 * float(np.median(line_lengths(layout.lines, None)))
+    if layout.is_diagram:
+        least = FLATTEST_DIAGRAM * size.max()
     size = np.maximum(size, max(0.1 * size.max(), least) or 1.0)
     return Frame(angle, (low + high) / 2, size)
 

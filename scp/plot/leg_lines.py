@@ -23,7 +23,8 @@ def line_width(sheet: Sheet, scene: Scene) -> float:
     room = sheet.size.prod() ** 0.2
     abreast = np.bincount(sheet.layout.street[scene.paths.roads])
     busy = np.quantile(abreast[abreast > 0], 0.9) if len(abreast) else 1.0
-    bundle = room * (2.0 if sheet.layout.is_diagram else 0.75) / busy
+    is_flat = np.ptp(sheet.layout.lines.xy[:, 1]) < sheet.frame.size[1] / 4
+    bundle = room * ((4.0 if is_flat else 2.0) if sheet.layout.is_diagram else 0.75) / busy
     return float(np.clip(min(0.3 * room / scene.plan.demands**0.3, bundle), 0.6, 2.4))
 
 
@@ -31,7 +32,8 @@ def lane_lines(sheet: Sheet, paths: Paths, width: float) -> list[Floats]:
     """A line for each leg, in its lanes. A leg that does not move has no vertices."""
     lanes = assign_lanes(sheet.layout, paths)
     pieces = trace(sheet.layout.network, paths._replace(first=np.arange(len(lanes) + 1)))
-    spacing = width * (2.6 if sheet.layout.is_diagram else 1.6) * sheet.point
+    apart = 2.6 if sheet.layout.is_diagram else 2.1 if len(paths.first) <= 30 else 1.6
+    spacing = apart * width * sheet.point
     shifts = np.repeat(lanes * spacing, np.diff(pieces.first))
     cuts = pieces.first[paths.first[1:-1]]
     legs = zip(np.split(pieces.xy, cuts), np.split(shifts, cuts), strict=True)
@@ -44,7 +46,7 @@ def draw_legs(
 ) -> None:
     """Draw the legs that `lane_lines` gave."""
     for kind, name in ((True, "loaded"), (False, "empty")):
-        legs = [leg for leg in np.flatnonzero(loaded == kind) if len(lines[leg])]
+        legs = [leg for leg in np.flatnonzero(loaded == kind).tolist() if len(lines[leg])]
         if not legs:
             continue
         drawn, order = [lines[leg] for leg in legs], 3 if kind else 4

@@ -69,7 +69,7 @@ def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
     largest = f", the largest with {counted(sizes[0], 'load')}" if len(sizes) > 1 else ""
     titles = (
         ("1  Match each delivery to a pickup", f"{cost} empty, the least possible"),
-        ("2  Follow the cycles", counted(np.count_nonzero(sizes), "cycle") + largest),
+        ("2  Follow the cycles", counted(int(np.count_nonzero(sizes)), "cycle") + largest),
         (
             "3  Join them into " + ("routes" if scene.is_fleet else "one tour"),
             f"{empty} empty · {format_quality(plan.optimal, plan.gap)}",
@@ -77,7 +77,7 @@ def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
     )
     if scene.scenario.vehicles:
         titles = ((titles[0][0], f"{cost} empty, as for a closed tour"), *titles[1:])
-    remarks = [], [], [remark, left_out(plan)]
+    remarks: tuple[list[str], ...] = [], [], [remark, left_out(plan)]
     for ax, title, entries, notes in zip(axes, titles, legends, remarks, strict=True):
         entitle(ax, *title, size=11.5)
         add_legend(ax, entries, notes)
@@ -166,11 +166,11 @@ def _flow_maps(sheets: list[Sheet], scene: Scene, matching: _Matching) -> tuple[
 def _cycle_dots(sheet: Sheet, pickups: Floats, cycle: Ints) -> Entries:
     """Show cycles by their pickups, since their bands would mix. Small cycles get large dots."""
     group = np.minimum(cycle, NAMED_CYCLES)
-    colours = [palette.FAINT, *palette.distinct_colours(NAMED_CYCLES)]
+    colours = palette.distinct_colours(NAMED_CYCLES + 1)
     entries: Entries = []
     for index, loads in enumerate(np.bincount(group).tolist()):
         xy = pickups[group == index][:: loads // 30_000 + 1]
-        size = float(np.clip(0.1 * np.sqrt(sheet.size.prod() / len(xy)), 0.7, 5))
+        size = float(np.clip(0.15 * np.sqrt(sheet.size.prod() / len(xy)), 0.7, 5))
         style = {"linewidths": 0, "zorder": 3, "rasterized": len(xy) > 5000, "gid": "pickups"}
         sheet.marks(xy, size, color=colours[index], **style)
         label = f"pickups of a cycle of {loads:,}" if index == 0 else f"of {loads:,}"

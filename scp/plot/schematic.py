@@ -40,7 +40,9 @@ def fill_in(roadmap: Roadmap, known: Floats) -> Floats:
     Parts with no known node lie to the right of the rest.
     """
     placed = ~np.isnan(known[:, 0])
-    real, guess = known[placed] @ [1, 1j], lay_out(roadmap) @ [1, 1j]
+    real, guess = (
+        np.asarray(xy @ [1, 1j], np.complex128) for xy in (known[placed], lay_out(roadmap))
+    )
     fits = _fit(guess, placed, real), _fit(guess.conj(), placed, real)
     guess = min(fits, key=lambda fit: float(np.linalg.norm(fit[placed] - real)))
     graph = _graph(roadmap)
@@ -72,7 +74,8 @@ def _graph(roadmap: Roadmap) -> csr_array:
     real = roadmap.tails != roadmap.heads
     tails, heads, lengths = roadmap.tails[real], roadmap.heads[real], roadmap.lengths[real]
     typical = np.median(lengths[lengths > 0]) if lengths.any() else 1.0
-    least, most = (0.5, 2.5) if roadmap.node_count <= 30 else (0.2, 8.0)
+    # In a small diagram no road is twice as long as another, or a triangle could fall flat.
+    least, most = (0.8, 1.35) if roadmap.node_count <= 30 else (0.2, 8.0)
     lengths = np.clip(lengths, least * typical, most * typical) / typical
     order = np.argsort(lengths, kind="stable")
     ends = np.sort(np.stack([tails, heads])[:, order], axis=0)
@@ -88,7 +91,8 @@ def _lay_out_part(graph: csr_array, start: int, end: int) -> Floats:
         return np.array([[0.0, 0.0], [1.0, 0.0]])[: end - start]
     graph = graph[start:end, start:end]
     xy = _pivot_scaling(graph)
-    if end - start <= STRESS_NODES:
+    is_path = graph.nnz == 2 * (end - start - 1) and np.diff(graph.indptr).max() == 2
+    if end - start <= STRESS_NODES and not is_path:
         xy = _reduce_stress(xy, dijkstra(graph))
     xy -= xy.mean(axis=0)
     axes = np.linalg.eigh(xy.T @ xy)[1][:, ::-1]

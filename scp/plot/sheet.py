@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 from matplotlib.transforms import Affine2D, ScaledTranslation
-from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from roadmatch.arrays import Bools, Floats
 from scp.geometry import owners, take_lines
@@ -43,7 +43,7 @@ def new_axes(count: int = 1, size: tuple[float, float] = (9, 7)) -> list[Axes]:
 def points_of(ax: Axes) -> Floats:
     """The width and height that the axes may fill, in points."""
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    return np.array([box.width, box.height]) * 72 / ax.figure.dpi
+    return np.array([box.width, box.height]) * float(72 / ax.figure.dpi)
 
 
 def one_path(lines: Polylines) -> Path:
@@ -116,7 +116,7 @@ class Sheet:
     def marks(self, xy: Floats, size: float, **style: Any) -> None:
         """Draw markers that are `size` points across."""
         if len(xy):
-            self.ax.scatter(*xy.T, s=size**2, transform=self.transform, **style)
+            self.ax.scatter(xy[:, 0], xy[:, 1], s=size**2, transform=self.transform, **style)
 
     def text(self, xy: Floats, text: str, **style: Any) -> None:
         """Write on the map."""

@@ -169,7 +169,9 @@ function drawStops(pen) {
   drawnStops = stopsOnStage();
   const count = drawnStops.length;
   const radius = count <= 70 ? 9 : clamp(42 / Math.sqrt(count), 0.35, 4);
+  pen.globalAlpha = clamp(3000 / count, 0.2, 1); // Thousands of stops would blacken the flow map.
   for (const stop of drawnStops) drawStop(pen, stop, radius);
+  pen.globalAlpha = 1;
 }
 
 /** A star for a start, a cross for an end and a diamond for a depot, beside numbered stops. */

@@ -1,6 +1,6 @@
 // Connect the parts. While a large map is panned or zoomed, its last picture is moved instead.
 
-const isLight = data.roads.xy.length + (legs?.pieces.length ?? 0) + (flows?.loaded.length ?? 0) < 6000;
+const isLight = data.roads.xy.length + (legs?.pieces.length ?? 0) + (flows?.loaded.length ?? 0) < 2500;
 let drawnView = null;
 let settling = null;
 

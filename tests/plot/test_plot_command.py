@@ -1,0 +1,61 @@
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+import scp
+from scp.cli.app import build
+
+
+@pytest.fixture
+def run(tmp_path, street, monkeypatch):
+    """Runs a command line in a folder that holds street.json."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "street.json").write_text(json.dumps(street))
+    return lambda line: CliRunner().invoke(build(["plan", "plot"]), line.split())
+
+
+def test_a_saved_plan_and_a_new_one_give_the_same_picture(run, tmp_path):
+    assert run("plan street.json -o plan.json --plot first.svg").exit_code == 0
+    assert run("plot street.json plan.json -o second.svg -o second.html").exit_code == 0
+    assert run("plot street.json -o third.svg").exit_code == 0
+    pictures = {(tmp_path / f"{name}.svg").read_bytes() for name in ("first", "second", "third")}
+    assert len(pictures) == 1
+    assert "bend: 2 loads" in (tmp_path / "second.html").read_text()
+
+
+def test_with_network_and_demands_a_lone_file_is_the_plan(run, street, tmp_path):
+    (tmp_path / "roads.json").write_text(json.dumps(street["network"]))
+    (tmp_path / "trips.csv").write_text("pickup_node,delivery_node\na,b\nb,a\n")
+    source = "--network roads.json --demands trips.csv --vehicles 2 --depot node:a"
+    assert run(f"plan {source} -o plan.json").exit_code == 0
+    assert run(f"plot {source} plan.json -o fleet.html").exit_code == 0
+    assert "2 vehicles" in (tmp_path / "fleet.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("plot street.json -o good.png -o tour.jpg", "tour.jpg: a plot's name must end in"),
+        ("plan street.json --plot tour.jpg", "tour.jpg: a plot's name must end in"),
+        ("plot street.json -o tour.png --dpi 0", "from 10 to 1200 dpi"),
+        ("plot street.json -o tour.png --view heat", "there is no view 'heat'"),
+        ("plot street.json plan.json -o tour.png --seed 1", "are for making a plan"),
+        ("plot a b c -o tour.png", "at most one plan"),
+    ],
+)
+def test_mistakes_are_refused_before_the_scenario_is_read(run, monkeypatch, line, message):
+    monkeypatch.setattr(scp, "load", lambda *_, **__: pytest.fail("the scenario was read"))
+    result = run(line)
+    assert result.exit_code == 2
+    assert message in result.stderr
+
+
+def test_a_plan_of_another_scenario_is_refused(run, street, tmp_path):
+    run("plan street.json -o plan.json")
+    street["demands"][0]["id"] = "gravel"
+    (tmp_path / "other.json").write_text(json.dumps(street))
+    result = run("plot other.json plan.json -o tour.png")
+    assert result.exit_code == 2
+    assert "plan.json" in result.stderr
+    assert not (tmp_path / "tour.png").exists()
