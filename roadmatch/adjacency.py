@@ -24,7 +24,9 @@ class Graph(NamedTuple):
 
 def by_arc(along: Ints, against: Ints) -> Ints:
     """One array by arc from two arrays by road."""
-    return np.column_stack([along, against]).ravel()
+    both = np.empty(2 * len(along), np.result_type(along, against))
+    both[::2], both[1::2] = along, against
+    return both
 
 
 def build_graph(tails: Ints, heads: Ints, node_count: int) -> Graph:

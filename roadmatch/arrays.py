@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from roadmatch.errors import InputError
 
 Ints: TypeAlias = NDArray[np.int64]
+Indices: TypeAlias = NDArray[np.uint32]
 Floats: TypeAlias = NDArray[np.float64]
 Bools: TypeAlias = NDArray[np.bool_]
 
@@ -57,7 +58,7 @@ def as_flags(values: ArrayLike, name: str) -> Bools:
     return array.astype(np.bool_)
 
 
-def group_starts(sizes: Ints) -> Ints:
+def group_starts(sizes: Ints | Bools) -> Ints:
     """Where each group starts when groups of these sizes lie end to end, and then the total."""
     starts = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=starts[1:])

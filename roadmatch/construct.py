@@ -14,6 +14,9 @@ from roadmatch.adjacency import Graph, by_arc, graph_of
 from roadmatch.arrays import Ints, group_starts
 from roadmatch.jit import kernel, subkernel
 from roadmatch.solution import Solution
+from roadmatch.threads import map_groups
+
+_CHUNK = 1 << 17
 
 
 class Side(NamedTuple):
@@ -100,10 +103,12 @@ def target_positions(pairing: Pairing) -> Ints:
 
 def unit_targets(solution: Solution, pairing: Pairing) -> Ints:
     """Where each point counts once: the index of each source's target."""
-    point, count = solution.layout.point, solution.layout.source_count
-    targets = np.empty(count, np.int64)
-    chosen = point[pairing.targets.slots][target_positions(pairing)]
-    targets[point[pairing.sources.slots]] = chosen - count
+    targets = np.empty(solution.layout.source_count, np.int64)
+    map_groups(
+        lambda start, stop: _write_targets(solution.layout.point, pairing, start, stop, targets),
+        group_starts(pairing.size),
+        _CHUNK,
+    )
     return targets
 
 
@@ -137,10 +142,10 @@ def _side(solution: Solution, sign: int) -> Side:
     layout = solution.layout
     count = layout.source_count
     slots = np.flatnonzero(layout.point < count if sign > 0 else layout.point >= count)
+    if solution.amounts is None:
+        return Side(slots, (layout.first + sign * group_starts(solution.levels.surplus)) >> 1)
     first = np.searchsorted(slots, layout.first)
-    if solution.amounts is not None:
-        first = group_starts(sign * solution.amounts[slots])[first]
-    return Side(slots, first)
+    return Side(slots, group_starts(sign * solution.amounts[slots])[first])
 
 
 def _end_ranges(side: Side, at_tail: Ints, at_head: Ints, *, flip: bool) -> Ranges:
@@ -152,6 +157,17 @@ def _end_ranges(side: Side, at_tail: Ints, at_head: Ints, *, flip: bool) -> Rang
         np.concatenate([by_arc(starts[flip], starts[not flip]), side.first[roads:-1]]),
         np.concatenate([by_arc(sizes[flip], sizes[not flip]), np.diff(side.first[roads:])]),
     )
+
+
+@kernel
+def _write_targets(point: Ints, pairing: Pairing, start: int, stop: int, targets: Ints) -> None:
+    """Spell out these ranges of the pairing, in the points' own numbers."""
+    source_slots, target_slots = pairing.sources.slots, pairing.targets.slots
+    for index in range(start, stop):
+        source, target = pairing.source[index], pairing.target[index]
+        for step in range(pairing.size[index]):
+            partner = point[target_slots[target + step]] - len(targets)
+            targets[point[source_slots[source + step]]] = partner
 
 
 @subkernel

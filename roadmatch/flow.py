@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch.adjacency import Graph
-from roadmatch.arrays import Floats, Ints
-from roadmatch.augment import Pieces, balance
+from roadmatch.arrays import Floats, Ints, group_starts
+from roadmatch.augment import balance
 from roadmatch.jit import kernel
+from roadmatch.residual import FORBIDDEN, Pieces, network_of, priced
 from roadmatch.transcribe import UNBOUNDED, FlowProblem
 
 _COST_BITS = 55  # For the sum of all lengths. Potentials have the rest of an int64 to drift in.
@@ -27,84 +28,55 @@ class Flow(NamedTuple):
     potential: Floats
 
 
-def solve_flow(problem: FlowProblem, graph: Graph, grain: int = 1) -> Flow | None:
-    """A least-cost flow, or None if there is no flow. `grain` is a typical point's amount.
+def solve_flow(problem: FlowProblem, graph: Graph, grain: int = 1, bulk: int = 0) -> Flow | None:
+    """A least-cost flow, or None if there is no flow.
+
+    `grain` is a typical point's amount, and `bulk` is a least size for the first phase's steps.
 
     Slopes are rounded to integers. Where a road dwarfs those that the flow uses, that is too
     coarse, so the slopes are capped and the flow is solved again on a finer scale. A cap above
     the sum of the slopes in use changes no optimum: a cycle that takes a capped piece pays more
     than it can save.
     """
-    size = np.where(np.isinf(problem.slope), 0.0, np.abs(problem.slope))
-    steepest = np.maximum.reduceat(size, problem.first[:-1])
     start = _cheapest_flow(problem)
+    supply = problem.supply.copy()
+    np.subtract.at(supply, problem.tails, start)
+    np.add.at(supply, problem.heads, start)
+    steps = list(_steps(max(float(np.abs(supply).mean()), bulk), grain))
+
+    steepest, used = np.empty((2, len(start)))
+    _steepest_between(problem, start - FORBIDDEN, start + FORBIDDEN, steepest)
     cap = math.inf
     while True:
         span = float(np.minimum(steepest, cap).sum())
         exponent = _COST_BITS - math.frexp(span)[1]
-        solution = _solve_rounded(problem, graph, start, cap, exponent, grain)
-        if solution is None:
+        solved = _run_phases(
+            graph, _rounded(problem, cap, exponent), start, supply, steps, problem.ground
+        )
+        if solved is None:
             return None
-        used = _steepest_used(problem, size, start, solution.flow)
+        moved, potential = solved
+        flow = start + moved
+        _steepest_between(problem, np.minimum(start, flow), np.maximum(start, flow), used)
         if not used.any():
-            return Flow(solution.flow, np.zeros(len(problem.supply)))
-        steps = np.abs(solution.flow - start).astype(np.float64)
+            return Flow(flow, np.zeros(len(supply)))
+        units = np.abs(moved).astype(np.float64)
         cap = 2 * float(used.sum())
-        fine_enough = math.ldexp(steps.sum(), -exponent) <= 1e-11 * float(np.sum(steps * used))
+        fine_enough = math.ldexp(units.sum(), -exponent) <= 1e-11 * float(np.sum(units * used))
         if fine_enough or np.minimum(steepest, cap).sum() > span / 16:
-            return solution
+            return Flow(flow, np.ldexp(potential, -exponent))
 
 
 def _cheapest_flow(problem: FlowProblem) -> Ints:
     """The flow at which each road alone costs least. Zero potentials price it."""
-    falling = np.add.reduceat(problem.slope < 0, problem.first[:-1], dtype=np.int64)
+    falling = np.diff(group_starts(problem.slope < 0)[problem.first])
     return problem.upper[problem.first[:-1] + np.maximum(falling - 1, 0)]
 
 
-def _steepest_used(problem: FlowProblem, size: Floats, start: Ints, flow: Ints) -> Floats:
-    """For each road, the steepest slope between its cheapest flow and `flow`."""
-    counts = np.diff(problem.first)
-    lower = np.roll(problem.upper, 1)
-    lower[problem.first[:-1]] = -UNBOUNDED
-    low, high = np.minimum(start, flow).repeat(counts), np.maximum(start, flow).repeat(counts)
-    used = np.maximum(lower, low) < np.minimum(problem.upper, high)
-    return np.maximum.reduceat(size * used, problem.first[:-1])
-
-
-def _solve_rounded(
-    problem: FlowProblem, graph: Graph, start: Ints, cap: float, exponent: int, grain: int
-) -> Flow | None:
-    """Run the phases with slopes capped, scaled by 2**exponent and rounded."""
-    forbidden = np.isinf(problem.slope)
-    scaled = np.ldexp(np.clip(np.where(forbidden, 0.0, problem.slope), -cap, cap), exponent)
-    slope = np.where(forbidden, np.sign(problem.slope) * UNBOUNDED, np.rint(scaled))
-    pieces = Pieces(problem.first, problem.upper, slope.astype(np.int64))
-    coarse = Pieces(*(np.zeros_like(array) for array in pieces))
-    supply = problem.supply.copy()
-    np.subtract.at(supply, problem.tails, start)
-    np.add.at(supply, problem.heads, start)
-
-    flow = np.zeros(len(start), np.int64)
-    potential = np.zeros(len(supply), np.int64)
-    balanced = True
-    for step in _steps(supply, grain):
-        _coarsen(pieces, start, step, coarse)
-        # Rounding the running total keeps the sum at zero, and keeps a region's imbalance.
-        coarse_supply = np.diff((np.cumsum(supply) + step // 2) // step, prepend=0)
-        flow //= step
-        balanced = balance(graph, coarse, flow, coarse_supply, potential)
-        flow *= step
-        potential -= potential[np.abs(supply).argmax()]
-        if np.abs(potential).max() >= UNBOUNDED // 2:
-            raise ArithmeticError("the flow's potentials left the range that proves it optimal")
-    return Flow(flow + start, np.ldexp(potential, -exponent)) if balanced else None
-
-
-def _steps(supply: Ints, grain: int) -> Iterator[int]:
-    """Δ for each phase: from the mean imbalance down to a fraction of a point, and then 1."""
-    mean = np.abs(supply).mean()
+def _steps(bulk: float, grain: int) -> Iterator[int]:
+    """Δ for each phase: from about `bulk` down to a fraction of a point, and then 1."""
     step = 1
-    while step < mean / 2:
+    while step < bulk / 2:
         step *= _SCALE_RATIO
     while step > max(1, grain // 16):
         yield step
@@ -112,15 +84,69 @@ def _steps(supply: Ints, grain: int) -> Iterator[int]:
     yield 1
 
 
+def _rounded(problem: FlowProblem, cap: float, exponent: int) -> Pieces:
+    """The pieces with their slopes capped, scaled by 2**exponent and rounded."""
+    slope = problem.slope
+    if cap < math.inf:
+        slope = np.where(np.isinf(slope), slope, slope.clip(-cap, cap))
+    half = exponent // 2  # 2.0**exponent itself may be out of range.
+    scaled = slope * 2.0**half * 2.0 ** (exponent - half)
+    rounded = np.rint(scaled, out=scaled).clip(-FORBIDDEN, FORBIDDEN, out=scaled)
+    return Pieces(problem.first, problem.upper, rounded.astype(np.int64))
+
+
+def _run_phases(
+    graph: Graph, pieces: Pieces, start: Ints, supply: Ints, steps: list[int], ground: int
+) -> tuple[Ints, Ints] | None:
+    """The change of flow from `start` that meets `supply`, and its potentials."""
+    network, coarse = network_of(graph), Pieces(*(np.zeros_like(array) for array in pieces))
+    flow, potential = np.zeros(len(start), np.int64), np.zeros(len(supply), np.int64)
+    running, anchor = np.cumsum(supply), np.abs(supply).argmax()
+    balanced = True
+    for step in steps:
+        _coarsen(pieces, start, step.bit_length() - 1, coarse)
+        # Rounding the running total keeps the sum at zero, and keeps a region's imbalance.
+        coarse_supply = np.diff((running + step // 2) // step, prepend=0)
+        flow //= step
+        state = priced(network, coarse, flow, coarse_supply, potential)
+        balanced = balance(network, coarse, state, ground)
+        flow *= step
+        potential -= potential[anchor]
+        if np.abs(potential).max() >= UNBOUNDED // 4:
+            raise ArithmeticError("the flow's potentials left the range that proves it optimal")
+    return (flow, potential) if balanced else None
+
+
 @kernel
-def _coarsen(pieces: Pieces, start: Ints, step: int, coarse: Pieces) -> None:
-    """Count each road's flow in steps from `start`. Drop empty pieces and merge equal ones."""
-    count = 0
+def _steepest_between(problem: FlowProblem, low: Ints, high: Ints, steepest: Floats) -> None:
+    """For each road, the steepest finite slope between the flows `low` and `high`, or 0."""
+    for road in range(len(steepest)):
+        most, lower = 0.0, low[road]
+        for piece in range(problem.first[road], problem.first[road + 1]):
+            size, upper = abs(problem.slope[piece]), problem.upper[piece]
+            most = size if (lower < upper) & (lower < high[road]) & (most < size < np.inf) else most
+            lower = upper if upper > lower else lower
+        steepest[road] = most
+
+
+@kernel
+def _coarsen(pieces: Pieces, start: Ints, bits: int, coarse: Pieces) -> None:
+    """Count each road's flow in steps of 2**bits from `start`. Drop empty pieces, merge equal ones.
+
+    A capacity passes its rounding error on to the next, so that many small ones do not all vanish.
+    """
+    count, half = 0, (1 << bits) >> 1
+    carried = half
     for road in range(len(start)):
-        for piece in range(pieces.first[road], pieces.first[road + 1]):
+        last = pieces.first[road + 1] - 1
+        for piece in range(pieces.first[road], last + 1):
             upper = pieces.upper[piece]
-            if upper < UNBOUNDED:
-                upper = (upper - start[road] + step // 2) // step
+            if piece == last - 1 and pieces.slope[last] == FORBIDDEN and upper > start[road]:
+                carried += upper - start[road]
+                upper = carried >> bits
+                carried -= upper << bits
+            elif piece < last:
+                upper = (upper - start[road] + half) >> bits
             opens_road = count == coarse.first[road]
             if not opens_road and coarse.slope[count - 1] == pieces.slope[piece]:
                 coarse.upper[count - 1] = upper

@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints, group_starts
+from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.jit import kernel
 from roadmatch.points import Points
 from roadmatch.roadmap import Roadmap
-from roadmatch.threads import map_chunks, map_threads, thread_count
+from roadmatch.threads import map_chunks, map_groups, map_threads, thread_count
 
-_CHUNK = 1 << 18
+_CHUNK = 1 << 17
+_NEAR_TIES = 32  # The furthest that a point is moved by insertion.
 
 
 class Layout(NamedTuple):
@@ -36,37 +37,43 @@ def lay_out(roadmap: Roadmap, sources: Points, targets: Points) -> Layout:
     groups = roadmap.road_count + roadmap.node_count
     point_bits = total.bit_length()
     offset_bits = min(62 - point_bits - groups.bit_length(), 50)
-    roads = roadmap.tails, roadmap.heads, roadmap.lengths
-    keys, offsets = np.empty(total, np.int64), np.empty(total)
-    for points, base in ((sources, 0), (targets, len(sources))):
+    keys = np.empty(total, np.int64)
 
-        def pack(start: int, stop: int, points: Points = points, base: int = base) -> None:
-            given, part = slice(start, stop), slice(base + start, base + stop)
+    def pack(start: int, stop: int) -> None:
+        for points, base in ((sources, 0), (targets, len(sources))):
+            part = slice(max(start - base, 0), max(stop - base, 0))
             _pack(
-                roads, points.roads[given], points.offsets[given], part.start,
-                (offset_bits, point_bits), keys[part], offsets[part],
+                (roadmap.tails, roadmap.heads, roadmap.lengths),
+                points.roads[part], points.offsets[part], base + part.start,
+                (offset_bits, point_bits), keys,
             )  # fmt: skip
 
-        map_chunks(pack, len(points), _CHUNK)
+    map_chunks(pack, total, _CHUNK)
     _sort(keys, thread_count())
 
-    point, offset = keys & ((1 << point_bits) - 1), np.empty(total)
-    map_chunks(lambda a, b: offsets.take(point[a:b], out=offset[a:b], mode="clip"), total, _CHUNK)
-    keys >>= point_bits
-    disordered = (keys[1:] == keys[:-1]) & (offset[1:] < offset[:-1])
-    if disordered.any():
-        tied = np.unique(keys[1:][disordered])
-        low, high = np.searchsorted(keys, tied), np.searchsorted(keys, tied, "right")
-        starts = group_starts(high - low)
-        slots = np.arange(starts[-1]) + np.repeat(low - starts[:-1], high - low)
-        order = slots[np.lexsort((offset[slots], keys[slots]))]
-        point[slots], offset[slots] = point[order], offset[order]
-    first = np.searchsorted(keys, np.arange(groups + 1) << offset_bits)
-    return Layout(first, point, offset, len(sources))
+    first = np.searchsorted(keys, np.arange(groups + 1) << (offset_bits + point_bits))
+    keys &= (1 << point_bits) - 1
+    layout = Layout(first, keys, np.zeros(total), len(sources))
+    # The kernel reads both sides for each point, so neither may be empty.
+    given = tuple(side.offsets if len(side) else np.zeros(1) for side in (sources, targets))
+    unsorted = np.zeros(roadmap.road_count, np.bool_)
+    map_groups(
+        lambda start, stop: _fetch_offsets(layout, given, start, stop, unsorted),
+        first[: roadmap.road_count + 1],
+        _CHUNK,
+    )
+    for road in np.flatnonzero(unsorted).tolist():
+        part = slice(first[road], first[road + 1])
+        order = np.argsort(layout.offset[part], kind="stable")
+        layout.point[part], layout.offset[part] = (
+            layout.point[part][order],
+            layout.offset[part][order],
+        )
+    return layout
 
 
 def _sort(keys: Ints, threads: int) -> None:
-    if threads < 2 or len(keys) < _CHUNK:
+    if threads < 2 or len(keys) < 2 * _CHUNK:
         keys.sort()
         return
     middle = len(keys) // 2
@@ -82,9 +89,8 @@ def _pack(
     first_point: int,
     bits: tuple[int, int],
     keys: Ints,
-    group_offsets: Floats,
 ) -> None:
-    """Write each point's sort key, and its offset in its group: 0 on a node."""
+    """Write each point's sort key."""
     tails, heads, lengths = roadmap
     offset_bits, point_bits = bits
     steps = float((1 << offset_bits) - 1)
@@ -94,6 +100,25 @@ def _pack(
             place = (road << offset_bits) + int(offset / lengths[road] * steps)
         else:
             place = (len(lengths) + (tails[road] if offset == 0 else heads[road])) << offset_bits
-            offset = 0.0
-        keys[i] = (place << point_bits) + first_point + i
-        group_offsets[i] = offset
+        keys[first_point + i] = (place << point_bits) + first_point + i
+
+
+@kernel
+def _fetch_offsets(
+    layout: Layout, given: tuple[Floats, ...], start: int, stop: int, unsorted: Bools
+) -> None:
+    """Fill in the offsets on these roads and put near ties in order, or else flag the road."""
+    first, point, offset, source_count = layout
+    for slot in range(first[start], first[stop]):
+        is_source = point[slot] < source_count
+        as_source = given[0][point[slot] * is_source]
+        as_target = given[1][(point[slot] - source_count) * (not is_source)]
+        offset[slot] = as_source * is_source + as_target * (not is_source)
+    for road in range(start, stop):
+        for slot in range(first[road] + 1, first[road + 1]):
+            at = slot
+            while at > first[road] and offset[at] < offset[at - 1] and not unsorted[road]:
+                point[at], point[at - 1] = point[at - 1], point[at]
+                offset[at], offset[at - 1] = offset[at - 1], offset[at]
+                at -= 1
+                unsorted[road] = slot - at > _NEAR_TIES

@@ -18,7 +18,11 @@ from roadmatch.layout import Layout, lay_out
 from roadmatch.points import Points
 from roadmatch.roadmap import Roadmap
 from roadmatch.solution import Solution, settle, typical_amount
-from roadmatch.transcribe import UNBOUNDED, FlowProblem, transcribe, weighted_levels
+from roadmatch.transcribe import UNBOUNDED, FlowProblem, Levels, transcribe
+
+# A link takes one point, so sets that lie apart would be served one point a search. The first
+# phase therefore thins both sets until the smaller has about this many.
+_FIRST_UNITS = 64
 
 
 class _Spared(NamedTuple):
@@ -35,9 +39,9 @@ def solve_unequal(roadmap: Roadmap, layout: Layout) -> tuple[Solution, Cut] | No
     if spared is None:
         return None
     on_nodes = _on_nodes(cut, layout.source_count)
-    used = (amounts - np.sign(amounts) * spared.left)[on_nodes.point]
-    levels = weighted_levels(cut.roadmap, on_nodes, used)
-    return settle(cut.roadmap, on_nodes, used, levels, spared.flow), cut
+    used = amounts - np.sign(amounts) * spared.left
+    levels = _levels_on_nodes(cut, used)
+    return settle(cut.roadmap, on_nodes, used[on_nodes.point], levels, spared.flow), cut
 
 
 def unmatched(roadmap: Roadmap, sources: Points, targets: Points, amounts: Ints) -> Ints:
@@ -93,15 +97,24 @@ def _on_nodes(cut: Cut, source_count: int) -> Layout:
     return Layout(group_starts(sizes), point, np.zeros(len(point)), source_count)
 
 
+def _levels_on_nodes(cut: Cut, amounts: Ints) -> Levels:
+    """With every point on a node, each road has the one level 0."""
+    roads = cut.roadmap.road_count
+    surplus = np.zeros(roads + cut.roadmap.node_count, np.int64)
+    np.add.at(surplus, roads + cut.node, amounts)
+    return Levels(
+        np.arange(roads + 1), np.zeros(roads, np.int64), cut.roadmap.lengths.copy(), surplus
+    )
+
+
 def _solve_with_spare(
     cut: Cut, amounts: Ints, optional: Bools, *, free_roads: bool
 ) -> _Spared | None:
-    """Let the spare node take up to all of each `optional` point's amount.
+    """Let each `optional` point use any part of its amount, through a link to the spare node.
 
-    With `free_roads`, driving costs nothing and the spare node is what costs.
+    With `free_roads`, driving costs nothing, and each unit on a link earns 1.
     """
-    on_nodes = _on_nodes(cut, 0)
-    roads = transcribe(cut.roadmap, weighted_levels(cut.roadmap, on_nodes, amounts[on_nodes.point]))
+    roads = transcribe(cut.roadmap, _levels_on_nodes(cut, np.where(optional, 0, amounts)))
     if free_roads:
         roads = roads._replace(slope=np.where(np.isinf(roads.slope), roads.slope, 0.0))
 
@@ -111,7 +124,7 @@ def _solve_with_spare(
     order = np.argsort(kinds, kind="stable")
     points, sizes = points[order], np.abs(amounts[points[order]])
     kinds, opens, link = np.unique(kinds[order], return_index=True, return_inverse=True)
-    node, feeds, count = kinds // 2, kinds % 2 == 1, len(kinds)
+    node, feeds, count = kinds // 2, kinds % 2 == 0, len(kinds)
     spare = cut.roadmap.node_count
     uppers = [np.zeros(count, np.int64), np.add.reduceat(sizes, opens), np.full(count, UNBOUNDED)]
     problem = FlowProblem(
@@ -119,16 +132,18 @@ def _solve_with_spare(
         np.concatenate([roads.heads, np.where(feeds, node, spare)]),
         np.concatenate([roads.first, roads.first[-1] + 3 * np.arange(1, count + 1)]),
         np.concatenate([roads.upper, np.column_stack(uppers).ravel()]),
-        np.concatenate([roads.slope, np.tile([-np.inf, float(free_roads), np.inf], count)]),
-        np.append(roads.supply, -amounts.sum()),
+        np.concatenate([roads.slope, np.tile([-np.inf, -float(free_roads), np.inf], count)]),
+        np.append(roads.supply, -roads.supply.sum()),
+        spare,
     )
     graph = build_graph(problem.tails, problem.heads, spare + 1)
-    solved = solve_flow(problem, graph, typical_amount(amounts))
+    bulk = int(np.count_nonzero(~optional)) // _FIRST_UNITS
+    solved = solve_flow(problem, graph, typical_amount(amounts), bulk)
     if solved is None:
         return None
     # The last points on a node are the ones left out.
     ends = np.cumsum(sizes)
-    later = ends[np.append(opens[1:], len(sizes)) - 1][link] - ends
+    reached = ends - (ends - sizes)[opens][link]
     left = np.zeros(len(amounts), np.int64)
-    left[points] = (solved.flow[len(roads.tails) :][link] - later).clip(0, sizes)
+    left[points] = (reached - solved.flow[len(roads.tails) :][link]).clip(0, sizes)
     return _Spared(Flow(solved.flow[: len(roads.tails)], solved.potential[:spare]), left)

@@ -3,7 +3,12 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import TypeVar
+
+import numpy as np
+
+from roadmatch.arrays import Ints
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -35,3 +40,9 @@ def map_threads(work: Callable[[T], R], items: Iterable[T]) -> list[R]:
 def map_chunks(work: Callable[[int, int], R], size: int, chunk: int) -> list[R]:
     """`work(start, stop)` over `range(size)`, in chunks that do not depend on the thread count."""
     return map_threads(lambda start: work(start, min(start + chunk, size)), range(0, size, chunk))
+
+
+def map_groups(work: Callable[[int, int], R], first: Ints, chunk: int) -> list[R]:
+    """`work(start, stop)` over runs of groups with about `chunk` items. Group g starts at `first[g]`."""
+    inner = np.searchsorted(first, np.arange(chunk, first[-1], chunk)).tolist()
+    return map_threads(lambda run: work(*run), pairwise(sorted({0, *inner, len(first) - 1})))

@@ -44,6 +44,8 @@ class FlowProblem(NamedTuple):
     upper: Ints
     slope: Floats
     supply: Ints
+    ground: int = -1
+    """A node that very many roads join, if there is one. Searches end there."""
 
 
 def unit_levels(roadmap: Roadmap, layout: Layout) -> Levels:
