@@ -8,6 +8,7 @@ import stat
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from importlib import import_module
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
@@ -34,6 +35,7 @@ _MARKS = (  # UTF-32 first: its mark begins like that of UTF-16.
 )
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _STEP = 2**24
+_read_files: ContextVar[list[Path] | None] = ContextVar("read_files", default=None)
 
 
 def ending(path: Path) -> str:
@@ -46,10 +48,23 @@ def ending(path: Path) -> str:
 
 
 @contextmanager
+def files_read() -> Iterator[list[Path]]:
+    """A list that gathers the files opened inside this context, such as those a scenario names."""
+    files: list[Path] = []
+    token = _read_files.set(files)
+    try:
+        yield files
+    finally:
+        _read_files.reset(token)
+
+
+@contextmanager
 def opened(path: Path) -> Iterator[BinaryIO]:
     """The file, open for reading, with the system's errors put in plain words."""
     if "\0" in str(path):
         raise InputError(f"{quote(str(path))} is not a file name")
+    if (files := _read_files.get()) is not None:
+        files.append(path)
     try:
         with open(path, "rb") as file:
             yield file
