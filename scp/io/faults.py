@@ -1,6 +1,6 @@
 """What is wrong with which rows, gathered so that one message can tell all of it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -34,11 +34,13 @@ class Faults:
             each = (lambda rows: [explain] * len(rows)) if isinstance(explain, str) else explain
             self._found.append((kind, rows, each))
 
-    def kinds(self) -> Iterator[tuple[Kind, Ints]]:
-        """Each kind that was found, with its ascending rows."""
-        for kind in dict.fromkeys(kind for kind, _, _ in self._found):
-            parts = [rows for other, rows, _ in self._found if other == kind]
-            yield kind, np.sort(np.concatenate(parts))
+    def kinds(self) -> list[tuple[Kind, Ints]]:
+        """Each kind that was found, with its ascending rows. The most common comes first."""
+        parts: dict[Kind, list[Ints]] = {}
+        for kind, rows, _ in self._found:
+            parts.setdefault(kind, []).append(rows)
+        kinds = ((kind, np.sort(np.concatenate(rows))) for kind, rows in parts.items())
+        return sorted(kinds, key=lambda found: -len(found[1]))
 
     def causes(self, rows: Ints) -> list[str]:
         """The cause for each of these bad rows."""

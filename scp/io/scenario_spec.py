@@ -23,6 +23,7 @@ Version = Annotated[Literal[1] | None, _about("The version of the format. The de
 Encoding = Annotated[str | None, _about("The text encoding, such as cp1250, if it is not UTF.")]
 Decimal = Annotated[Literal[".", ","] | None, _about("The decimal mark, where it is ambiguous.")]
 _FILE = _about("A path, relative to the scenario file.", minLength=1)
+_NOT_EMPTY = Meta(extra_json_schema={"minItems": 1})
 
 
 class Spec(Struct, kw_only=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
@@ -76,7 +77,7 @@ class Network(Spec):
     nodes: Annotated[
         list[Node] | str | None, _about("Beside `roads`, a list; beside `file`, a node file.")
     ] = None
-    roads: list[Road] | None = None
+    roads: Annotated[list[Road] | None, _NOT_EMPTY] = None
     file: Annotated[str | None, _FILE] = None
     weight: Annotated[str | None, _about("The attribute or column that is the cost.")] = None
     encoding: Encoding = None
@@ -147,7 +148,7 @@ class ScenarioFile(Spec, kw_only=True):
     max_snap: MaxSnap = None
     skip_invalid: SkipInvalid = None
     network: Network
-    vehicles: list[Vehicle] | None = None
+    vehicles: Annotated[list[Vehicle] | None, _NOT_EMPTY] = None
     demands: list[Demand] | DemandFile
     skipped: list[Skipped] | None = None
 
