@@ -122,11 +122,8 @@ def plan_chunks(plan: Plan) -> Iterator[bytes]:
 def _demand_ids(route: Route) -> Iterator[bytes]:
     ids = route._ids
     for start in range(0, len(route.order), _CHUNK):
-        order = route.order[start : start + _CHUNK]
+        text = msgspec.json.encode(ids.values[route.order[start : start + _CHUNK]].tolist())[1:-1]
         if start:
             yield b","
-        if ids.values.dtype.kind in "iu":  # Quote the numbers without making a string for each.
-            numbers = msgspec.json.encode(ids.values[order].tolist())
-            yield b'"%b"' % numbers[1:-1].replace(b",", b'","')
-        else:
-            yield msgspec.json.encode(ids.take(order))[1:-1]
+        # Numbers are quoted in bulk, with no string made for each.
+        yield b'"%b"' % text.replace(b",", b'","') if ids.are_numbers else text
