@@ -7,7 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from roadmatch import Points, Roadmap
-from scp.scenario import Network
+from scp.scenario import Network, Scenario
 
 T = TypeVar("T")
 
@@ -40,8 +40,17 @@ class Setup:
     @property
     def city(self) -> Roadmap:
         """A new copy each time, so that no case gains by what another prepared."""
-        roads = self.network.roadmap
-        return Roadmap(roads.tails, roads.heads, roads.lengths, roads.oneway)
+        return _copy(self.network.roadmap)
+
+
+def _copy(roads: Roadmap) -> Roadmap:
+    return Roadmap(roads.tails, roads.heads, roads.lengths, roads.oneway)
+
+
+def fresh(scenario: Scenario) -> Scenario:
+    """The same scenario, with nothing prepared for its roads."""
+    network = replace(scenario.network, roadmap=_copy(scenario.network.roadmap))
+    return replace(scenario, network=network)
 
 
 def main(*cases: Callable[[Setup], None]) -> None:

@@ -59,7 +59,8 @@ class ScenarioSource:
         int | None, _fleet("K", "K like vehicles. The objective is then longest, unless given.")
     ] = None
     depot: Annotated[
-        str | None, _fleet("PLACE", "Where routes start and end: node:ID, road:NAME:OFFSET, LON,LAT.")
+        str | None,
+        _fleet("PLACE", "Where routes start and end: node:ID, road:NAME:OFFSET, LON,LAT."),
     ] = None
     start: Annotated[str | None, _fleet("PLACE", "Where routes start.")] = None
     end: Annotated[str | None, _fleet("PLACE", "Where routes end.")] = None

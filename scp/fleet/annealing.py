@@ -11,10 +11,14 @@ from scp.solve.budget import Budget
 from scp.solve.chance import new_state
 from scp.solve.oropt import nearest
 import os
+
 _NEAR = int(os.environ.get("NEAR", 20))
 _STEP_SECONDS = 1.2e-8
 _STEPS = 300  # Changes of heat in one cooling, at least.
-_HOT, _COLD = float(os.environ.get("HOT", 0.05)), float(os.environ.get("COLD", 0.002))  # Of a mean empty leg.
+_HOT, _COLD = (
+    float(os.environ.get("HOT", 0.05)),
+    float(os.environ.get("COLD", 0.002)),
+)  # Of a mean empty leg.
 _POLISH = 0.9  # From here on, a balanced fleet keeps its longest shift and shortens the rest.
 
 
@@ -97,7 +101,11 @@ class Annealer:
             budget.spend(int(state.tally[1]) * _STEP_SECONDS + 3e-5)
             is_over = (shifts > problem.limit).any()
             penalty = min(max(penalty * (1.08 if is_over else 0.85), 1e-3), 1e4)
-            if os.environ.get("DBG") and rng.random()<0.02: print(f"{progress:.2f} heat {heat:.1f} pen {penalty:.3f} un {state.tally[0]} tot {shifts.sum():.0f} max {shifts.max():.0f} used {(shifts>0).sum()}", state.record)
+            if os.environ.get("DBG") and rng.random() < 0.02:
+                print(
+                    f"{progress:.2f} heat {heat:.1f} pen {penalty:.3f} un {state.tally[0]} tot {shifts.sum():.0f} max {shifts.max():.0f} used {(shifts > 0).sum()}",
+                    state.record,
+                )
 
     def _target(self, progress: float, rng: np.random.Generator) -> float:
         """The shift to stay under: a little below the best longest one."""
@@ -106,5 +114,7 @@ class Annealer:
             return np.inf
         if progress > _POLISH:
             return float(longest)
-        mean = min(total, self._state.done[len(self._problem.work) :].sum()) / len(self._problem.limit)
+        mean = min(total, self._state.done[len(self._problem.work) :].sum()) / len(
+            self._problem.limit
+        )
         return float(longest - (longest - mean + 1e-6 * longest) * 10 ** -rng.uniform(0, 1.5))

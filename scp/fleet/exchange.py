@@ -222,7 +222,11 @@ def _add_swap(
         task = successor[task]
         state.tally[1] += width // 2
         for index in range(width + 2):
-            head = problem.near[task, index] if index < width else _ahead(state, other, index - width + 2)
+            head = (
+                problem.near[task, index]
+                if index < width
+                else _ahead(state, other, index - width + 2)
+            )
             if state.route[head] == state.route[other] or state.route[task] == state.route[other]:
                 tail = state.predecessor[head]
                 extra = matrix[task, head] + matrix[tail, successor[task]]

@@ -69,4 +69,6 @@ def fewest_vehicles(
                 count = (too_few + enough) // 2
         count = enough
     sized = with_copies(scenario, count)
-    return FleetSize(sized, as_plan(sized, loaded, outcome._replace(skipped=unfit), method, run), at_least)
+    return FleetSize(
+        sized, as_plan(sized, loaded, outcome._replace(skipped=unfit), method, run), at_least
+    )

@@ -15,6 +15,7 @@ from scp.fleet.routes import Routes
 from scp.solve.budget import Budget
 from scp.solve.tasks import MATRIX_LIMIT
 import os
+
 _GROUP_TASKS = 400
 _GROUP_ROUTES = 12
 _GROUP_SECONDS = 0.04

@@ -23,7 +23,10 @@ def best_routes(fleet: Fleet) -> Routes:
     paths, shifts = {}, {}
     for kind in fleet.kinds:
         rest = np.array([fleet.loads + kind[0]])
-        cost, home = path_costs(between, fleet.table(rest, loads)[0]), fleet.table(loads, rest)[:, 0]
+        cost, home = (
+            path_costs(between, fleet.table(rest, loads)[0]),
+            fleet.table(loads, rest)[:, 0],
+        )
         shift = np.r_[0.0, (cost + home)[1:].min(axis=1)] + work
         shift[shift > fleet.limits[kind[0]]] = np.inf
         for vehicle in kind[: fleet.loads]:

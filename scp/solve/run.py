@@ -9,7 +9,12 @@ import numpy as np
 from scp import progress
 from scp.solve.budget import Budget, improving
 
-_TITLES = {"measure": "Measuring", "match": "Matching", "join": "Joining cycles", "split": "Splitting the tour"}
+_TITLES = {
+    "measure": "Measuring",
+    "match": "Matching",
+    "join": "Joining cycles",
+    "split": "Splitting the tour",
+}
 
 
 class Run:

@@ -1,0 +1,88 @@
+"""Measure and enumerate routes with none of the project's algorithms."""
+
+import itertools
+import math
+from collections import Counter
+from functools import lru_cache
+
+import numpy as np
+import pytest
+
+from roadmatch import Points
+from scp.scenario import Place
+from tests.truth import random_points, true_matrix
+
+
+def slack(scenario):
+    """What rounding may add to a length."""
+    return 1e-9 * float(scenario.network.roadmap.lengths.sum())
+
+
+def random_place(rng, roadmap, missing=0.3):
+    point = random_points(rng, roadmap, 1)
+    return None if rng.random() < missing else Place(int(point.roads[0]), float(point.offsets[0]))
+
+
+@lru_cache(maxsize=1)
+def _tables(roadmap, demands):
+    loaded = true_matrix(roadmap, demands.pickups, demands.deliveries).diagonal()
+    return loaded, true_matrix(roadmap, demands.deliveries, demands.pickups)
+
+
+def route_lengths(scenario, vehicle, orders):
+    """The length of each row of demands. No vehicle means a closed tour."""
+    roadmap, demands, orders = scenario.network.roadmap, scenario.demands, np.array(orders)
+    if not orders.size:
+        return np.zeros(len(orders))
+    loaded, between = _tables(roadmap, demands)
+    lengths = loaded[orders].sum(axis=1) + between[orders[:, :-1], orders[:, 1:]].sum(axis=1)
+    if vehicle is None:
+        return lengths + between[orders[:, -1], orders[:, 0]]
+    if vehicle.start is not None:
+        start = Points([vehicle.start.road], [vehicle.start.offset])
+        lengths += true_matrix(roadmap, start, demands.pickups)[0, orders[:, 0]]
+    if vehicle.end is not None:
+        end = Points([vehicle.end.road], [vehicle.end.offset])
+        lengths += true_matrix(roadmap, demands.deliveries, end)[orders[:, -1], 0]
+    return lengths
+
+
+def assert_sound(scenario, plan):
+    """Every load is served or skipped, lengths are true, and limits are kept."""
+    seen = Counter(name for route in plan.routes for name in route.demands)
+    for entry in plan.skipped:
+        seen[entry.demand] += entry.count
+    assert seen == dict(zip(scenario.demands.ids, scenario.demands.counts, strict=True))
+    for vehicle, route in zip(scenario.vehicles or [None], plan.routes, strict=True):
+        length = route_lengths(scenario, vehicle, [route.order])[0]
+        assert route.length == pytest.approx(length, abs=slack(scenario))
+        shift = length + scenario.handling * len(route.order)
+        assert vehicle is None or shift <= vehicle.max_length * (1 + 1e-9)
+    assert plan.length == pytest.approx(sum(route.length for route in plan.routes))
+    assert plan.lower_bound <= plan.value
+
+
+def fleet_optima(scenario):
+    """The best objective for each multiset of demands that the vehicles can serve together."""
+    loads = np.repeat(np.arange(len(scenario.demands)), scenario.demands.counts).tolist()
+    parts = {part for size in range(len(loads) + 1) for part in itertools.combinations(loads, size)}
+    shortest = [
+        {
+            part: route_lengths(scenario, each, list(itertools.permutations(part))).min()
+            for part in parts
+        }
+        for each in scenario.vehicles
+    ]
+    optima = {}
+    for owners in itertools.product(range(-1, len(shortest)), repeat=len(loads)):
+        lengths, shifts = [], []
+        for index, table in enumerate(shortest):
+            part = tuple(load for load, owner in zip(loads, owners, strict=True) if owner == index)
+            lengths.append(table[part])
+            shifts.append(table[part] + scenario.handling * len(part))
+        limits = [each.max_length * (1 + 1e-12) for each in scenario.vehicles]
+        if all(np.isfinite(shifts) & (np.array(shifts) <= limits)):
+            served = tuple(load for load, owner in zip(loads, owners, strict=True) if owner >= 0)
+            value = max(shifts) if scenario.objective == "longest" else sum(lengths)
+            optima[served] = min(optima.get(served, math.inf), value)
+    return optima
