@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import NullFormatter, PercentFormatter
+from matplotlib.ticker import NullLocator, PercentFormatter
 
 from roadmatch.arrays import Floats, Ints
 from scp.experiment.measures import EVERY_METHOD, Measure
@@ -27,7 +27,6 @@ STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "grid.color": "#ebebeb",
     "grid.linewidth": 0.6,
-    "xtick.minor.size": 0,
     "pdf.fonttype": 42,
 }
 # The colours of Okabe and Ito, which colour-blind readers tell apart; markers do so in print.
@@ -59,6 +58,7 @@ def draw(measure: Measure, panels: list[Panel]) -> Figure:
         first = figure.axes[0] if index else None
         ax = figure.add_subplot(rows, columns, index + 1, sharex=first)
         _draw_panel(ax, measure, panel)
+    _label_close_sizes(figure.axes[0], panels)
     figure.supxlabel("demands, M")
     figure.supylabel(measure.axis)
     methods = dict.fromkeys(method for panel in panels for method in panel.curves)
@@ -79,13 +79,24 @@ def _columns(panels: list[Panel]) -> int:
     return math.ceil(math.sqrt(len(panels)))
 
 
+def _label_close_sizes(ax: Axes, panels: list[Panel]) -> None:
+    """Put ticks at the sizes themselves where too few powers of ten lie among them."""
+    sizes = sorted({int(m) for panel in panels for c in panel.curves.values() for m in c.sizes})
+    if sizes and sizes[-1] < 100 * sizes[0]:
+        ticks = sizes[:1]
+        for size in sizes:
+            if size > ticks[-1] * (sizes[-1] / sizes[0]) ** 0.25:  # Room for the labels.
+                ticks.append(size)
+        ax.set_xticks(ticks, [f"{size:,}" for size in ticks])
+
+
 def _draw_panel(ax: Axes, measure: Measure, panel: Panel) -> None:
     family = panel.family
     unit = f" ({family.unit})" if measure.is_length and family.unit else ""
     title = f"{family.pattern} on {family.network}{unit}"
     ax.set_title(textwrap.fill(title, 46, max_lines=3), loc="left", parse_math=False)
     ax.set_xscale("log")
-    ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.xaxis.set_minor_locator(NullLocator())
     drawn = [name for name, means in panel.curves.items() if _draw_curve(ax, measure, name, means)]
     if not drawn:
         text = "always 0" if panel.curves else "no results"
@@ -100,6 +111,8 @@ def _draw_panel(ax: Axes, measure: Measure, panel: Panel) -> None:
             ax.plot(span, values, zorder=1.9, **_THEORY)
     if measure.is_fitted:
         _draw_fits(ax, {name: panel.curves[name] for name in drawn})
+        if ax.dataLim.y1 > 100 * ax.dataLim.y0:  # Enough labels; minor ticks are slow to draw.
+            ax.yaxis.set_minor_locator(NullLocator())
     if measure.is_share:
         ax.set_ylim(-0.04, 1.04)
         ax.yaxis.set_major_formatter(PercentFormatter(1))

@@ -28,10 +28,11 @@ _FAILURES_LISTED = 50
 _SUMMARY_HEADER = "measure,network,pattern,method,size,seeds,mean,low,high"
 _CSS = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; max-width: 56rem; margin: 2rem auto;
-  padding: 0 1rem; overflow-wrap: anywhere }
+  padding: 0 1rem; overflow-wrap: break-word }
 h2 { font-size: 1.15rem; margin: 2.2rem 0 .3rem }
 img { max-width: 100%; display: block; margin: 1rem auto }
-table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums }
+table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums;
+  font-size: 13px; display: block; overflow-x: auto }
 th, td { text-align: left; padding: .2rem 1.2rem .2rem 0; border-bottom: 1px solid #ddd }
 pre { white-space: pre-wrap; background: #f6f6f6; padding: .8rem }
 """

@@ -81,5 +81,8 @@ def fit(means: Curve) -> Fit | None:
     weights = (x - x.mean()) / ((x - x.mean()) ** 2).sum()
     exponent = float(weights @ y)
     error = np.linalg.norm(weights * means.error[used] / means.mean[used])
+    if len(used) > 2:  # Rare large values scatter the means more than their own errors tell.
+        residuals = y - y.mean() - exponent * (x - x.mean())
+        error = np.maximum(error, np.sqrt(weights @ weights * residuals.var(ddof=2)))
     margin = float(stdtrit(means.seeds[used].min() - 1, _QUANTILE) * error)
     return Fit(exponent, margin, float(np.exp(y.mean() - exponent * x.mean())), means.sizes[used])

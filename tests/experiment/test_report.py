@@ -68,6 +68,8 @@ def test_the_fitted_interval_covers_the_true_exponent():
     ]
     assert 90 <= sum(abs(law.exponent - 0.5) < law.margin for law in fits) < 100
     assert np.median([law.scale for law in fits]) == pytest.approx(3, rel=0.05)
+    zigzag = fit(curve_of({10: [1.0, 1.001], 100: [50.0, 50.01], 1000: [1.0, 1.001]}))
+    assert zigzag.margin > 1
     assert fit(curve_of({10: [1.0], 20: [0.0]})) is None
 
 
