@@ -74,13 +74,13 @@ def construct(solution: Solution) -> Pairing:
     claims = _end_ranges(targets, entering.clip(0, demand), (-leaving).clip(0, demand), flip=False)
     through = by_arc(entering - demand, -leaving - demand).clip(0)
     room = sum(np.count_nonzero(sizes) for sizes in (offers.size, claims.size, through))
-    queues = _Queues(
-        *np.full((4, room), -1), *np.full((2, nodes), -1), np.zeros(nodes, int), np.zeros(1, int)
-    )
+    start, size, following, target = np.full((4, room), -1)
+    front, back, waiting = np.zeros((3, nodes), np.int64)
+    queues = _Queues(start, size, following, target, front, back, waiting, np.zeros(1, np.int64))
     rider = np.full(2 * roads, -1)
     _walk(graph_of(roadmap), solution.node_order, offers, claims, through, queues, rider)
 
-    skip_sources, skip_targets = (-entering).clip(0), entering.clip(0)
+    skip_sources, skip_targets = np.maximum(-entering, 0), np.maximum(entering, 0)
     local = np.minimum(supply - skip_sources, demand - skip_targets)
     kept, moved = local > 0, slice(queues.used[0])
     return Pairing(

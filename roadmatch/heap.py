@@ -4,12 +4,11 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from roadmatch.arrays import Ints
 from roadmatch.jit import subkernel
 
 
 @subkernel
-def push(keys: NDArray[Any], items: Ints, size: int, key: float, item: int) -> int:
+def push(keys: NDArray[Any], items: NDArray[Any], size: int, key: float, item: int) -> int:
     """Add an entry, and return the new size. The arrays must have room."""
     slot = size
     while slot > 0:
@@ -25,7 +24,7 @@ def push(keys: NDArray[Any], items: Ints, size: int, key: float, item: int) -> i
 
 
 @subkernel
-def pop(keys: NDArray[Any], items: Ints, size: int) -> int:
+def pop(keys: NDArray[Any], items: NDArray[Any], size: int) -> int:
     """Drop the least entry, `keys[0]` and `items[0]`, and return the new size."""
     size -= 1
     key = keys[size]

@@ -1,9 +1,13 @@
 """How kernels are compiled and cached."""
 
+import os
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar, cast
+from contextlib import suppress
+from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
+from numba.extending import is_jitted
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -16,11 +20,9 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
     combination of argument types: pass contiguous int64, float64 and bool arrays, keep to plain
     loops, and allocate in the caller.
     """
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        compiled = numba.njit(function, cache=True, **options)
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        compiled = numba.njit(function, **options)
+    compiled = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    with suppress(RuntimeError):  # Neither the package's folder nor the user's cache is writable.
+        compiled._cache = _Cache(function)
     return cast(Callable[P, R], compiled)
 
 
@@ -32,3 +34,39 @@ def subkernel(function: Callable[P, R]) -> Callable[P, R]:
     """
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Callable[P, R], numba.njit(function, error_model="numpy", **options))
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """Numba's disk cache, in which a stale, damaged or unwritable entry is only a miss."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            loaded = super().load_overload(sig, target_context)
+        except Exception:  # Unpickling a damaged file can raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+        # Two processes that compile for different types at once can claim the same file.
+        return loaded if loaded and loaded.signature.args == tuple(sig) else None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        """Numba watches only the kernel's own file. Add those of the functions that it calls."""
+        files = {callee.__code__.co_filename for callee in _callees(self._py_func)}
+        stamps = [(stat.st_mtime, stat.st_size) for stat in map(os.stat, sorted(files))]
+        return *super()._index_key(sig, codegen), *stamps
+
+
+def _callees(function: Any) -> set[Any]:
+    """The compiled functions that `function` calls by name, directly or not."""
+    found, waiting = set(), [function]
+    while waiting:
+        caller = waiting.pop()
+        for value in map(caller.__globals__.get, caller.__code__.co_names):
+            if value is not None and is_jitted(value) and value.py_func not in found:
+                found.add(value.py_func)
+                waiting.append(value.py_func)
+    return found

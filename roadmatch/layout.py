@@ -54,8 +54,7 @@ def lay_out(roadmap: Roadmap, sources: Points, targets: Points) -> Layout:
     first = np.searchsorted(keys, np.arange(groups + 1) << (offset_bits + point_bits))
     keys &= (1 << point_bits) - 1
     layout = Layout(first, keys, np.zeros(total), len(sources))
-    # The kernel reads both sides for each point, so neither may be empty.
-    given = tuple(side.offsets if len(side) else np.zeros(1) for side in (sources, targets))
+    given = np.concatenate([sources.offsets, targets.offsets])
     unsorted = np.zeros(roadmap.road_count, np.bool_)
     map_groups(
         lambda start, stop: _fetch_offsets(layout, given, start, stop, unsorted),
@@ -104,16 +103,11 @@ def _pack(
 
 
 @kernel
-def _fetch_offsets(
-    layout: Layout, given: tuple[Floats, ...], start: int, stop: int, unsorted: Bools
-) -> None:
+def _fetch_offsets(layout: Layout, given: Floats, start: int, stop: int, unsorted: Bools) -> None:
     """Fill in the offsets on these roads and put near ties in order, or else flag the road."""
-    first, point, offset, source_count = layout
+    first, point, offset, _ = layout
     for slot in range(first[start], first[stop]):
-        is_source = point[slot] < source_count
-        as_source = given[0][point[slot] * is_source]
-        as_target = given[1][(point[slot] - source_count) * (not is_source)]
-        offset[slot] = as_source * is_source + as_target * (not is_source)
+        offset[slot] = given[point[slot]]
     for road in range(start, stop):
         for slot in range(first[road] + 1, first[road + 1]):
             at = slot

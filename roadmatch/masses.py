@@ -39,6 +39,8 @@ def transport(
     check_on(roadmap, sources, "sources")
     check_on(roadmap, targets, "targets")
     amounts, exponent, dust = _to_amounts(sources, source_masses, targets, target_masses)
+    if math.ldexp(int(np.abs(amounts).sum()), -exponent) * float(roadmap.lengths.sum()) > 1e300:
+        raise InputError("the masses times the roads' lengths are too large for a float")
     layout = lay_out(roadmap, sources, targets)
     if not amounts.any():
         none = np.zeros(0, np.int64)
@@ -53,7 +55,9 @@ def transport(
         left = unmatched(roadmap, sources, targets, amounts)
         if left.sum() > 2 * dust:
             raise infeasible(left, len(sources))
-        solution = solve(roadmap, layout, (amounts - np.sign(amounts) * left)[layout.point])
+        solution = solve(
+            roadmap, layout, np.where(amounts < 0, amounts + left, amounts - left)[layout.point]
+        )
         assert solution is not None
     shipped_from, shipped_to, shipped = shipments(solution, construct(solution))
     return Transport(

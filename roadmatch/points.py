@@ -50,8 +50,8 @@ def check_on(roadmap: Roadmap, points: Points, name: str) -> None:
         raise InputError(f"{name} must be Points, not {type(points).__name__}")
     roads, offsets = points.roads, points.offsets
     cause = f"but the roadmap has {roadmap.road_count} roads"
-    refuse((roads < 0) | (roads >= roadmap.road_count), roads, f"{name}.roads", cause)
-    inside = (offsets >= 0) & (offsets <= roadmap.lengths[roads])
+    refuse(roads.view(np.uint64) >= roadmap.road_count, roads, f"{name}.roads", cause)
+    inside = (offsets >= 0) & (offsets <= roadmap.lengths.take(roads, mode="clip"))
     refuse(~inside, offsets, f"{name}.offsets", "beyond the end of its road")
 
 

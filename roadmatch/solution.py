@@ -104,7 +104,11 @@ def point_potentials(solution: Solution) -> Floats:
     direction = np.sign(level + solution.flow[road])
     rise, idle = direction * length, (direction == 0) * length
     left = potential[roadmap.heads] - potential[roadmap.tails] - np.bincount(road, rise)
-    rise += idle / np.maximum(np.bincount(road, idle), np.finfo(float).tiny)[road] * left[road]
+    rise += (
+        idle
+        / np.maximum(np.bincount(road, idle), np.finfo(float).smallest_subnormal)[road]
+        * left[road]
+    )
     _accumulate(group_starts(np.bincount(road)), potential[roadmap.tails], rise)
 
     inside = layout.first[roadmap.road_count]

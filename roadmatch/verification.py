@@ -38,6 +38,8 @@ def verify(
     """
     check_on(roadmap, sources, "sources")
     check_on(roadmap, targets, "targets")
+    if not isinstance(result, Matching | Transport):
+        raise InputError(f"result must be a Matching or a Transport, not {type(result).__name__}")
     if isinstance(result, Transport) == (source_masses is None or target_masses is None):
         raise InputError("give source_masses and target_masses for a transport, and only then")
     points = concatenate(sources, targets)
@@ -45,10 +47,13 @@ def verify(
         return False
     if len(result.flow) != roadmap.road_count or len(result.potentials) != roadmap.node_count:
         return False
+    if isinstance(result, Matching) and len(result.targets) != len(sources):
+        return False
     start, end, mass = _shipments(result)
     if not ((start >= 0) & (start < len(sources)) & (end >= 0) & (end < len(targets))).all():
         return False
-    moved = np.bincount(np.r_[start, end + len(sources)], np.r_[mass, mass], len(points))
+    moved = np.zeros(len(points))
+    np.add.at(moved, np.r_[start, end + len(sources)], np.r_[mass, mass])
     if source_masses is None or target_masses is None:
         complete = moved.max(initial=0) <= 1 and len(start) == min(len(sources), len(targets))
     else:
@@ -87,7 +92,7 @@ def _is_sorted(roadmap: Roadmap, points: Points, source_count: int, layout: Layo
 
 def _flow_is_optimal(roadmap: Roadmap, result: Matching | Transport, moved: Floats) -> bool:
     layout, roads, nodes = result._layout, roadmap.road_count, roadmap.node_count
-    road, level, length = intervals(roadmap, layout, np.zeros(len(moved), np.int64))
+    road, _, length = intervals(roadmap, layout, np.zeros(len(moved), np.int64))
     first, inside = layout.first[: roads + 1], layout.first[roads]
     running = np.concatenate([[0.0], np.cumsum(moved[layout.point])])  # Exact: under 2**53 grains.
     level = result.flow[road] + (running[np.arange(len(road)) - road] - running[first[road]])
