@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-NAMES = ("matching", "transport", "graphs", "routing", "planning", "tours", "fleets")
+NAMES = (
+    "matching",
+    "transport",
+    "graphs",
+    "routing",
+    "formats",
+    "plots",
+    "planning",
+    "tours",
+    "fleets",
+)
 
 if __name__ == "__main__":
     failed = [

@@ -10,15 +10,11 @@ from scp.fleet.routes import Score
 from scp.solve.budget import Budget
 from scp.solve.chance import new_state
 from scp.solve.oropt import nearest
-import os
 
-_NEAR = int(os.environ.get("NEAR", 20))
+_NEAR = 24
 _STEP_SECONDS = 1.2e-8
 _STEPS = 300  # Changes of heat in one cooling, at least.
-_HOT, _COLD = (
-    float(os.environ.get("HOT", 0.05)),
-    float(os.environ.get("COLD", 0.002)),
-)  # Of a mean empty leg.
+_COOLING = 25  # From the first heat to the last.
 _POLISH = 0.9  # From here on, a balanced fleet keeps its longest shift and shortens the rest.
 
 
@@ -56,6 +52,7 @@ class Annealer:
             successor, predecessor, route, position, done, aim, best,
             np.full(3, np.inf), np.zeros(2, np.int64),
         )  # fmt: skip
+        self._penalty = 0.05  # For each unit over a limit. It rises while any route is over.
         self._move = Move(*np.zeros((4, MOST_CUTS), np.int64))
 
     @property
@@ -85,27 +82,30 @@ class Annealer:
         """Cool from `warmth` times the full heat, over all of `budget`."""
         problem, state, count = self._problem, self._state, len(self._problem.work)
         shifts, seconds, random = state.done[count:], budget.left, new_state(rng)
-        served = np.flatnonzero(state.route >= 0)
-        empty = float(problem.matrix[served, state.successor[served]].mean())
-        scale = max(empty, 0.02 * float((problem.work / problem.loads).mean())) or 1.0
+        hot = warmth * self._full_heat()
         work = int(min(seconds / _STEPS, 0.01) / _STEP_SECONDS) + 10 * len(state.done)
-        penalty = 0.01
         while budget.left and not is_done():
             progress = 1 - budget.left / seconds
-            heat = scale * _COLD * (warmth * _HOT / _COLD) ** (1 - progress)
+            heat = hot / _COOLING**progress
             state.aim[count:] = np.minimum(problem.limit, self._target(progress, rng))
             if not (state.record[0] or state.tally[0]):
                 problem.matrix[range(count), range(count)] = np.inf  # All are served: keep it so.
             balancing = 0.02 * (100 * len(shifts)) ** progress if problem.balanced else 0.0
-            anneal(problem, state, self._move, heat, max(penalty, balancing), work, random)
+            anneal(problem, state, self._move, heat, max(self._penalty, balancing), work, random)
             budget.spend(int(state.tally[1]) * _STEP_SECONDS + 3e-5)
             is_over = (shifts > problem.limit).any()
-            penalty = min(max(penalty * (1.08 if is_over else 0.85), 1e-3), 1e4)
-            if os.environ.get("DBG") and rng.random() < 0.02:
-                print(
-                    f"{progress:.2f} heat {heat:.1f} pen {penalty:.3f} un {state.tally[0]} tot {shifts.sum():.0f} max {shifts.max():.0f} used {(shifts > 0).sum()}",
-                    state.record,
-                )
+            self._penalty = min(max(self._penalty * (1.08 if is_over else 0.85), 1e-3), 1e4)
+
+    def _full_heat(self) -> float:
+        """Little where the best legs are close to their prices, so that they are mostly kept."""
+        problem, best = self._problem, self._state.best
+        tasks = np.flatnonzero(best != np.arange(len(best)))
+        if not len(tasks):
+            return 0.0
+        legs = problem.matrix[tasks, best[tasks]]
+        waste = np.mean(legs - problem.exit_price[tasks] - problem.entry_price[best[tasks]])
+        usual = max(legs.mean(), 0.02 * np.mean(problem.work / problem.loads))
+        return float(0.05 * usual + np.clip(waste, 0, 0.4 * usual))
 
     def _target(self, progress: float, rng: np.random.Generator) -> float:
         """The shift to stay under: a little below the best longest one."""

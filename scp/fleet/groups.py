@@ -4,9 +4,6 @@ A small fleet is one group. In a large one, a group is a few routes that pass on
 legs near that spot are cut, and each stretch between two cuts is one task.
 """
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
@@ -14,7 +11,7 @@ from scp.fleet.annealing import Annealer
 from scp.fleet.routes import Routes
 from scp.solve.budget import Budget
 from scp.solve.tasks import MATRIX_LIMIT
-import os
+
 
 _GROUP_TASKS = 400
 _GROUP_ROUTES = 12
@@ -68,12 +65,11 @@ def _improve_all(
         value = longest if fleet.balanced else total - fleet.loads * fleet.scenario.handling
         return not unserved and value <= enough
 
-    cool: Callable[[float, Budget], None] = partial(annealer.cool, is_done=is_done)
-    if hint.drivable and not os.environ.get("NOHINT"):
+    if hint.drivable:
         annealer.offer(group.successors(hint))
-    cool(0.2, rng, budget.part(0.2 * budget.left))
+    annealer.cool(0.2, rng, budget.part(0.2 * budget.left), is_done)
     annealer.offer(annealer.best)
-    cool(1.0, rng, budget.part(budget.left))
+    annealer.cool(1.0, rng, budget.part(budget.left), is_done)
     group.write_back()
 
 
