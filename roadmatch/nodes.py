@@ -26,7 +26,9 @@ class NodeMatching:
     @property
     def pairs(self) -> list[tuple[Any, Any]]:
         """Each matched source with its target."""
-        return [pair for pair in zip(self.sources, self.targets, strict=True) if pair[1] is not None]
+        return [
+            pair for pair in zip(self.sources, self.targets, strict=True) if pair[1] is not None
+        ]
 
 
 def match_nodes(

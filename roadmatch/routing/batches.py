@@ -1,12 +1,16 @@
 """Turn legs and matrices into searches, sharing one search among legs with a common start."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.roadmap import Roadmap
-from roadmatch.routing import hierarchy
+from roadmatch.routing import hierarchy, lanes
 from roadmatch.routing.arcs import ranges
-from roadmatch.routing.dispatch import solve
+from roadmatch.routing.core import core_for
+from roadmatch.routing.dispatch import solve, solve_cheap
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.searches import Answers, Searches, Walks
 
@@ -15,22 +19,28 @@ SHARING = 3  # With this many legs for each start node, searches start from node
 
 def leg_lengths(roadmap: Roadmap, exits: Ends, entries: Ends) -> Floats:
     """The shortest way from `exits[i]` to `entries[i]`."""
-    if _crowded(roadmap, exits):
-        by_side = _lengths_by_side(roadmap, exits, entries)
-        return np.minimum(by_side[:, 0], by_side[:, 1])
-    searches = _from_points(exits, entries)
-    answers = Answers.blank(len(exits.nodes))
-    solve(roadmap, searches, answers)
-    return answers.lengths
+    starts, targets = _start_count(roadmap, exits), _start_count(roadmap, entries)
+    if SHARING * min(starts, targets) < len(exits.nodes):
+        backward = 2 * targets < starts
+        legs = (entries, exits) if backward else (exits, entries)
+        by_side = _lengths_by_side(roadmap, *legs, partial(solve_cheap, backward=backward))
+        lengths: Floats = np.minimum(by_side[:, 0], by_side[:, 1])
+    else:
+        answers = Answers.blank(len(exits.nodes))
+        solve_cheap(roadmap, _from_points(exits, entries), answers)
+        lengths = answers.lengths
+    if len(far := np.flatnonzero(np.isnan(lengths))) and (core := core_for(roadmap, len(far))):
+        lengths[far] = core.lengths_of(exits, entries, far)
+    return lengths
 
 
 def leg_walks(roadmap: Roadmap, exits: Ends, entries: Ends, weights: Floats | None) -> Walks:
     """The paths from `exits[i]` to `entries[i]`, or with `weights` their loads."""
     count = len(exits.nodes)
-    if not _crowded(roadmap, exits):
+    if SHARING * _start_count(roadmap, exits) >= count:
         answers = Answers.blank(count, tracing=True, weights=weights)
         return _trace(roadmap, _from_points(exits, entries), answers, np.arange(count))
-    by_side = _lengths_by_side(roadmap, exits, entries)
+    by_side = _lengths_by_side(roadmap, exits, entries, solve)
     sides = (by_side[:, 1] < by_side[:, 0]).astype(np.int64)
     searches, ways = _from_nodes(roadmap, exits, entries, 2 * np.arange(count) + sides)
     legs = ways >> 1
@@ -47,22 +57,39 @@ def rows(roadmap: Roadmap, starts: Ends, targets: Ends, *, backward: bool) -> Fl
     begin = np.zeros(height, np.int64)
     searches = Searches(starts, targets, begin, begin + width, np.arange(height) * width)
     answers = Answers.blank(height * width)
-    solve(roadmap, searches, answers, backward=backward)
-    return answers.lengths.reshape(height, width)
+    _, far, index = solve_cheap(roadmap, searches, answers, backward=backward)
+    matrix = answers.lengths.reshape(height, width)
+    if index is None:
+        return matrix
+    index = index.reversed() if backward else index
+    starts, targets = index.ranked(starts.take(far)), index.ranked(targets)
+    if width > 2 * len(far):  # The smaller side goes in the lanes.
+        found = lanes.matrix(index.reversed(), targets, starts).T
+    else:
+        found = lanes.matrix(index, starts, targets)
+    if len(far) == height:
+        return found
+    matrix[far] = found
+    return matrix
 
 
-def _crowded(roadmap: Roadmap, exits: Ends) -> bool:
-    count = len(exits.nodes)
-    return count > SHARING * roadmap.node_count or count > SHARING * len(
-        np.unique(exits.nodes[exits.costs < np.inf])
-    )
+def _start_count(roadmap: Roadmap, ends: Ends) -> int:
+    """The number of nodes from which searches for these points would start."""
+    used = np.zeros(roadmap.node_count, np.bool_)
+    used[ends.nodes[ends.costs < np.inf]] = True
+    return int(np.count_nonzero(used))
 
 
-def _lengths_by_side(roadmap: Roadmap, exits: Ends, entries: Ends) -> Floats:
+def _lengths_by_side(
+    roadmap: Roadmap,
+    exits: Ends,
+    entries: Ends,
+    solver: Callable[[Roadmap, Searches, Answers], object],
+) -> Floats:
     """For each leg, the shortest way by the tail of its road and that by the head."""
     searches, ways = _from_nodes(roadmap, exits, entries, np.flatnonzero(exits.costs < np.inf))
     answers = Answers.blank(len(ways))
-    solve(roadmap, searches, answers)
+    solver(roadmap, searches, answers)
     lengths = np.zeros(exits.costs.shape)
     lengths.ravel()[ways] = answers.lengths
     lengths += exits.costs
@@ -90,7 +117,7 @@ def _from_nodes(roadmap: Roadmap, exits: Ends, entries: Ends, ways: Ints) -> tup
 
 def _trace(roadmap: Roadmap, searches: Searches, answers: Answers, slots: Ints) -> Walks:
     """Solve, and collect the walks of these slots from the trails, free of shortcuts."""
-    trails, index = solve(roadmap, searches, answers)
+    trails, _, index = solve(roadmap, searches, answers)
     base = 2 * roadmap.road_count
     loads, used = np.zeros(base if index is None else len(index.hops)), 0
     for traced, trail in trails:

@@ -1,215 +1,194 @@
-"""Remove the nodes one by one, least important first, and keep all distances by shortcuts.
+"""Remove the nodes in rounds, least important first, and keep all distances by shortcuts.
 
-Geisberger, Sanders, Schultes and Delling, "Contraction Hierarchies" (2008).
+Geisberger, Sanders, Schultes and Delling, "Contraction Hierarchies" (2008). The nodes of a round
+are not neighbours, so their searches are independent and run on all cores.
 """
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints, group_starts
-from roadmatch.heap import pop, push
-from roadmatch.jit import kernel, subkernel
+from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from roadmatch.jit import kernel
 from roadmatch.roadmap import Roadmap
-from roadmatch.routing.arcs import arcs_out
-from roadmatch.routing.witness import Lists, Scratch, find_shortcuts, new_scratch
+from roadmatch.routing.arcs import Arcs, ranges
+from roadmatch.routing.ends import Ends
+from roadmatch.routing.remainder import Added, shrink, whole_graph
+from roadmatch.routing.witness import Remainder, Shortcuts, find_shortcuts
+from roadmatch.threads import map_threads
 
-Array = TypeVar("Array", Ints, Floats)
 MAX_PAIRS = 2**18  # A node with more pairs of an arc in and an arc out cannot be removed.
 MAX_WORK_PER_ROAD = 20_000  # Arcs scanned. Road networks and grids need far fewer.
-SLICE = 2**26  # Arcs scanned between returns to Python, where Ctrl-C is noticed.
-GROWTH_WEIGHT = 5  # Of new shortcuts in a node's priority, beside its level.
-CROWDED = 1e18  # The priority of a node with too many pairs.
-
-# The places in `State.counts`.
-QUEUED, POOL_USED, ARCS_USED, WORK = range(4)
-# Why the kernel returned.
-PAUSED, POOL_FULL, ARCS_FULL, TOO_DENSE = range(4)
+CHUNK_PAIRS = 2**13  # Worth a thread.
+GROWTH_WEIGHT = 3  # Of new shortcuts in a node's priority, beside its level.
+DECAY = 0.93  # Of a node's known growth when a neighbour goes, so that it is soon tried again.
+TRIED = 0.4  # The share of the nodes, those of the lowest priority, that a round may try.
+REMOVED = 0.55  # One that is tried is removed if its new priority is within this share.
+SAMPLE = 4  # Searches that estimate the growth of a node with many arcs.
 
 
-class State(NamedTuple):
-    """The nodes that remain are in the heap `keys`, `items`.
+_Lists: TypeAlias = tuple[Ints, Ints, Floats, Ints]
+"""The arcs of a round's nodes, as in `Arcs` but with each list's size for its start."""
 
-    Arc k stands for `hops[k]` roads; a shortcut is the arcs `halves[k]`, which have lower ids.
-    A node's level is above those of all its neighbours that were removed before it.
+
+class Hierarchy(NamedTuple):
+    """Node v has the number `ranks[v]` here, and 0 is the top.
+
+    `up` lists under each node its arcs to higher nodes, and `down` its arcs from higher nodes.
+    Arc k stands for `hops[k]` roads. If that is more than one, it is the two arcs `halves[k]`,
+    which have lower ids.
     """
 
-    keys: Floats
-    items: Ints
-    levels: Ints
+    ranks: Ints
+    up: Arcs
+    down: Arcs
     hops: Ints
     halves: Ints
-    counts: Ints
+
+    def reversed(self) -> "Hierarchy":
+        """The hierarchy for distances against the direction of travel."""
+        return self._replace(up=self.down, down=self.up)
+
+    def ranked(self, ends: Ends) -> Ends:
+        """The same ends with ranks for nodes."""
+        return Ends(self.ranks.take(ends.nodes), ends.costs)
 
 
-def contract(roadmap: Roadmap) -> tuple[Lists, State] | None:
-    """Each node's arcs at the time of its removal, or None if the graph is too dense for that."""
-    nodes, arc_count = roadmap.node_count, 2 * roadmap.road_count
-    lists = _first_lists(roadmap)
-    counts = np.array([nodes, len(lists.ids), arc_count, 0])
-    hops, halves = np.ones(arc_count, np.int64), np.zeros((arc_count, 2), np.int64)
-    state = State(
-        np.zeros(nodes), np.arange(nodes), np.zeros(nodes, np.int64), hops, halves, counts
-    )
-    scratch, symmetric = new_scratch(nodes, MAX_PAIRS), not roadmap.oneway.any()
-    while counts[QUEUED]:
-        status = _remove_nodes(lists, state, symmetric, scratch, counts[WORK] + SLICE)
-        if status == TOO_DENSE or counts[WORK] > MAX_WORK_PER_ROAD * roadmap.road_count:
+def contract(roadmap: Roadmap) -> Hierarchy | None:
+    """The roadmap's hierarchy, or None for a graph too dense to have a useful one."""
+    contraction = _Contraction(roadmap)
+    while len(contraction.nodes):
+        if not contraction.run_round():
             return None
-        if status == POOL_FULL:
-            others, lengths, ids = map(_doubled, (lists.others, lists.lengths, lists.ids))
-            lists = lists._replace(others=others, lengths=lengths, ids=ids)
-        if status == ARCS_FULL:
-            state = state._replace(hops=_doubled(state.hops), halves=_doubled(state.halves))
-    used = counts[ARCS_USED]
-    return lists, state._replace(hops=state.hops[:used], halves=state.halves[:used])
+    return contraction.hierarchy()
 
 
-def _doubled(array: Array) -> Array:
-    larger = np.empty_like(array, shape=(2 * len(array), *array.shape[1:]))
-    larger[: len(array)] = array
-    return larger
+class _Contraction:
+    """The graph that remains, in which number i is the roadmap's `nodes[i]`, and what was removed.
+
+    A node's priority is low if little lies below it (its level), and if its shortcuts would be
+    few and short beside its arcs (its growth). Growth takes searches to learn, so the value here
+    is out of date unless it is `fresh`.
+    """
+
+    def __init__(self, roadmap: Roadmap) -> None:
+        self.graph, self.nodes = whole_graph(roadmap)
+        self.levels, self.growth = np.zeros((2, len(self.nodes)))
+        self.fresh = np.zeros(len(self.nodes), np.bool_)
+        self.work_left = MAX_WORK_PER_ROAD * roadmap.road_count
+        self.arc_count = 2 * roadmap.road_count
+        self.hops = np.ones(self.arc_count, np.int64)
+        self.halves = [np.zeros((self.arc_count, 2), np.int64)]
+        self.removed: list[Ints] = []
+        self.ups: list[_Lists] = []
+        self.downs: list[_Lists] = []
+
+    def run_round(self) -> bool:
+        """Try some nodes and remove the best. False means that the graph is too dense to go on."""
+        pairs = np.diff(self.graph.into.first) * np.diff(self.graph.out.first)
+        priority = np.where(pairs > MAX_PAIRS, np.inf, self.levels + GROWTH_WEIGHT * self.growth)
+        sample = np.sort(priority[:: len(priority) // 1024 + 1])
+        low, high = sample[int(TRIED * len(sample))], sample[int(REMOVED * len(sample))]
+        picked = (priority <= low) & (pairs <= MAX_PAIRS)
+        _thin_out(self.graph.out, self.graph.into, picked)
+        tried = np.flatnonzero(picked)
+        if not len(tried) or self.work_left < 0:
+            return False
+        stride = max(1, int(np.sqrt(pairs[tried].mean())) // SAMPLE)
+        shortcuts, counts = self._search(picked, stride, tried, pairs)
+        self.growth[tried] = stride * self._growth(tried, shortcuts, counts)
+        goes = self.fresh[tried] | (self.levels[tried] + GROWTH_WEIGHT * self.growth[tried] <= high)
+        self.fresh[tried], picked[tried] = True, goes
+        if stride == 1:
+            needed = np.repeat(goes, counts)
+            shortcuts = Shortcuts(shortcuts.into[needed], shortcuts.out[needed])
+        else:
+            shortcuts, _ = self._search(picked, 1, tried[goes], pairs)
+        self._remove(picked, shortcuts)
+        return True
+
+    def _search(
+        self, picked: Bools, stride: int, nodes: Ints, pairs: Ints
+    ) -> tuple[Shortcuts, Ints]:
+        """The shortcuts of these nodes, and how many each has."""
+        chunk = np.cumsum(pairs[nodes]) // (stride * max(CHUNK_PAIRS, len(picked) // 8))
+        found = map_threads(
+            lambda part: find_shortcuts(self.graph, picked, stride, part, int(pairs[part].sum())),
+            np.split(nodes, np.flatnonzero(np.diff(chunk)) + 1),
+        )
+        shortcuts, counts, work = zip(*found, strict=True)
+        self.work_left -= sum(work)
+        return Shortcuts(*map(np.concatenate, zip(*shortcuts, strict=True))), np.concatenate(counts)
+
+    def _growth(self, tried: Ints, shortcuts: Shortcuts, counts: Ints) -> Floats:
+        out, into, symmetric = self.graph
+        arcs_lost = hops_lost = np.full(len(tried), 1e-9)
+        for arcs in (out,) if symmetric else (out, into):
+            sizes = arcs.first[tried + 1] - arcs.first[tried]
+            hops = self.hops[arcs.ids[ranges(arcs.first[tried], sizes)]]
+            arcs_lost, hops_lost = arcs_lost + sizes, hops_lost + _sums(hops, sizes)
+        hops = self.hops[into.ids[shortcuts.into]] + self.hops[out.ids[shortcuts.out]]
+        return counts / arcs_lost + _sums(hops, counts) / hops_lost
+
+    def _remove(self, goes: Bools, shortcuts: Shortcuts) -> None:
+        gone, stays = np.flatnonzero(goes), ~goes
+        self.removed.append(self.nodes[gone])
+        for arcs, kept in ((self.graph.out, self.ups), (self.graph.into, self.downs)):
+            sizes = arcs.first[gone + 1] - arcs.first[gone]
+            places = ranges(arcs.first[gone], sizes)
+            others = arcs.others[places]
+            kept.append((sizes, self.nodes[others], arcs.lengths[places], arcs.ids[places]))
+            np.maximum.at(self.levels, others, np.repeat(self.levels[gone] + 1, sizes))
+            self.growth[others] *= DECAY
+            self.fresh[others] = False
+        self.graph, work = shrink(self.graph, stays, self._new_arcs(shortcuts))
+        self.work_left -= work
+        self.nodes, self.fresh = self.nodes[stays], self.fresh[stays]
+        self.levels, self.growth = self.levels[stays], self.growth[stays]
+
+    def _new_arcs(self, shortcuts: Shortcuts) -> Added:
+        """Give the shortcuts ids. In a symmetric graph each is followed by its reverse."""
+        out, into, symmetric = self.graph
+        ends = np.column_stack([into.others[shortcuts.into], out.others[shortcuts.out]])
+        halves = np.column_stack([into.ids[shortcuts.into], out.ids[shortcuts.out]])
+        lengths = into.lengths[shortcuts.into] + out.lengths[shortcuts.out]
+        if symmetric:
+            ends = np.hstack([ends, ends[:, ::-1]]).reshape(-1, 2)
+            halves = np.hstack([halves, halves[:, ::-1] ^ 1]).reshape(-1, 2)
+            lengths = np.repeat(lengths, 2)
+        ids = np.arange(self.arc_count, self.arc_count + len(lengths))
+        self.arc_count += len(ids)
+        if self.arc_count > len(self.hops):
+            self.hops = np.pad(self.hops, (0, self.arc_count))
+        self.hops[ids] = self.hops[halves[:, 0]] + self.hops[halves[:, 1]]
+        self.halves.append(halves)
+        return Added(ends[:, 0].copy(), ends[:, 1].copy(), lengths, ids)
+
+    def hierarchy(self) -> Hierarchy:
+        """The result. The last node removed is the top."""
+        order = np.concatenate(self.removed[::-1])
+        ranks = np.empty_like(order)
+        ranks[order] = np.arange(len(order))
+
+        def joined(rounds: list[_Lists]) -> Arcs:
+            sizes, others, lengths, ids = map(np.concatenate, zip(*rounds[::-1], strict=True))
+            return Arcs(group_starts(sizes), ranks[others], lengths, ids)
+
+        hops, halves = self.hops[: self.arc_count].copy(), np.concatenate(self.halves)
+        return Hierarchy(ranks, joined(self.ups), joined(self.downs), hops, halves)
 
 
-def _first_lists(roadmap: Roadmap) -> Lists:
-    """The lists, each sorted longest first. Ties go by neighbour, so symmetric lists are alike."""
-    arcs = roadmap._cached(arcs_out)
-    tails = arcs.owners()
-    order = np.argsort(-arcs.lengths, kind="stable")
-    owners = np.concatenate([2 * tails[order], 2 * arcs.others[order] + 1])
-    others = np.concatenate([arcs.others[order], tails[order]])
-    by_owner = np.argsort(owners, kind="stable")
-    order = np.tile(order, 2)[by_owner]
-    first = group_starts(np.bincount(owners, minlength=2 * roadmap.node_count))
-    bounds = first[:-1].copy(), first[1:].copy(), first[1:].copy()
-    return Lists(*bounds, others[by_owner], arcs.lengths[order], arcs.ids[order])
+def _sums(values: Ints, sizes: Ints) -> Ints:
+    """The sum of each group, for groups of these sizes that lie end to end."""
+    return np.diff(group_starts(values)[group_starts(sizes)])
 
 
 @kernel
-def _remove_nodes(
-    lists: Lists, state: State, symmetric: bool, scratch: Scratch, max_work: int
-) -> int:
-    """Remove nodes until none remains, room runs out, or `max_work` is reached.
-
-    Priorities in the heap are stale. The first node's is computed anew, and the node is removed
-    only if it is then still the first.
-    """
-    keys, items, counts = state.keys, state.items, state.counts
-    while counts[QUEUED] > 0 and counts[WORK] < max_work:
-        node, count, priority = items[0], np.int64(0), CROWDED
-        if _size(lists, 2 * node) * _size(lists, 2 * node + 1) <= MAX_PAIRS:
-            count, work = find_shortcuts(lists, node, symmetric, scratch)
-            counts[WORK] += work
-            priority = _priority(lists, state, node, scratch.needed, count, symmetric)
-        elif keys[0] == CROWDED:
-            return TOO_DENSE
-        if counts[ARCS_USED] + 2 * count > len(state.hops):
-            return ARCS_FULL
-        if counts[POOL_USED] + _room_needed(lists, node) > len(lists.ids):
-            return POOL_FULL
-        counts[QUEUED] = pop(keys, items, counts[QUEUED])
-        if priority == CROWDED or (counts[QUEUED] > 0 and priority > keys[0]):
-            counts[QUEUED] = push(keys, items, counts[QUEUED], priority, node)
-            continue
-        _detach(lists, state, node)
-        for shortcut in range(count):
-            into, out = scratch.needed[shortcut, 0], scratch.needed[shortcut, 1]
-            _add_shortcut(lists, state, into, out)
-            if symmetric:
-                shift = lists.begin[2 * node + 1] - lists.begin[2 * node]
-                _add_shortcut(lists, state, out + shift, into - shift)
-    return PAUSED
-
-
-@subkernel
-def _size(lists: Lists, index: int) -> int:
-    return int(lists.end[index] - lists.begin[index])
-
-
-@subkernel
-def _priority(
-    lists: Lists, state: State, node: int, needed: Ints, count: int, symmetric: bool
-) -> float:
-    """Low for a node with little below it, whose shortcuts are few and short beside its arcs."""
-    arcs_lost = hops_lost = 1e-9
-    for index in range(2 * node, 2 * node + 2):
-        for arc in range(lists.begin[index], lists.end[index]):
-            arcs_lost += 1
-            hops_lost += state.hops[lists.ids[arc]]
-    hops_added = 0.0
-    for shortcut in range(count):
-        for half in range(2):
-            hops_added += state.hops[lists.ids[needed[shortcut, half]]]
-    growth = (2 if symmetric else 1) * (count / arcs_lost + hops_added / hops_lost)
-    return float(state.levels[node] + GROWTH_WEIGHT * growth)
-
-
-@subkernel
-def _room_needed(lists: Lists, node: int) -> int:
-    """The most pool that the removal can take, if the lists of all neighbours grow and move."""
-    room = 0
-    for index in range(2 * node, 2 * node + 2):
-        for arc in range(lists.begin[index], lists.end[index]):
-            mirror = 2 * lists.others[arc] + 1 - (index & 1)
-            room += 4 * (_size(lists, mirror) + _size(lists, index ^ 1) + 2)
-    return room
-
-
-@subkernel
-def _detach(lists: Lists, state: State, node: int) -> None:
-    """Take the node out of its neighbours' lists. Its own lists never change again."""
-    for index in range(2 * node, 2 * node + 2):
-        for arc in range(lists.begin[index], lists.end[index]):
-            other = lists.others[arc]
-            state.levels[other] = max(state.levels[other], state.levels[node] + 1)
-            state.counts[WORK] += _drop(lists, 2 * other + 1 - (index & 1), node)
-
-
-@subkernel
-def _drop(lists: Lists, index: int, other: int) -> int:
-    """Drop the arc to `other` from a list, if there is one, and return the list's size."""
-    kept = lists.begin[index]
-    for arc in range(lists.begin[index], lists.end[index]):
-        if lists.others[arc] != other:
-            _move(lists, arc, kept)
-            kept += 1
-    lists.end[index] = kept
-    return int(kept - lists.begin[index])
-
-
-@subkernel
-def _move(lists: Lists, source: int, place: int) -> None:
-    lists.others[place] = lists.others[source]
-    lists.lengths[place] = lists.lengths[source]
-    lists.ids[place] = lists.ids[source]
-
-
-@subkernel
-def _add_shortcut(lists: Lists, state: State, into: int, out: int) -> None:
-    """Join the arcs at two places. An arc between their far ends was no witness, so it goes."""
-    arc, first, second = state.counts[ARCS_USED], lists.ids[into], lists.ids[out]
-    state.counts[ARCS_USED] += 1
-    state.halves[arc, 0], state.halves[arc, 1] = first, second
-    state.hops[arc] = state.hops[first] + state.hops[second]
-    tail, head = lists.others[into], lists.others[out]
-    length = lists.lengths[into] + lists.lengths[out]
-    _insert(lists, state.counts, 2 * tail, head, length, arc)
-    _insert(lists, state.counts, 2 * head + 1, tail, length, arc)
-
-
-@subkernel
-def _insert(lists: Lists, counts: Ints, index: int, other: int, length: float, arc: int) -> None:
-    """Put an arc in its sorted place. A full list first moves to the end of the pool."""
-    size = _drop(lists, index, other)
-    if lists.end[index] == lists.limit[index]:
-        begin = counts[POOL_USED]
-        for step in range(size):
-            _move(lists, lists.begin[index] + step, begin + step)
-        counts[POOL_USED] = lists.limit[index] = begin + 2 * size + 2
-        lists.begin[index], lists.end[index] = begin, begin + size
-    place = lists.end[index]
-    lists.end[index] += 1
-    while place > lists.begin[index] and lists.lengths[place - 1] < length:
-        _move(lists, place - 1, place)
-        place -= 1
-    lists.others[place], lists.lengths[place], lists.ids[place] = other, length, arc
+def _thin_out(out: Arcs, into: Arcs, picked: Bools) -> None:
+    """Drop the later of any two picked neighbours."""
+    for node in range(len(picked)):
+        if picked[node]:
+            for arc in range(out.first[node], out.first[node + 1]):
+                picked[out.others[arc]] = False
+            for arc in range(into.first[node], into.first[node + 1]):
+                picked[into.others[arc]] = False

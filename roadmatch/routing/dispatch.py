@@ -14,45 +14,51 @@ from roadmatch.arrays import Ints
 from roadmatch.roadmap import Roadmap
 from roadmatch.routing import dijkstra, hierarchy
 from roadmatch.routing.arcs import Arcs, arcs_in, arcs_out, ranges
+from roadmatch.routing.contraction import Hierarchy, contract
 from roadmatch.routing.searches import Answers, Searches, Trail
 from roadmatch.threads import map_threads
 
 # Work is counted in nodes reached by Dijkstra's search.
 BUDGET_PER_NODE = 40  # Spent before a hierarchy is built. That costs more, but serves later calls.
 BUDGET_PER_SEARCH = 200  # What a search costs in a hierarchy.
-MIN_BUDGET = 300_000  # Too little work to be worth compiling the hierarchy's kernels.
+MIN_BUDGET = 150_000  # Too little work to be worth compiling the hierarchy's kernels.
 SAMPLE = 16  # Searches tried, to learn whether most stay near their start.
 MIN_CHUNK = 64  # Searches worth a thread.
 MAX_CHUNKS = 8  # Each has arrays the size of the network.
 
 
 class Solved(NamedTuple):
-    """For each chunk the slots with paths and their trail; and the hierarchy, if one was used."""
+    """For each chunk the slots with paths and their trail; and the searches left for a hierarchy."""
 
     trails: list[tuple[Ints, Trail]]
-    shortcuts: hierarchy.Hierarchy | None
+    pending: Ints
+    hierarchy: Hierarchy | None
 
 
-def solve(
+def solve_cheap(
     roadmap: Roadmap, searches: Searches, answers: Answers, *, backward: bool = False
 ) -> Solved:
-    """Fill in the answers: by Dijkstra where that is cheap, and the rest in the hierarchy."""
+    """Fill in the answers that Dijkstra finds cheaply, or all if there can be no hierarchy."""
     arcs = roadmap._cached(arcs_in if backward else arcs_out)
-    base = 2 * roadmap.road_count
-    run = partial(_run, searches, answers)
     trails: list[tuple[Ints, Trail]] = []
     pending = np.arange(len(searches.slot))
-    while len(pending) and (limit := _search_limit(arcs, searches, pending)):
-        trails += run(partial(dijkstra.run, arcs, limit, searches), pending, base)
+    while len(pending):
+        limit = _search_limit(arcs, searches, pending)
+        if not limit and (index := roadmap._cached(contract)) is not None:
+            return Solved(trails, pending, index)
+        technique = partial(dijkstra.run, arcs, limit or roadmap.node_count, searches)
+        trails += _run(searches, answers, technique, pending, 2 * roadmap.road_count)
         pending = pending[np.isnan(answers.lengths[searches.slot[pending]])]
-    index = roadmap._cached(hierarchy.build) if len(pending) else None
+    return Solved(trails, pending, None)
+
+
+def solve(roadmap: Roadmap, searches: Searches, answers: Answers) -> Solved:
+    """Fill in the answers: by Dijkstra where that is cheap, and the rest in the hierarchy."""
+    trails, pending, index = solve_cheap(roadmap, searches, answers)
     if index is not None:
-        directed = index.reversed() if backward else index
-        technique = partial(hierarchy.run, directed, hierarchy.renumber(index, searches))
-        trails += run(technique, pending, len(index.hops))
-    elif len(pending):
-        trails += run(partial(dijkstra.run, arcs, roadmap.node_count, searches), pending, base)
-    return Solved(trails, index)
+        technique = partial(hierarchy.run, index, hierarchy.renumber(index, searches))
+        trails += _run(searches, answers, technique, pending, len(index.hops))
+    return Solved(trails, pending[:0], index)
 
 
 def _search_limit(arcs: Arcs, searches: Searches, pending: Ints) -> int:
@@ -71,9 +77,13 @@ def _search_limit(arcs: Arcs, searches: Searches, pending: Ints) -> int:
         searches.end[sample],
         slots,
     )
-    answers = Answers.blank(sizes.sum())
-    dijkstra.run(arcs, limit, trial, answers, np.arange(len(sample)), Trail.blank(0, 0))
-    return limit if 4 * np.isnan(answers.lengths[slots]).sum() <= len(sample) else 0
+    answers, failed = Answers.blank(sizes.sum()), 0
+    for part in (np.arange(first, len(sample), 3) for first in range(3)):
+        dijkstra.run(arcs, limit, trial, answers, part, Trail.blank(0, 0))
+        failed += int(np.isnan(answers.lengths[slots[part]]).sum())
+        if 4 * failed > len(sample):
+            return 0
+    return limit
 
 
 def _run(

@@ -1,8 +1,7 @@
-"""Queries in a contraction hierarchy, where some shortest path always goes up and then down.
+"""Paths in a contraction hierarchy, where some shortest path always goes up and then down.
 
 A search relaxes the arcs that lead up from its start, and then those that lead down to its
-targets, each in order of rank. Many targets share one pass: Delling,
-Goldberg and Werneck, "Faster Batched Shortest Paths in Road Networks" (2011).
+targets, each in order of rank. Many targets share one pass.
 """
 
 from typing import NamedTuple
@@ -12,31 +11,12 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.heap import pop, push
 from roadmatch.jit import kernel, subkernel
-from roadmatch.roadmap import Roadmap
-from roadmatch.routing.arcs import Arcs, ranges
-from roadmatch.routing.contraction import contract
+from roadmatch.routing.arcs import Arcs
+from roadmatch.routing.contraction import Hierarchy
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree
 
 SWEEP_ALL = 64  # With a target for every so many nodes, selecting nodes costs more than it saves.
-
-
-class Hierarchy(NamedTuple):
-    """Node v has the number `ranks[v]` here, and 0 is the top.
-
-    `up` lists under each node its arcs to higher nodes, and `down` its arcs from higher nodes.
-    Arc k stands for `hops[k]` roads. If that is more than one, it is the two arcs `halves[k]`.
-    """
-
-    ranks: Ints
-    up: Arcs
-    down: Arcs
-    hops: Ints
-    halves: Ints
-
-    def reversed(self) -> "Hierarchy":
-        """The hierarchy for distances against the direction of travel."""
-        return self._replace(up=self.down, down=self.up)
 
 
 class Climb(NamedTuple):
@@ -48,29 +28,9 @@ class Climb(NamedTuple):
     kept: Ints
 
 
-def build(roadmap: Roadmap) -> Hierarchy | None:
-    """The roadmap's hierarchy, or None for a graph too dense to have a useful one."""
-    contracted = contract(roadmap)
-    if contracted is None:
-        return None
-    lists, state = contracted
-    sizes = lists.end - lists.begin
-    # Equal sizes side by side let the processor predict the loops of a sweep.
-    nodes = np.lexsort((sizes[1::2], -state.levels))
-    ranks = np.empty_like(nodes)
-    ranks[nodes] = np.arange(len(nodes))
-
-    def gather(indices: Ints) -> Arcs:
-        places = ranges(lists.begin[indices], sizes[indices])
-        others = ranks[lists.others[places]]
-        return Arcs(group_starts(sizes[indices]), others, lists.lengths[places], lists.ids[places])
-
-    return Hierarchy(ranks, gather(2 * nodes), gather(2 * nodes + 1), state.hops, state.halves)
-
-
 def renumber(hierarchy: Hierarchy, searches: Searches) -> Searches:
     """The same searches with ranks for nodes, as `run` takes them."""
-    starts, targets = (Ends(hierarchy.ranks.take(e.nodes), e.costs) for e in searches[:2])
+    starts, targets = hierarchy.ranked(searches.starts), hierarchy.ranked(searches.targets)
     return searches._replace(starts=starts, targets=targets)
 
 
@@ -79,10 +39,8 @@ def run(
 ) -> int:
     """Answer the chosen searches."""
     nodes = len(hierarchy.ranks)
-    keys, (items, reached, above_start, above_targets) = (
-        np.empty(nodes),
-        np.empty((4, nodes), np.int64),
-    )
+    keys, lists = np.empty(nodes), np.empty((4, nodes), np.int64)
+    items, reached, above_start, above_targets = lists
     climbs = Climb(keys, items, reached, above_start), Climb(keys, items, reached, above_targets)
     graph, many = (hierarchy.up, hierarchy.down), nodes // SWEEP_ALL + 1
     return _search_each(graph, many, searches, answers, chosen, trail, new_tree(nodes), climbs)
@@ -141,7 +99,7 @@ def _climb(
     while size > 0:
         node = climb.reached[reached] = items[0]
         size, reached, base = pop(keys, items, size), reached + 1, distance[node]
-        if end - begin == 1 and _from_above(opposite, node, distance) < base:
+        if end - begin == 1 and from_above(opposite, node, distance) < base:
             continue
         climb.kept[kept] = node
         kept += 1
@@ -155,7 +113,7 @@ def _climb(
 
 
 @subkernel
-def _from_above(arcs: Arcs, node: int, distance: Floats) -> float:
+def from_above(arcs: Arcs, node: int, distance: Floats) -> float:
     """The best way to a node by one of its arcs. Unsigned indices spare a test for negatives."""
     best = np.inf
     for arc in range(np.uint64(arcs.first[node]), np.uint64(arcs.first[node + 1])):
@@ -170,7 +128,7 @@ def _sweep(down: Arcs, nodes: Ints, count: int, tree: Tree, tracing: bool) -> No
     distance = tree.distance
     for place in range(count - 1, -1, -1):
         node = nodes[place]
-        best, known = _from_above(down, node, distance), distance[node]
+        best, known = from_above(down, node, distance), distance[node]
         if tracing and best < known:
             arc = down.first[node]
             while distance[down.others[arc]] + down.lengths[arc] != best:

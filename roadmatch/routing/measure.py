@@ -1,14 +1,18 @@
 """Distances between points: pair by pair, or from all to all."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
 from roadmatch.errors import InputError
 from roadmatch.points import Points, check_on
 from roadmatch.roadmap import Roadmap
-from roadmatch.routing import batches, table
+from roadmatch.routing import batches, core, table
 from roadmatch.routing.arcs import ranges
 from roadmatch.routing.ends import Ends, along_road, entries_of, exits_of
+from roadmatch.threads import map_chunks
 
 BLOCK = 2**20  # Pairs at a time, which bounds the working memory.
 
@@ -24,11 +28,29 @@ def distances(roadmap: Roadmap, a: Points, b: Points) -> Floats:
     array([200., 850.])
     """
     check_legs(roadmap, a, b)
-    lengths = np.empty(len(a))
-    for start in range(0, len(a), BLOCK):
-        block = slice(start, start + BLOCK)
-        lengths[block] = _distances(roadmap, *((a, b) if len(a) <= BLOCK else (a[block], b[block])))
+    lengths, look_up = np.empty(len(a)), _whole_table(roadmap, len(a))
+    measure = look_up or partial(batches.leg_lengths, roadmap)
+
+    def fill(begin: int, end: int) -> None:
+        starts, ends = (a, b) if end - begin == len(a) else (a[begin:end], b[begin:end])
+        lengths[begin:end] = _distances(roadmap, starts, ends, measure)
+
+    if look_up:
+        map_chunks(fill, len(a), table.BLOCK)
+    else:
+        for begin in range(0, len(a), BLOCK):
+            fill(begin, min(begin + BLOCK, len(a)))
     return lengths
+
+
+def _whole_table(roadmap: Roadmap, pairs: int) -> Callable[[Ends, Ends], Floats] | None:
+    """The look-up in a table between all nodes, if this many pairs repay one."""
+    if table.fits(roadmap):
+        return roadmap._cached(table.Table).lengths
+    if pairs > roadmap.node_count == core.size_for(roadmap, pairs):
+        top = core.core_for(roadmap, pairs)
+        return None if top is None else top.lengths
+    return None
 
 
 def check_legs(roadmap: Roadmap, a: Points, b: Points) -> None:
@@ -39,16 +61,15 @@ def check_legs(roadmap: Roadmap, a: Points, b: Points) -> None:
         raise InputError(f"a has {len(a)} points but b has {len(b)}; they must come in pairs")
 
 
-def _distances(roadmap: Roadmap, a: Points, b: Points) -> Floats:
+def _distances(
+    roadmap: Roadmap, a: Points, b: Points, measure: Callable[[Ends, Ends], Floats]
+) -> Floats:
     exits, entries = exits_of(roadmap, a), entries_of(roadmap, b)
     same = np.flatnonzero(a.roads == b.roads)
     direct = along_road(roadmap, a.roads[same], a.offsets[same], b.offsets[same])
-    if table.fits(roadmap):
-        lengths = roadmap._cached(table.Table).lengths(exits, entries)
-    else:
-        # A vehicle that must drive on passes its destination; a search could only lead far away.
-        exits.costs[same[(exits.costs[same, 0] == np.inf) & (direct < np.inf)]] = np.inf
-        lengths = batches.leg_lengths(roadmap, exits, entries)
+    # A vehicle that must drive on passes its destination; a search could only lead far away.
+    exits.costs[same[(exits.costs[same, 0] == np.inf) & (direct < np.inf)]] = np.inf
+    lengths = measure(exits, entries)
     lengths[same] = np.minimum(lengths[same], direct)
     return lengths
 
@@ -67,9 +88,10 @@ def distance_matrix(roadmap: Roadmap, a: Points, b: Points) -> Floats:
         return np.empty((len(a), len(b)))
     exits, entries = exits_of(roadmap, a), entries_of(roadmap, b)
     if len(a) > 2 * len(b) and not table.fits(roadmap):
-        matrix = np.ascontiguousarray(_through_nodes(roadmap, entries, exits, backward=True).T)
+        matrix = _through_nodes(roadmap, entries, exits, backward=True).T
     else:
         matrix = _through_nodes(roadmap, exits, entries, backward=False)
+    matrix = np.ascontiguousarray(matrix)
     rows, columns = _on_one_road(a.roads, b.roads)
     direct = along_road(roadmap, a.roads[rows], a.offsets[rows], b.offsets[columns])
     matrix[rows, columns] = np.minimum(matrix[rows, columns], direct)
@@ -87,6 +109,7 @@ def _through_nodes(roadmap: Roadmap, starts: Ends, targets: Ends, *, backward: b
         rows = batches.rows(roadmap, Ends.at(nodes), targets, backward=backward)
     else:
         return batches.rows(roadmap, starts, targets, backward=backward)
+    rows = np.ascontiguousarray(rows)
     matrix = np.empty((len(starts.nodes), len(targets.nodes)))
     height = max(1, table.BLOCK // matrix.shape[1])
     for top in range(0, len(matrix), height):

@@ -41,21 +41,18 @@ class Table:
             self._lengths[rows], self._parents[rows] = found
             self._known[rows] = True
 
-    def _options(self, exits: Ends, entries: Ends, rows: slice) -> Floats:
+    def _options(self, exits: Ends, entries: Ends) -> Floats:
         """The length of each pair by exit side (axis 0) and entry side (axis 1), as four rows."""
-        origins, destinations = exits.nodes[rows].T.copy(), entries.nodes[rows].T.copy()
+        origins, destinations = exits.nodes.T.copy(), entries.nodes.T.copy()
         options: Floats = self._lengths.take(origins[:, None] * self._size + destinations)
-        options += exits.costs[rows].T[:, None]
-        options += entries.costs[rows].T
+        options += exits.costs.T[:, None]
+        options += entries.costs.T
         return options.reshape(4, -1)
 
     def lengths(self, exits: Ends, entries: Ends) -> Floats:
         """The shortest way from `exits[i]` to `entries[i]`."""
         self._fill(exits.nodes)
-        lengths = np.empty(len(exits.nodes))
-        for start in range(0, len(lengths), BLOCK):
-            rows = slice(start, start + BLOCK)
-            lengths[rows] = self._options(exits, entries, rows).min(axis=0)
+        lengths: Floats = self._options(exits, entries).min(axis=0)
         return lengths
 
     def rows(self, nodes: Ints, entries: Ends) -> Floats:
@@ -70,7 +67,7 @@ class Table:
     def walks(self, exits: Ends, entries: Ends, weights: Floats | None) -> Walks:
         """The paths, or with `weights` their loads. All pairs step back by one arc at a time."""
         self._fill(exits.nodes)
-        options = self._options(exits, entries, slice(None))
+        options = self._options(exits, entries)
         lengths, (exit_sides, entry_sides) = options.min(axis=0), np.divmod(options.argmin(0), 2)
         legs = np.flatnonzero(lengths < np.inf)
         origins, nodes = exits.nodes[legs, exit_sides[legs]], entries.nodes[legs, entry_sides[legs]]

@@ -1,130 +1,152 @@
-"""The graph that contraction works on, and the shortcuts that removing a node would need."""
+"""The shortcuts that removing a node would need: the ways through it that have no witness."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints
+from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.heap import pop, push
-from roadmatch.jit import subkernel
+from roadmatch.jit import kernel, subkernel
+from roadmatch.routing.arcs import Arcs
 
 MAX_REACHED = 4096  # A search that stops early may add a needless shortcut, never a wrong one.
 TIE = 1 + 2.0**-50  # Equal ways, summed in another order, differ by this much.
+MARGIN = 2.0**-40  # A way that is shorter by this share is truly shorter.
+TINY = 5e-324
 
 
-class Lists(NamedTuple):
-    """List 2v holds the arcs out of node v, and list 2v + 1 those into it.
+class Remainder(NamedTuple):
+    """The graph that remains, with each node's arcs sorted longest first.
 
-    List i is the places `begin[i]:end[i]` of `others`, `lengths` and `ids`, and may grow up to
-    `limit[i]`.
+    If it is `symmetric`, the lists `out` and `into` differ only in their ids.
     """
 
-    begin: Ints
-    end: Ints
-    limit: Ints
-    others: Ints
-    lengths: Floats
-    ids: Ints
+    out: Arcs
+    into: Arcs
+    symmetric: bool
 
 
-class Scratch(NamedTuple):
-    """A search's distances (all infinite between searches), its heap, and its findings.
+class Shortcuts(NamedTuple):
+    """Shortcut k would join the arcs at the places `into[k]` and `out[k]` of a remainder."""
 
-    Row k of `needed` holds the places of the two arcs that shortcut k would join.
-    `radii` is as `_set_radii` leaves it.
-    """
+    into: Ints
+    out: Ints
+
+
+class _Scratch(NamedTuple):
+    """A search's distances (all infinite between searches), its heap, and `_set_radii`'s result."""
 
     distance: Floats
     reached: Ints
     keys: Floats
     items: Ints
-    needed: Ints
     radii: Floats
 
 
-def new_scratch(node_count: int, max_shortcuts: int) -> Scratch:
-    """Room for searches among this many nodes."""
-    reached, items = np.empty((2, MAX_REACHED + node_count), np.int64)
-    needed = np.empty((max_shortcuts, 2), np.int64)
-    return Scratch(
-        np.full(node_count, np.inf),
-        reached,
-        np.empty(len(items)),
-        items,
-        needed,
-        np.empty(node_count),
-    )
+def find_shortcuts(
+    graph: Remainder, picked: Bools, stride: int, nodes: Ints, room: int
+) -> tuple[Shortcuts, Ints, int]:
+    """The shortcuts for these nodes, one node after another; how many each has; and the work.
 
-
-@subkernel
-def find_shortcuts(lists: Lists, node: int, symmetric: bool, scratch: Scratch) -> tuple[int, int]:
-    """List the ways through `node` that have no witness: another way that is no longer.
-
-    Return their number and the work done. In a symmetric graph only one direction is listed.
+    Any of the `picked` nodes, of which no two are neighbours, may then be removed together.
+    In a symmetric graph only one direction is listed. A `stride` above 1 gives a sample: the
+    shortcuts from one in so many of the arcs that arrive.
     """
-    begin, end, others, distance = lists.begin, lists.end, lists.others, scratch.distance
-    count = work = np.int64(0)
-    _set_radii(lists, node, scratch.radii)
-    for into in range(begin[2 * node + 1], end[2 * node + 1]):
-        first_out = begin[2 * node] + (into - begin[2 * node + 1] + 1 if symmetric else 0)
-        reached, scanned = _search(lists, node, into, first_out, scratch)
-        work += scanned
-        for out in range(first_out, end[2 * node]):
-            if distance[others[out]] > (lists.lengths[into] + lists.lengths[out]) * TIE:
-                scratch.needed[count, 0], scratch.needed[count, 1] = into, out
-                count += 1
-        for place in range(reached):
-            distance[scratch.reached[place]] = np.inf
-    return count, work
+    reached, items = np.empty((2, MAX_REACHED + len(picked)), np.int64)
+    keys, radii = np.empty((2, len(items)))
+    scratch = _Scratch(np.full(len(picked), np.inf), reached, keys, items, radii)
+    found, counts = np.empty((2, room), np.int64), np.zeros(len(nodes), np.int64)
+    work = _find_each(graph, picked, stride, nodes, scratch, found, counts)
+    return Shortcuts(*found[:, : counts.sum()].copy()), counts, work
+
+
+@kernel
+def _find_each(
+    graph: Remainder,
+    picked: Bools,
+    stride: int,
+    nodes: Ints,
+    scratch: _Scratch,
+    found: Ints,
+    counts: Ints,
+) -> int:
+    """A witness is another way between a node's neighbours that is no longer."""
+    out, into, distance = graph.out, graph.into, scratch.distance
+    total = work = np.int64(0)
+    for index in range(len(nodes)):
+        node = nodes[index]
+        _set_radii(out, into, node, scratch.radii)
+        for arrival in range(into.first[node] + (stride - 1) // 2, into.first[node + 1], stride):
+            begin = arrival + 1 if graph.symmetric else out.first[node]
+            source, before = into.others[arrival], into.lengths[arrival]
+            reached, scanned = _search(out, picked, node, source, before, begin, scratch)
+            work += scanned
+            for arc in range(begin, out.first[node + 1]):
+                if distance[out.others[arc]] > (before + out.lengths[arc]) * TIE:
+                    found[0, total], found[1, total] = arrival, arc
+                    total += 1
+                    counts[index] += 1
+            for place in range(reached):
+                distance[np.uint64(scratch.reached[place])] = np.inf
+    return work
 
 
 @subkernel
-def _set_radii(lists: Lists, node: int, radii: Floats) -> None:
+def _set_radii(out: Arcs, into: Arcs, node: int, radii: Floats) -> None:
     """How far past the node the last step of a witness can start, for its arcs from the k-th on.
 
     That step is at least as long as the shortest other arc into the same head.
     """
-    radius = -np.inf
-    for out in range(lists.end[2 * node] - 1, lists.begin[2 * node] - 1, -1):
-        into_head = 2 * lists.others[out] + 1
-        shortest = lists.end[into_head] - 1
-        if lists.others[shortest] == node:
+    radius, arc = -np.inf, out.first[node + 1]
+    while arc > out.first[node]:
+        arc -= 1
+        head = out.others[arc]
+        shortest = into.first[head + 1] - 1
+        if into.others[shortest] == node:
             shortest -= 1
-        if shortest >= lists.begin[into_head]:
-            radius = max(radius, lists.lengths[out] * TIE - lists.lengths[shortest])
-        radii[out - lists.begin[2 * node]] = radius
+        if shortest >= into.first[head]:
+            reach = out.lengths[arc] * TIE - into.lengths[shortest]
+            radius = reach if reach > radius else radius
+        radii[arc - out.first[node]] = radius
 
 
 @subkernel
-def _search(lists: Lists, node: int, into: int, out: int, scratch: Scratch) -> tuple[int, int]:
-    """Search from the tail of arc `into`, around `node`, for the heads of its arcs from `out` on.
+def _search(
+    out: Arcs, picked: Bools, node: int, source: int, before: float, arc: int, scratch: _Scratch
+) -> tuple[int, int]:
+    """Search from `source`, which is `before` ahead of `node`, for the heads from its `arc` on.
 
     Those are sorted longest first, so the first one with no witness yet bounds the search.
-    Return how many entries `reached` has, and how many arcs were scanned.
+    Two picked nodes must not each rely on the other, so a tie by way of an earlier one is no
+    witness. Return how many entries `reached` has, and how many arcs were scanned.
     """
-    others, lengths = lists.others, lists.lengths
-    distance, keys, items = scratch.distance, scratch.keys, scratch.items
-    distance[node], scratch.reached[0] = -1.0, node
-    distance[others[into]], scratch.reached[1] = 0.0, others[into]
-    keys[0], items[0] = 0.0, others[into]
-    size, reached, scanned = np.int64(1), np.int64(2), np.int64(0)
-    while size > 0 and out < lists.end[2 * node] and reached < MAX_REACHED:
-        key, nearest, bound = keys[0], items[0], (lengths[into] + lengths[out]) * TIE
-        if distance[others[out]] <= bound:
-            out += 1
+    first, others, lengths, _ = out
+    distance, reached, keys, items, radii = scratch
+    distance[node], reached[0] = -1.0, node
+    distance[source], reached[1] = 0.0, source
+    keys[0], items[0] = 0.0, source
+    size, count, scanned = np.int64(1), np.uint64(2), np.int64(0)
+    while size > 0 and arc < first[node + 1] and count < MAX_REACHED:
+        key, nearest, bound = keys[0], items[0], (before + lengths[arc]) * TIE
+        if distance[others[arc]] <= bound:
+            arc += 1
             continue
-        radius = lengths[into] * TIE + scratch.radii[out - lists.begin[2 * node]]
+        radius = before * TIE + radii[arc - first[node]]
         if key > radius:
             break
         size = pop(keys, items, size)
         if key > distance[nearest]:
             continue
-        scanned += lists.end[2 * nearest] - lists.begin[2 * nearest]
-        for arc in range(np.uint64(lists.begin[2 * nearest]), np.uint64(lists.end[2 * nearest])):
-            other, length = np.uint64(others[arc]), key + lengths[arc]
-            if (length < distance[other]) & (length <= bound):
-                distance[other], scratch.reached[reached] = length, other
-                reached += 1
+        if picked[nearest] & (nearest < node):
+            key += bound * MARGIN + TINY
+        for step in range(first[nearest + 1] - 1, first[nearest] - 1, -1):
+            other, length = np.uint64(others[np.uint64(step)]), key + lengths[np.uint64(step)]
+            scanned += 1
+            if length > bound:
+                break
+            if length < distance[other]:
+                distance[other], reached[count] = length, other
+                count += np.uint64(1)
                 if length <= radius:
-                    size = push(keys, items, size, length, others[arc])
-    return reached, scanned
+                    size = push(keys, items, size, length, np.int64(other))
+    return np.int64(count), scanned

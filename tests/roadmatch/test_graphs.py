@@ -26,13 +26,18 @@ def random_graph(rng, kind):
     ends = rng.integers(junctions, size=(rng.integers(1, 8), 2)).tolist()
     scales = [[0, 1, 2, 3], [0.1, 0.7], [1e-9, 3e-9, 1, 1e9]][rng.integers(3)]
     for start, end in [*ends, [next(fresh)] * 2]:
-        nodes, back = [start, *itertools.islice(fresh, rng.integers(5)), end], rng.choice([0, 0.8, 1])
+        nodes, back = (
+            [start, *itertools.islice(fresh, rng.integers(5)), end],
+            rng.choice([0, 0.8, 1]),
+        )
         for u, v in itertools.pairwise(nodes):
             graph.add_edge(u, v, length=(length := rng.choice(scales)))
             if graph.is_directed() and rng.random() < back:
                 graph.add_edge(v, u, length=length if rng.random() < 0.9 else 5)
     naming = NAMINGS[rng.integers(len(NAMINGS))]
-    return nx.relabel_nodes(graph, dict(zip(graph, map(naming, rng.permutation(len(graph)).tolist()), strict=True)))
+    return nx.relabel_nodes(
+        graph, dict(zip(graph, map(naming, rng.permutation(len(graph)).tolist()), strict=True))
+    )
 
 
 def node_matrix(graph, sources, targets):
@@ -156,7 +161,9 @@ def test_errors_speak_in_labels():
 
 
 def test_importing_roadmatch_loads_no_heavy_neighbour():
-    code = "import sys, roadmatch; print({'networkx', 'scp', 'matplotlib', 'typer'} & {*sys.modules})"
+    code = (
+        "import sys, roadmatch; print({'networkx', 'scp', 'matplotlib', 'typer'} & {*sys.modules})"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

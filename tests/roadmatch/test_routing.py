@@ -4,10 +4,12 @@ import pytest
 from roadmatch import InfeasibleError, InputError, Points, Roadmap
 from roadmatch.routing import (
     contraction,
+    core,
     dispatch,
     distance_matrix,
     distances,
     hierarchy,
+    lanes,
     shortest_path,
     shortest_paths,
     table,
@@ -16,7 +18,7 @@ from roadmatch.routing import (
 from tests.truth import random_points, random_roadmap, true_matrix
 
 
-@pytest.fixture(params=["table", "dijkstra", "hierarchy", "sweep", "mixed", "too dense"])
+@pytest.fixture(params=["table", "dijkstra", "hierarchy", "small core", "mixed", "too dense"])
 def technique(request, monkeypatch):
     """Force one technique on networks of any size."""
     if request.param != "table":
@@ -26,7 +28,14 @@ def technique(request, monkeypatch):
         monkeypatch.setattr(dispatch, "BUDGET_PER_NODE", 0)
         monkeypatch.setattr(dispatch, "BUDGET_PER_SEARCH", 12 if request.param == "mixed" else 0)
         monkeypatch.setattr(dispatch, "MIN_CHUNK", 20)
-        monkeypatch.setattr(hierarchy, "SWEEP_ALL", 100 if request.param == "sweep" else 1)
+        monkeypatch.setattr(hierarchy, "SWEEP_ALL", 1)
+    if request.param == "small core":
+        monkeypatch.setattr(core, "MAX_SIZE", 3)
+        monkeypatch.setattr(lanes, "WIDTH", 4)
+        monkeypatch.setattr(contraction, "SAMPLE", 1)
+        monkeypatch.setattr(hierarchy, "SWEEP_ALL", 100)
+    if request.param == "dijkstra":
+        monkeypatch.setattr(core, "MAX_SIZE", 0)
     if request.param == "too dense":
         monkeypatch.setattr(contraction, "MAX_WORK_PER_ROAD", -1)
 
