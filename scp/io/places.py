@@ -163,14 +163,14 @@ class Stops:
     def _unknown(self, noun: str, names: Names, ids: Ids) -> Explain:
         def explain(rows: Ints) -> list[str]:
             alike = {_loose(name): name for name in ids} if len(ids) < 200_000 else {}
-            causes = []
-            for text in names.texts(rows):
+            texts, causes = names.texts(rows), {}
+            for text in set(texts):
                 near = alike.get(_loose(text), text)
                 cause = "is not in the network" + ", or has no road" * (noun == "node")
                 hint = f"; did you mean {quote(near)}?" if near != text else ""
                 cause = f"{quote(text)} {cause}{hint}" if text else "is empty"
-                causes.append(f"the {self._name} {noun} {cause}")
-            return causes
+                causes[text] = f"the {self._name} {noun} {cause}"
+            return [causes[text] for text in texts]
 
         return explain
 

@@ -11,7 +11,9 @@ def quote(text: str, limit: int = 60) -> str:
     "Töölö\u001b"
     """
     text = text if len(text) <= limit else text[: limit - 1] + "…"
-    return '"' + "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text) + '"'
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() else json.dumps(c)[1:-1] for c in text)
+    return f'"{text}"'
 
 
 def nearest(word: str, choices: Iterable[str], likeness: float = 0.75) -> str | None:
