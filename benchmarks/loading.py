@@ -15,7 +15,7 @@ from scp.scenario import Demands
 
 def _write_trips(setup: Setup, rows: int, path: Path, *, coordinates: bool) -> None:
     network = setup.network
-    columns = {"id": np.arange(1, rows + 1)}
+    columns: dict[str, object] = {"id": np.arange(1, rows + 1)}
     for seed, end in enumerate(("pickup", "delivery")):
         points = uniform_points(network.roadmap, rows, seed)
         if coordinates:
