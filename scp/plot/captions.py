@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from scp.errors import first_few
+from scp.io.wording import counted
 from scp.plot.layout import Layout
 from scp.result import Plan
 from scp.scenario import Scenario
@@ -21,15 +22,6 @@ def plain(text: str, limit: int = 200) -> str:
     """
     text = _UNPRINTABLE.sub(" ", text[: limit + 1])
     return text if len(text) <= limit else text[: limit - 1] + "…"
-
-
-def counted(number: int, noun: str) -> str:
-    """A number with its noun.
-
-    >>> counted(1, "load"), counted(2500, "load")
-    ('1 load', '2,500 loads')
-    """
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _in_one_unit(lengths: Sequence[float], unit: str) -> tuple[list[float], str]:

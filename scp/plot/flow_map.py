@@ -7,8 +7,9 @@ from matplotlib.lines import Line2D
 
 from roadmatch.arrays import Floats
 from scp.geometry import line_lengths
+from scp.io.wording import counted
 from scp.plot import palette
-from scp.plot.captions import counted, widening
+from scp.plot.captions import widening
 from scp.plot.flows import Flows, band_scales, round_number
 from scp.plot.sheet import Sheet
 from scp.plot.stops import Entries

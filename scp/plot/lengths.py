@@ -5,8 +5,9 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
+from scp.io.wording import counted
 from scp.plot import palette
-from scp.plot.captions import alike, counted, plain
+from scp.plot.captions import alike, plain
 from scp.plot.scene import Scene
 from scp.plot.sheet import LITERAL, new_axes, points_of
 from scp.result import Plan
@@ -76,7 +77,7 @@ def _table(ax: Axes, scene: Scene) -> None:
     ax.barh(ys, loaded, 0.55, left, color=scene.colours, linewidth=0)
     ax.barh(ys, scene.route_empty * scale, 0.55, left + loaded, color=scene.colours, alpha=0.35)
     write(ax, left, 0, "loaded, then empty (pale)", color=palette.MUTED)
-    ax.axhline(0.5, color=palette.ROAD, linewidth=0.8)
+    ax.axhline(0.42, color=palette.ROAD, linewidth=0.8)
     ax.set(xlim=(0, max(width, left + 20)), ylim=(len(rows) - 0.3, -0.6))
 
 

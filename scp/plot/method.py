@@ -11,9 +11,10 @@ from roadmatch.arrays import Floats, Ints
 from roadmatch.points import concatenate
 from roadmatch.routing import distances, shortest_paths
 from scp.errors import InputError
+from scp.io.wording import counted
 from scp.legs import Legs
 from scp.plot import palette
-from scp.plot.captions import alike, counted, left_out
+from scp.plot.captions import alike, left_out
 from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
 from scp.plot.frame import Frame, frame_around
 from scp.plot.leg_lines import draw_legs, lane_lines, leg_key, line_width
@@ -86,6 +87,7 @@ def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
 def _match(scene: Scene) -> _Matching:
     """The least-cost matching of the loads that the plan serves."""
     from scp.solve.planner import stages
+    from scp.solve.reach import levels
 
     scenario = scene.scenario
     if not scene.plan.demands:
@@ -96,6 +98,11 @@ def _match(scene: Scene) -> _Matching:
     served = Demands(
         demands.ids.subset(kept), demands.pickups[kept], demands.deliveries[kept], counts[kept]
     )
+    if levels(scenario.network.roadmap, concatenate(served.pickups, served.deliveries)).any():
+        raise InputError(
+            "the method view shows the cycles of a closed tour, but these roads allow none: "
+            "not all stops can reach each other; choose another view"
+        )
     demand, successor, cycle = stages(Scenario(scenario.network, served))
     pickups, deliveries = served.pickups[demand], served.deliveries[demand]
     legs = Legs(

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats
 from scp.geometry import take_lines
+from scp.io.wording import counted
 from scp.plot import captions, palette
 from scp.plot.flows import band_scales
 from scp.plot.frame import Frame, frame_around, turned
@@ -98,7 +99,7 @@ def _skipped(plan: Plan) -> dict[str, Any] | None:
     if not plan.skipped:
         return None
     listed = plan.skipped[:LISTED_SKIPS]
-    rows = [f"{e.demand} ({captions.counted(e.count, 'load')}): {e.reason}" for e in listed]
+    rows = [f"{e.demand} ({counted(e.count, 'load')}): {e.reason}" for e in listed]
     if more := len(plan.skipped) - len(listed):
         rows.append(f"and {more:,} more, which the plan file lists")
     return {"title": captions.left_out(plan), "rows": rows}

@@ -13,8 +13,9 @@ from roadmatch.points import concatenate
 from roadmatch.routing import Paths, distances, shortest_paths
 from scp.errors import InputError
 from scp.geometry import owners, positions, take_lines, trace
+from scp.io.wording import counted
 from scp.legs import Legs, route_legs, vehicles_by_id
-from scp.plot.captions import aligned, counted
+from scp.plot.captions import aligned
 from scp.plot.flows import Flows, Stretches
 from scp.plot.layout import layout_of
 from scp.plot.palette import distinct_colours

@@ -148,3 +148,12 @@ def test_swapped_arguments_and_too_many_legs_are_refused(large, tmp_path):
         save(*large[::-1], tmp_path / "tour.png")
     with pytest.raises(scp.InputError, match="too many to draw leg by leg"):
         save(*large, tmp_path / "tour.png", view="legs")
+
+
+def test_the_method_view_needs_roads_that_allow_a_closed_tour(planned, street, tmp_path):
+    street["network"]["roads"][0]["oneway"] = True
+    scenario, plan = planned({**street, "vehicles": [{"id": "truck"}]})
+    with pytest.raises(scp.InputError, match="these roads allow none"):
+        save(scenario, plan, tmp_path / "tour.svg", view="method")
+    save(scenario, plan, tmp_path / "tour.svg")
+    assert "sand → bricks" in svg_comments(tmp_path / "tour.svg")
