@@ -10,6 +10,7 @@ from roadmatch.graphs import with_node_points
 from roadmatch.jit import kernel, subkernel
 from roadmatch.points import Points, points_at
 from roadmatch.roadmap import Roadmap
+from roadmatch.routing.arcs import ZERO
 
 MAX_SPREAD = 2.0**16
 """A road ends before an edge this much shorter than the road so far, which an offset would blur."""
@@ -50,7 +51,7 @@ def contract_chains(edges: Links, node_count: int) -> tuple[Roadmap, Points]:
     junction[edges.tails[valves]] = junction[edges.heads[valves]] = True
     road, offset = np.zeros(node_count, np.int64), np.zeros(node_count)
     progress = Progress(junction, road, offset, np.zeros(len(valves), np.bool_))
-    roads = Links(*map(np.empty_like, edges))
+    roads = Links._make(np.empty_like(column) for column in edges)
     count = _follow_all(graph, edges, progress, roads)
     number, junctions = np.cumsum(junction) - 1, np.flatnonzero(junction)
     tails, heads = number[roads.tails[:count]], number[roads.heads[:count]]
@@ -65,7 +66,7 @@ def contract_chains(edges: Links, node_count: int) -> tuple[Roadmap, Points]:
 @kernel
 def _follow_all(graph: Graph, edges: Links, progress: Progress, roads: Links) -> int:
     """Follow the chains from the junctions, and count the roads. What then remains is cycles."""
-    count = np.int64(0)
+    count = ZERO
     for cycles in range(2):
         for node in range(len(progress.junction)):
             if cycles or progress.junction[node]:

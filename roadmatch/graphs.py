@@ -56,7 +56,8 @@ class Edges:
             return np.ones(len(self.data))
         values: Iterable[Any] = map(itemgetter(weight), self.data)
         if callable(weight):
-            values = [weight(*e[:2], data) for e, data in zip(self.labels, self.data, strict=True)]
+            edges = zip(self.labels, self.data, strict=True)
+            values = [weight(label[0], label[1], data) for label, data in edges]
         try:
             lengths = np.fromiter(values, np.float64, len(self.data))  # This reads texts too.
             if ((lengths >= 0) & (lengths <= MAX_LENGTH)).all():

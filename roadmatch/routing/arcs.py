@@ -1,11 +1,14 @@
 """The roads as a directed graph."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.roadmap import Roadmap
+
+ZERO = cast(int, np.int64(0))
+"""Starts a counter that a kernel passes on. A literal 0 would compile the callee twice."""
 
 
 class Arcs(NamedTuple):

@@ -14,7 +14,7 @@ from roadmatch.roadmap import Roadmap
 from roadmatch.routing.arcs import Arcs, ranges
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.remainder import Added, shrink, whole_graph
-from roadmatch.routing.witness import Remainder, Shortcuts, find_shortcuts
+from roadmatch.routing.witness import Shortcuts, find_shortcuts
 from roadmatch.threads import map_threads
 
 MAX_PAIRS = 2**18  # A node with more pairs of an arc in and an arc out cannot be removed.
@@ -128,7 +128,8 @@ class _Contraction:
             hops = self.hops[arcs.ids[ranges(arcs.first[tried], sizes)]]
             arcs_lost, hops_lost = arcs_lost + sizes, hops_lost + _sums(hops, sizes)
         hops = self.hops[into.ids[shortcuts.into]] + self.hops[out.ids[shortcuts.out]]
-        return counts / arcs_lost + _sums(hops, counts) / hops_lost
+        growth: Floats = counts / arcs_lost + _sums(hops, counts) / hops_lost
+        return growth
 
     def _remove(self, goes: Bools, shortcuts: Shortcuts) -> None:
         gone, stays = np.flatnonzero(goes), ~goes

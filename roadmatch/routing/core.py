@@ -13,7 +13,7 @@ from roadmatch.heap import pop, push
 from roadmatch.jit import kernel, subkernel
 from roadmatch.roadmap import Roadmap
 from roadmatch.routing import lanes
-from roadmatch.routing.arcs import Arcs
+from roadmatch.routing.arcs import ZERO, Arcs
 from roadmatch.routing.contraction import Hierarchy, contract
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.hierarchy import from_above
@@ -145,7 +145,7 @@ def _climb(
     A node is pruned if a higher node gives a shorter way to it. A pruned gate counts as below.
     """
     distance, below, gates, keys, items = climb
-    size = count = gate_count = np.int64(0)
+    size = count = gate_count = ZERO
     for side in range(2):
         node, cost = ends.nodes[leg, side], ends.costs[leg, side]
         if cost < distance[node]:
@@ -170,7 +170,7 @@ def _climb(
             elif known == np.inf:
                 size = push(keys, items, size, -float(other), other)
     if gate_count > FEW_GATES:
-        kept = np.int64(0)
+        kept = ZERO
         for place in range(gate_count):
             node = gates[place]
             if from_above(opposite, node, distance) < distance[node]:

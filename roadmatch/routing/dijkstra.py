@@ -7,7 +7,7 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints
 from roadmatch.heap import pop, push
 from roadmatch.jit import kernel, subkernel
-from roadmatch.routing.arcs import Arcs
+from roadmatch.routing.arcs import ZERO, Arcs
 from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree
 
 
@@ -39,7 +39,7 @@ def _search_each(
     tree: Tree,
     frontier: Frontier,
 ) -> int:
-    used = np.int64(0)
+    used = ZERO
     for index in range(len(chosen)):
         reached = _search(arcs, limit, searches, chosen[index], tree, frontier)
         if reached <= limit:
@@ -58,7 +58,7 @@ def _search(
     """
     starts, targets, distance = searches.starts, searches.targets, tree.distance
     keys, items = frontier.keys, frontier.items
-    size = reached = np.int64(0)
+    size = reached = ZERO
     for side in range(2):
         node, cost = starts.nodes[search, side], starts.costs[search, side]
         if cost < distance[node]:

@@ -28,7 +28,7 @@ MAX_CHUNKS = 8  # Each has arrays the size of the network.
 
 
 class Solved(NamedTuple):
-    """For each chunk the slots with paths and their trail; and the searches left for a hierarchy."""
+    """Each chunk's slots with paths and their trail; and the searches left for a hierarchy."""
 
     trails: list[tuple[Ints, Trail]]
     pending: Ints

@@ -11,7 +11,7 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.heap import pop, push
 from roadmatch.jit import kernel, subkernel
-from roadmatch.routing.arcs import Arcs
+from roadmatch.routing.arcs import ZERO, Arcs
 from roadmatch.routing.contraction import Hierarchy
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree
@@ -59,7 +59,7 @@ def _search_each(
 ) -> int:
     """Select the nodes above the targets, unless they are the last search's; climb; and sweep."""
     (up, down), (forward, backward), distance = graph, climbs, tree.distance
-    used = selected = begin = end = np.int64(0)
+    used = selected = begin = end = ZERO
     for index in range(len(chosen)):
         search = chosen[index]
         if begin != searches.begin[search] or end != searches.end[search]:
@@ -89,7 +89,7 @@ def _climb(
     path then climbs through it.
     """
     distance, keys, items = tree.distance, climb.keys, climb.items
-    size = reached = kept = np.int64(0)
+    size = reached = kept = ZERO
     for place in range(2 * begin, 2 * end):
         node, cost = ends.nodes[place >> 1, place & 1], ends.costs[place >> 1, place & 1]
         if cost < distance[node]:

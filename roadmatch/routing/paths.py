@@ -18,7 +18,7 @@ from roadmatch.routing.searches import Walks
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """A way along the roads. Its piece k runs on `roads[k]` from offset `starts[k]` to `ends[k]`."""
+    """A way along the roads. Piece k runs on `roads[k]` from offset `starts[k]` to `ends[k]`."""
 
     length: float
     roads: Ints

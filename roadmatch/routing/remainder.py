@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
 from roadmatch.jit import kernel
 from roadmatch.roadmap import Roadmap
-from roadmatch.routing.arcs import Arcs, arcs_out
+from roadmatch.routing.arcs import ZERO, Arcs, arcs_out
 from roadmatch.routing.witness import Remainder
 from roadmatch.threads import map_threads
 
@@ -61,7 +61,8 @@ def shrink(graph: Remainder, stays: Bools, added: Added) -> tuple[Remainder, int
         others, ids = np.empty((2, room), np.int64)
         new = Arcs(np.zeros(size + 1, np.int64), others, np.empty(room), ids)
         work = _merge(*job, number, np.full(len(stays) + len(added.ids), -1), new)
-        return Arcs(new.first, *(column[: new.first[-1]] for column in new[1:])), work + room
+        end = new.first[-1]
+        return Arcs(new.first, others[:end], new.lengths[:end], ids[:end]), work + room
 
     jobs = [(graph.out, added), (graph.into, added.turned())][: 1 if graph.symmetric else 2]
     done = map_threads(merged, jobs) if len(graph.out.ids) > THREAD_ARCS else [*map(merged, jobs)]
@@ -84,7 +85,7 @@ def _merge(old: Arcs, added: Added, number: Ints, chain: Ints, new: Arcs) -> int
     nodes, (first, others, lengths, ids) = len(number), new
     for arc in range(len(added.ids)):
         chain[nodes + arc], chain[added.owners[arc]] = chain[added.owners[arc]], arc
-    end = work = np.int64(0)
+    end = work = ZERO
     for node in range(nodes):
         if number[node] < 0:
             continue

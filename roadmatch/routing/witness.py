@@ -7,7 +7,7 @@ import numpy as np
 from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.heap import pop, push
 from roadmatch.jit import kernel, subkernel
-from roadmatch.routing.arcs import Arcs
+from roadmatch.routing.arcs import ZERO, Arcs
 
 MAX_REACHED = 4096  # A search that stops early may add a needless shortcut, never a wrong one.
 TIE = 1 + 2.0**-50  # Equal ways, summed in another order, differ by this much.
@@ -72,7 +72,7 @@ def _find_each(
 ) -> int:
     """A witness is another way between a node's neighbours that is no longer."""
     out, into, distance = graph.out, graph.into, scratch.distance
-    total = work = np.int64(0)
+    total = work = ZERO
     for index in range(len(nodes)):
         node = nodes[index]
         _set_radii(out, into, node, scratch.radii)
@@ -125,7 +125,7 @@ def _search(
     distance[node], reached[0] = -1.0, node
     distance[source], reached[1] = 0.0, source
     keys[0], items[0] = 0.0, source
-    size, count, scanned = np.int64(1), np.uint64(2), np.int64(0)
+    size, count, scanned = ZERO + 1, ZERO + 2, ZERO
     while size > 0 and arc < first[node + 1] and count < MAX_REACHED:
         key, nearest, bound = keys[0], items[0], (before + lengths[arc]) * TIE
         if distance[others[arc]] <= bound:
@@ -145,8 +145,8 @@ def _search(
             if length > bound:
                 break
             if length < distance[other]:
-                distance[other], reached[count] = length, other
-                count += np.uint64(1)
+                distance[other], reached[np.uint64(count)] = length, other
+                count += 1
                 if length <= radius:
-                    size = push(keys, items, size, length, np.int64(other))
-    return np.int64(count), scanned
+                    size = push(keys, items, size, length, others[step])
+    return count, scanned
