@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Ints, group_starts
+from roadmatch.arrays import Ints, group_starts, stable_order
 from roadmatch.roadmap import Roadmap
 
 
@@ -32,7 +32,7 @@ def by_arc(along: Ints, against: Ints) -> Ints:
 def build_graph(tails: Ints, heads: Ints, node_count: int) -> Graph:
     """Group the arcs by the node that they leave."""
     origins = by_arc(tails, heads)
-    arcs = np.sort((origins << 32) + np.arange(len(origins))) & 0xFFFFFFFF
+    arcs = stable_order(origins)
     first = group_starts(np.bincount(origins, minlength=node_count))
     return Graph(tails.copy(), heads.copy(), first, arcs, origins[arcs ^ 1])
 

@@ -63,3 +63,8 @@ def group_starts(sizes: Ints | Bools) -> Ints:
     starts = np.zeros(len(sizes) + 1, np.int64)
     np.cumsum(sizes, out=starts[1:])
     return starts
+
+
+def stable_order(groups: Ints) -> Ints:
+    """A stable `argsort` of numbers below 2**31. Sorting them packed is several times as fast."""
+    return np.sort((groups << 32) + np.arange(len(groups))) & 0xFFFFFFFF

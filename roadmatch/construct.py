@@ -126,7 +126,8 @@ def shipments(solution: Solution, pairing: Pairing) -> tuple[Ints, Ints, Ints]:
     total = int(pairing.size.sum())
     inner = target_ends[target_ends < total]
     pulled_back = inner - shift[range_at(pairing.target, by_target, inner)]
-    breaks = np.unique(np.concatenate([source_ends, pulled_back, pairing.source, [total]]))
+    breaks = np.sort(np.concatenate([source_ends, pulled_back, pairing.source, [total]]))
+    breaks = breaks[np.diff(breaks, prepend=-1) > 0]
     starts = breaks[:-1]
     arrivals = starts + shift[range_at(pairing.source, by_source, starts)]
     point, count = solution.layout.point, solution.layout.source_count

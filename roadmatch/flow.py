@@ -40,8 +40,8 @@ def solve_flow(problem: FlowProblem, graph: Graph, grain: int = 1, bulk: int = 0
     """
     start = _cheapest_flow(problem)
     supply = problem.supply.copy()
-    np.subtract.at(supply, problem.tails, start)
-    np.add.at(supply, problem.heads, start)
+    np.subtract.at(supply, graph.tails, start)
+    np.add.at(supply, graph.heads, start)
     steps = list(_steps(max(float(np.abs(supply).mean()), bulk), grain))
 
     steepest, used = np.empty((2, len(start)))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch.adjacency import build_graph
-from roadmatch.arrays import Bools, Ints, group_starts
+from roadmatch.arrays import Bools, Ints, group_starts, stable_order
 from roadmatch.cut import Cut, cut_at
 from roadmatch.errors import InfeasibleError
 from roadmatch.flow import Flow, solve_flow
@@ -93,7 +93,7 @@ def _on_nodes(cut: Cut, source_count: int) -> Layout:
     sizes = np.bincount(
         roadmap.road_count + cut.node, minlength=roadmap.road_count + roadmap.node_count
     )
-    point = np.argsort(cut.node, kind="stable")
+    point = stable_order(cut.node)
     return Layout(group_starts(sizes), point, np.zeros(len(point)), source_count)
 
 
@@ -121,22 +121,24 @@ def _solve_with_spare(
     # One link for the sources on a node, and one for its targets.
     points = np.flatnonzero(optional)
     kinds = 2 * cut.node[points] + (amounts[points] < 0)
-    order = np.argsort(kinds, kind="stable")
+    order = stable_order(kinds)
     points, sizes = points[order], np.abs(amounts[points[order]])
     kinds, opens, link = np.unique(kinds[order], return_index=True, return_inverse=True)
     node, feeds, count = kinds // 2, kinds % 2 == 0, len(kinds)
     spare = cut.roadmap.node_count
     uppers = [np.zeros(count, np.int64), np.add.reduceat(sizes, opens), np.full(count, UNBOUNDED)]
     problem = FlowProblem(
-        np.concatenate([roads.tails, np.where(feeds, spare, node)]),
-        np.concatenate([roads.heads, np.where(feeds, node, spare)]),
         np.concatenate([roads.first, roads.first[-1] + 3 * np.arange(1, count + 1)]),
         np.concatenate([roads.upper, np.column_stack(uppers).ravel()]),
         np.concatenate([roads.slope, np.tile([-np.inf, -float(free_roads), np.inf], count)]),
         np.append(roads.supply, -roads.supply.sum()),
         spare,
     )
-    graph = build_graph(problem.tails, problem.heads, spare + 1)
+    graph = build_graph(
+        np.concatenate([cut.roadmap.tails, np.where(feeds, spare, node)]),
+        np.concatenate([cut.roadmap.heads, np.where(feeds, node, spare)]),
+        spare + 1,
+    )
     bulk = int(np.count_nonzero(~optional)) // _FIRST_UNITS
     solved = solve_flow(problem, graph, typical_amount(amounts), bulk)
     if solved is None:
@@ -145,5 +147,5 @@ def _solve_with_spare(
     ends = np.cumsum(sizes)
     reached = ends - (ends - sizes)[opens][link]
     left = np.zeros(len(amounts), np.int64)
-    left[points] = (reached - solved.flow[len(roads.tails) :][link]).clip(0, sizes)
-    return _Spared(Flow(solved.flow[: len(roads.tails)], solved.potential[:spare]), left)
+    left[points] = (reached - solved.flow[cut.roadmap.road_count :][link]).clip(0, sizes)
+    return _Spared(Flow(solved.flow[: cut.roadmap.road_count], solved.potential[:spare]), left)

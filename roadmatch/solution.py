@@ -9,6 +9,7 @@ from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.flow import Flow, solve_flow
 from roadmatch.jit import kernel
 from roadmatch.layout import Layout
+from roadmatch.locality import renumbered
 from roadmatch.roadmap import Roadmap
 from roadmatch.transcribe import (
     Levels,
@@ -44,8 +45,14 @@ def solve(roadmap: Roadmap, layout: Layout, amounts: Ints | None = None) -> Solu
         levels, grain = unit_levels(roadmap, layout), 1
     else:
         levels, grain = weighted_levels(roadmap, layout, amounts), typical_amount(amounts)
-    flow = solve_flow(transcribe(roadmap, levels), graph_of(roadmap), grain)
-    return None if flow is None else settle(roadmap, layout, amounts, levels, flow)
+    problem = transcribe(roadmap, levels)
+    graph, number = renumbered(roadmap)
+    supply = np.empty_like(problem.supply)
+    supply[number] = problem.supply
+    solved = solve_flow(problem._replace(supply=supply), graph, grain)
+    if solved is None:
+        return None
+    return settle(roadmap, layout, amounts, levels, Flow(solved.flow, solved.potential[number]))
 
 
 def typical_amount(amounts: Ints) -> int:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from roadmatch.arrays import Bools, Floats, Ints, group_starts, stable_order
 from roadmatch.jit import kernel
 from roadmatch.layout import Layout
 from roadmatch.roadmap import Roadmap
@@ -31,15 +31,13 @@ class Levels(NamedTuple):
 
 
 class FlowProblem(NamedTuple):
-    """A least-cost flow with convex, piecewise linear costs.
+    """A least-cost flow with convex, piecewise linear costs, on a graph given beside it.
 
     Road r has the pieces `first[r]:first[r + 1]`. Piece p ends at the flow `upper[p]` and costs
     `slope[p]` a unit. The last ends at `UNBOUNDED`, and an infinite slope forbids a piece. At
     each node, flow out less flow in must equal `supply`.
     """
 
-    tails: Ints
-    heads: Ints
     first: Ints
     upper: Ints
     slope: Floats
@@ -80,8 +78,9 @@ def intervals(roadmap: Roadmap, layout: Layout, amounts: Ints) -> tuple[Ints, In
 def weighted_levels(roadmap: Roadmap, layout: Layout, amounts: Ints) -> Levels:
     """The levels where each point adds its own amount, given in the layout's order."""
     road, level, length = intervals(roadmap, layout, amounts)
-    order = np.lexsort((-level, road))
-    road, level = road[order], level[order]
+    order = np.argsort(-level)
+    order = order[stable_order(road[order])]
+    level = level[order]
     new = np.flatnonzero(np.diff(road, prepend=-1) | np.diff(level, prepend=0))
     first = np.searchsorted(road[new], np.arange(roadmap.road_count + 1))
     surplus = np.diff(group_starts(amounts)[layout.first])
@@ -95,7 +94,7 @@ def transcribe(roadmap: Roadmap, levels: Levels) -> FlowProblem:
     _write_pieces(levels, roadmap.lengths, roadmap.oneway, upper, slope)
     supply = levels.surplus[roadmap.road_count :].copy()
     np.add.at(supply, roadmap.heads, levels.surplus[: roadmap.road_count])
-    return FlowProblem(roadmap.tails, roadmap.heads, first, upper, slope, supply)
+    return FlowProblem(first, upper, slope, supply)
 
 
 def total_cost(levels: Levels, flow: Ints) -> float:
