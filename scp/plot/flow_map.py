@@ -54,7 +54,9 @@ def flow_keys(widths: Widths) -> tuple[Entries, str]:
     for (name, colour), per_trip, most in zip(kinds, widths[:2], widths.most, strict=True):
         if most > 0:
             large = round_number(max(min(most, 12 / per_trip), 1))
-            for trips in dict.fromkeys([int(round_number(max(large / 5, 1))), int(large)]):
+            small = round_number(max(large / 5, 1))
+            small = small if small * per_trip >= 0.3 else large  # A finer line would not be seen.
+            for trips in dict.fromkeys([int(small), int(large)]):
                 width = min(trips * per_trip, 22)
                 key = Line2D([], [], color=colour, linewidth=width, solid_capstyle="butt")
                 entries.append((key, counted(trips, f"{name} trip")))

@@ -43,7 +43,7 @@ def new_axes(count: int = 1, size: tuple[float, float] = (9, 7)) -> list[Axes]:
 def points_of(ax: Axes) -> Floats:
     """The width and height that the axes may fill, in points."""
     box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    return np.array([box.width, box.height]) * float(72 / ax.figure.dpi)
+    return np.asarray(np.array([box.width, box.height]) * 72 / ax.figure.dpi)
 
 
 def one_path(lines: Polylines) -> Path:

@@ -2,7 +2,9 @@
 
 import os
 import shutil
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 _QUIET = [
     "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
@@ -11,14 +13,14 @@ _QUIET = [
 MISSING = "no browser: put chromium on PATH, or set SCP_CHROMIUM to Chromium or Chrome"
 
 
-def find():
+def find() -> str | None:
     """The browser's path, or None."""
     names = os.environ.get("SCP_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"
     return next(filter(None, map(shutil.which, filter(None, names))), None)
 
 
 @contextmanager
-def launched():
+def launched() -> Iterator[Any]:
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
