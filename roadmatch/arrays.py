@@ -67,4 +67,5 @@ def group_starts(sizes: Ints | Bools) -> Ints:
 
 def stable_order(groups: Ints) -> Ints:
     """A stable `argsort` of numbers below 2**31. Sorting them packed is several times as fast."""
-    return np.sort((groups << 32) + np.arange(len(groups))) & 0xFFFFFFFF
+    packed: Ints = np.sort((groups << 32) + np.arange(len(groups)))
+    return packed & 0xFFFFFFFF

@@ -69,7 +69,7 @@ def solve_flow(problem: FlowProblem, graph: Graph, grain: int = 1, bulk: int = 0
 
 def _cheapest_flow(problem: FlowProblem) -> Ints:
     """The flow at which each road alone costs least. Zero potentials price it."""
-    falling = np.diff(group_starts(problem.slope < 0)[problem.first])
+    falling: Ints = np.diff(group_starts(problem.slope < 0)[problem.first])
     return problem.upper.take(problem.first[:-1] + np.maximum(falling - 1, 0))
 
 

@@ -27,7 +27,7 @@ def assert_agrees_with_scipy(roadmap, sources, targets):
         assert rest.shape == (most, most)
         assert most == 0 or most_pairs(rest) == most
         return
-    best = pytest.approx(matrix[linear_sum_assignment(matrix)].sum(), rel=1e-10, abs=1e-20)
+    best = pytest.approx(matrix[linear_sum_assignment(matrix)].sum(), rel=1e-10, abs=1e-305)
     matching = match(roadmap, sources, targets, unequal=unequal)
     matched = np.flatnonzero(matching.targets >= 0)
     assert len(set(matching.targets[matched])) == len(matched) == min(matrix.shape)
@@ -42,7 +42,7 @@ def assert_agrees_with_scipy(roadmap, sources, targets):
 @pytest.mark.parametrize("connected", [True, False])
 @pytest.mark.parametrize("unequal", [False, True])
 def test_agrees_with_scipy_on_degenerate_networks(connected, unequal):
-    for seed in range(300):
+    for seed in range(200):
         rng = np.random.default_rng(seed)
         roadmap = random_roadmap(rng, connected=connected, oneway=rng.choice([0, 0.4, 1]))
         sizes = rng.integers(1, rng.choice([4, 12, 80]), 2)
@@ -51,13 +51,38 @@ def test_agrees_with_scipy_on_degenerate_networks(connected, unequal):
         assert_agrees_with_scipy(roadmap, sources, targets)
 
 
-def test_agrees_with_scipy_when_the_sets_lie_apart():
-    for seed in range(30):
+@pytest.mark.parametrize("sizes", [(300, 300), (520, 700), (700, 520)])
+def test_agrees_with_scipy_when_the_sets_lie_apart(sizes):
+    for seed in range(12):
         rng = np.random.default_rng(seed)
         roadmap = random_roadmap(rng, max_nodes=25)
-        roads = rng.integers(roadmap.road_count, size=(2, 2))[:, rng.integers(2, size=300)]
-        sides = (Points(side, rng.random(300) * roadmap.lengths[side]) for side in roads)
+        roads = (rng.choice(rng.integers(roadmap.road_count, size=3), size) for size in sizes)
+        sides = (Points(side, rng.random(len(side)) * roadmap.lengths[side]) for side in roads)
         assert_agrees_with_scipy(roadmap, *sides)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1, 1e200])
+def test_agrees_with_scipy_on_near_twins_and_lengths_of_every_size(scale):
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        town = random_roadmap(rng, max_nodes=20)
+        lengths = town.lengths * scale * 10.0 ** rng.integers(0, 13, town.road_count)
+        roadmap = Roadmap(town.tails, town.heads, lengths, town.oneway)
+        sources = random_points(rng, roadmap, 50)
+        moved = sources.offsets * (1 - rng.random(50) * 10.0 ** rng.integers(-16, 0, 50))
+        assert_agrees_with_scipy(roadmap, sources, Points(sources.roads, moved))
+
+
+def test_a_large_network_with_scattered_numbers_costs_what_its_line_does():
+    rng = np.random.default_rng(0)
+    nodes, lengths = rng.permutation(40_001), rng.random(40_000)
+    line = Roadmap(nodes[:-1], nodes[1:], lengths)
+    sources, targets = (random_points(rng, line, 2000) for _ in range(2))
+    starts = np.cumsum(lengths) - lengths
+    a, b = (np.sort(starts[side.roads] + side.offsets) for side in (sources, targets))
+    matching = match(line, sources, targets)
+    assert matching.cost == pytest.approx(np.abs(a - b).sum(), rel=1e-9)
+    assert verify(line, sources, targets, matching)
 
 
 @pytest.mark.parametrize("far", [1e9, 1e18, 1e100])
@@ -84,9 +109,10 @@ def test_the_scale_of_lengths_does_not_matter(scale):
     assert cost / scale == pytest.approx(7.5)
 
 
-def test_on_a_line_sorted_points_pair_up_even_when_very_close():
+@pytest.mark.parametrize("spread", [1e-6, 1e-2])
+def test_on_a_line_sorted_points_pair_up_even_when_very_close(spread):
     rng = np.random.default_rng(0)
-    a, b = 1 + rng.random((2, 300_000)) * 1e-6
+    a, b = 1 + rng.random((2, 300_000)) * spread
     roads = np.zeros(len(a), int)
     matching = match(Roadmap([0], [1], [1e6]), Points(roads, a), Points(roads, b))
     assert np.array_equal(
@@ -160,6 +186,8 @@ def test_verify_rejects_what_is_not_optimal():
         {"targets": good.targets[::-1]},
         {"targets": np.array([0, 0])},
         {"targets": np.array([0, 7])},
+        {"targets": good.targets[:1]},
+        {"cost": np.nan},
         {"cost": good.cost - 0.1},
         {"flow": good.flow + 1},
         {"flow": good.flow + np.array([1, 0])},

@@ -81,3 +81,8 @@ def test_no_mass_costs_nothing():
 def test_bad_masses_are_refused(demand, message):
     with pytest.raises(InputError, match=message):
         transport(Roadmap([0], [1], [1]), Points([0], [0]), [10**12], Points([0], [1]), demand)
+
+
+def test_a_cost_beyond_floats_is_refused():
+    with pytest.raises(InputError, match="too large"):
+        transport(Roadmap([0], [1], [1e200]), Points([0], [0]), [1e200], Points([0], [1]), [1e200])
