@@ -56,7 +56,7 @@ def chains(setup: Setup) -> None:
         theirs, cost = timed(lambda s=sources, t=targets: lemon_on_graph(graph, s, t))
         np.testing.assert_allclose(found.cost, cost, rtol=1e-6)
         work = f"{count:,} pairs, {len(graph):,} nodes"
-        report(work, ours=ours, peer="LEMON", theirs=theirs, target=5)
+        report(work, ours=ours, peer="LEMON", theirs=theirs, target=None if setup.quick else 5)
 
 
 if __name__ == "__main__":

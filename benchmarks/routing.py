@@ -48,7 +48,13 @@ def grid(setup: Setup) -> None:
     )
     np.testing.assert_allclose(found[:SAMPLE], truth, rtol=1e-12)
     work, peer = f"{count:,} pairs, {side} × {side} grid", f"SciPy (scaled from {SAMPLE} starts)"
-    report(work, ours=ours, peer=peer, theirs=theirs * count / SAMPLE, target=30)
+    report(
+        work,
+        ours=ours,
+        peer=peer,
+        theirs=theirs * count / SAMPLE,
+        target=None if setup.quick else 30,
+    )
 
 
 def city(setup: Setup) -> None:
@@ -56,7 +62,9 @@ def city(setup: Setup) -> None:
     scale = 100 if setup.quick else 1
     many, side = 1_000_000 // scale, 300 if setup.quick else 3000
     a, b = _legs(setup.city, 10 * many)
-    windows = [slice(start, start + 200) for start in range(0, 20_000 // scale, 200)]
+    windows = [
+        slice(start, start + 200) for start in range(0, 1000 if setup.quick else 20_000, 200)
+    ]
     jobs = {
         **{
             f"{count:,} pairs": lambda roads, n=count: distances(roads, a[:n], b[:n])

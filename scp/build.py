@@ -93,7 +93,7 @@ def _is_number(value: object) -> bool:
 
 
 def _listed(values: Any, name: str) -> list[Any]:
-    if isinstance(values, str | bytes | Mapping) or not np.iterable(values):
+    if isinstance(values, str | bytes | set | frozenset | Mapping) or not np.iterable(values):
         raise InputError(f"{name} must be a sequence, not {type(values).__name__}")
     return list(values.tolist() if isinstance(values, np.ndarray) else values)
 
@@ -102,6 +102,8 @@ def _stops(roadmap: Roadmap, stops: Iterable[Hashable] | Points, name: str) -> P
     if isinstance(stops, Points):
         check_on(roadmap, stops, name)
         return Points(stops.roads.copy(), stops.offsets.copy())
+    if isinstance(stops, set | frozenset):
+        raise InputError(f"{name} must be a sequence, not a set, which has no order")
     return points_at(roadmap, roadmap._node_index().find(as_labels(stops, name), name))
 
 

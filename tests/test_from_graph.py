@@ -105,6 +105,7 @@ def test_a_shape_that_cannot_be_read_is_named_and_left_out(caplog):
         ({"weight": "time"}, "no attribute 'time'"),
         ({"pickups": ["a", "z"]}, r"pickups\[1\] is 'z', not a node"),
         ({"pickups": "ab"}, "pickups must be a sequence"),
+        ({"pickups": {"a", "b"}}, "no order"),
         ({"deliveries": ["a"]}, "pickups has 2 entries but deliveries has 1"),
         ({"deliveries": Points([0, 0], [1, 11])}, r"deliveries.offsets\[1\]"),
         ({"ids": [7, "7"]}, r'ids\[0\] and ids\[1\] are both "7"'),
