@@ -61,8 +61,9 @@ def shifts(setup: Setup) -> None:
             plan = scp.plan(_with_fleet(scenario, count, "total", limit), time_limit=seconds)
             used = sum(len(route.order) > 0 for route in plan.routes)
             print(
-                f"  {scenario.name}, {used} routes of at most {limit:.0f}: total {plan.length:.0f}, "
-                f"empty {plan.empty:.0f}, {plan.gap:.2%} above the bound, {len(plan.skipped)} skipped"
+                f"  {scenario.name}, {used} routes of at most {limit:.0f}: "
+                f"total {plan.length:.0f}, empty {plan.empty:.0f}, "
+                f"{plan.gap:.2%} above the bound, {len(plan.skipped)} skipped"
             )
             tasks = tasks_of(_with_fleet(scenario, 1, "total"))
             rows = np.roll(np.arange(len(tasks)), 1)  # The depot first.

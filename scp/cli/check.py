@@ -53,9 +53,9 @@ def command(
     outputs = outputs or []
     for output in outputs:
         check_output(output)
-    refuse_overwriting(outputs, source, *files)
+    refuse_overwriting(outputs, files)
     given = read_plan(files[-1], source.encoding)
-    scenario = source.load(files[0] if len(files) == 2 else None)
+    scenario = source.load(files[0] if len(files) == 2 else None, outputs)
     for output in outputs:
         check_output(output, scenario)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from scp.cli.options import ScenarioSource, refuse_overwriting, with_scenario_options
+from scp.cli.options import ScenarioSource, with_scenario_options
 
 _PAIRS_SHOWN = 10
 
@@ -39,8 +39,7 @@ def command(
     outputs = outputs or []
     for output in outputs:
         pairs_file.check_output(output)
-    refuse_overwriting(outputs, source, path)
-    scenario = source.load(path)
+    scenario = source.load(path, outputs)
     if scenario.vehicles:
         progress.note("the matching is of deliveries and pickups alone, with no vehicles")
     with progress.stage("Matching"):

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -79,28 +79,34 @@ class ScenarioSource:
         """Whether the options are a whole scenario."""
         return self.network is not None and self.demands is not None
 
-    def load(self, path: Path | None) -> "Scenario":
-        """The scenario file, if there is one, as the options change it."""
+    def load(self, path: Path | None, outputs: Sequence[Path] = ()) -> "Scenario":
+        """The scenario file, if there is one, as the options change it.
+
+        None of the files that it takes may be among `outputs`.
+        """
         import scp
+        from scp.io.text import files_read
         from scp.solve.validation import check_scenario
 
         self._check()
         if path is None and not self.names_files:
             raise InputError("give a scenario file, or both --network and --demands")
-        scenario = scp.load(
-            path,
-            network=self.network,
-            demands=self.demands,
-            weight=self.weight,
-            nodes=self.nodes,
-            crs=self.crs,
-            columns=self.columns,
-            encoding=self.encoding,
-            decimal=self.decimal,
-            sheet=self.sheet,
-            max_snap=self.max_snap,
-            skip_invalid=self.skip_invalid or None,
-        )
+        with files_read() as read:
+            scenario = scp.load(
+                path,
+                network=self.network,
+                demands=self.demands,
+                weight=self.weight,
+                nodes=self.nodes,
+                crs=self.crs,
+                columns=self.columns,
+                encoding=self.encoding,
+                decimal=self.decimal,
+                sheet=self.sheet,
+                max_snap=self.max_snap,
+                skip_invalid=self.skip_invalid or None,
+            )
+        refuse_overwriting(outputs, read)
         changes: dict[str, Any] = {
             "vehicles": self._vehicles(scenario),
             "objective": self.objective or ("longest" if self.vehicles else scenario.objective),
@@ -168,9 +174,8 @@ def with_scenario_options(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
-def refuse_overwriting(outputs: list[Path], source: ScenarioSource, *inputs: Path | None) -> None:
+def refuse_overwriting(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
     """An output must not take the place of a file that the command reads."""
-    read = [path for path in (*inputs, source.network, source.demands, source.nodes) if path]
     for output in filter(Path.exists, outputs):
-        if any(path.exists() and output.samefile(path) for path in read):
+        if any(path.exists() and output.samefile(path) for path in inputs):
             raise InputError(f"{output}: is also an input; give the output another name")

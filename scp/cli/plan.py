@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from scp.cli.options import ScenarioSource, refuse_overwriting, with_scenario_options
+from scp.cli.options import ScenarioSource, with_scenario_options
 from scp.solve.names import METHODS
 
 
@@ -64,8 +64,7 @@ def command(
         export.check_output(output)
     for output in plots:
         pictures.check_output(output)
-    refuse_overwriting(outputs, source, path)
-    scenario = source.load(path)
+    scenario = source.load(path, outputs)
     for output in outputs:
         export.check_output(output, scenario)
 

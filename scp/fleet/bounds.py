@@ -12,6 +12,7 @@ from scp.fleet.problem import Fleet
 from scp.scenario import Scenario
 from scp.solve.budget import Budget
 from scp.solve.start import Start
+from scp.solve.tasks import Tasks
 
 _SOLO_ENTRIES = 2_000_000
 _MARGIN = 1e-9  # More than the rounding in a sum of shifts.
@@ -28,27 +29,27 @@ class Relaxed(NamedTuple):
     """Whether a bound on the tours of `start` is one on the fleet's empty driving, too."""
 
 
-def relax(fleet: Fleet) -> Relaxed:
+def relax(fleet: Fleet, budget: Budget) -> Relaxed:
     """Where the number of routes is decided, match just so many vehicles. Else let them idle.
 
     By the triangle inequality, cutting a route in two never lengthens the longest, nor the total
     of open routes, and joining two routes at a depot never lengthens the total.
     """
     vehicles, first = _useful_vehicles(fleet), fleet.scenario.vehicles[0]
-    needed = 0
+    needed, match = 0, Matcher(fleet, budget)
     if fleet.share_places:
         if not fleet.balanced and (first.start or first.end):
-            needed = min(fewest_possible(fleet, fleet.limits.max()), len(vehicles))
+            needed = min(match.fewest_possible(), len(vehicles))
         if not needed or first.start == first.end:
             vehicles = vehicles[: needed or None]
-            start = _match(fleet, vehicles)
+            start = match(vehicles)
             return Relaxed(start, vehicles, objective_of(fleet, start.bound, len(vehicles)), True)
 
-    all_driving = _match(fleet, vehicles)
+    all_driving = Matcher(fleet, budget)(vehicles)
     some_idle = all_driving.reassignment
     some_idle.allow_idle(np.arange(len(vehicles)) >= needed)
     some_idle.forbid_repeats()
-    some_idle.rematch(_effort(fleet))
+    some_idle.rematch(match.effort(all_driving.tasks))
     bound = objective_of(fleet, some_idle.bound, len(vehicles))
     if fleet.balanced:
         one_less = objective_of(fleet, some_idle.bound, len(vehicles) - 1)
@@ -56,7 +57,7 @@ def relax(fleet: Fleet) -> Relaxed:
     else:
         drives = some_idle.successor[fleet.loads :] < fleet.loads
         vehicles = np.array(vehicles)[drives].tolist() or vehicles[:1]
-    return Relaxed(_match(fleet, vehicles), vehicles, bound, False)
+    return Relaxed(match(vehicles), vehicles, bound, False)
 
 
 def objective_of(fleet: Fleet, empty: float, routes: int) -> float:
@@ -79,28 +80,10 @@ def solo_bound(fleet: Fleet) -> float:
     return float(least.max(initial=0.0, where=least < np.inf))
 
 
-def fewest_possible(fleet: Fleet, limit: float) -> int:
-    """Fewer vehicles like the first cannot serve every load in shifts of at most `limit`."""
-
-    def shifts_for(empty: float) -> int:
-        return max(1, math.ceil((fleet.work.sum() + empty) / limit * (1 - _MARGIN)))
-
-    too_few, enough = shifts_for(0.0) - 1, fleet.loads
-    count = too_few + 1
-    while too_few + 1 < enough and limit < math.inf:
-        needed = shifts_for(_match(fleet, [0] * count).bound)
-        if needed > count:
-            too_few = count
-        else:
-            enough = count
-        count = min(max(needed, too_few + 1), enough - 1)
-    return too_few + 1
-
-
 def quick_bound(scenario: Scenario, loaded: Floats) -> tuple[float, float, int]:
     """The bound with no search, the matching's cost and its cycles."""
     fleet = Fleet(scenario, loaded)
-    relaxed = relax(fleet)
+    relaxed = relax(fleet, Budget(math.inf, timed=False))
     return max(relaxed.bound, solo_bound(fleet)), relaxed.start.bound, relaxed.start.cycles
 
 
@@ -115,10 +98,42 @@ def _useful_vehicles(fleet: Fleet) -> list[int]:
     return useful
 
 
-def _match(fleet: Fleet, vehicles: Sequence[int]) -> Start:
-    return Start(fleet.circuit(vehicles), _effort(fleet))
+class Matcher:
+    """Matches the loads with one choice of vehicles after another, and remembers the last."""
 
+    def __init__(self, fleet: Fleet, budget: Budget) -> None:
+        self._fleet, self._budget = fleet, budget
+        self._last: tuple[object, Start] | None = None
 
-def _effort(fleet: Fleet) -> Budget:
-    """For open ends and idle vehicles. Counted, so that `scp check` finds the same bound."""
-    return Budget(0.3 + 3e-6 * fleet.loads, timed=False)
+    def __call__(self, vehicles: Sequence[int]) -> Start:
+        chosen = (self._fleet.scenario.vehicles[index] for index in vehicles)
+        places = [(each.start, each.end) for each in chosen]
+        if self._last is None or self._last[0] != places:
+            tasks = self._fleet.circuit(vehicles)
+            self._last = places, Start(tasks, self.effort(tasks))
+        return self._last[1]
+
+    def effort(self, tasks: Tasks) -> Budget:
+        """For the searches that mend a matching. Its bound holds wherever they stop."""
+        if self._budget.timed:
+            return self._budget.part(0.2 * self._budget.left)
+        return Budget(3.0 if tasks.must_drive else 0.2 + 2e-6 * len(tasks), timed=False)
+
+    def fewest_possible(self) -> int:
+        """Fewer vehicles, with the first's places and the highest limit, cannot serve all loads."""
+        fleet, first = self._fleet, self._fleet.scenario.vehicles[0]
+        limit, has_depot = fleet.limits.max(), first.start and first.start == first.end
+
+        def shifts_for(empty: float) -> int:
+            return max(1, math.ceil((fleet.work.sum() + empty) / limit * (1 - _MARGIN)))
+
+        too_few, enough = shifts_for(0.0) - 1, fleet.loads
+        count = too_few + 1
+        while too_few + 1 < enough and limit < math.inf:
+            needed = shifts_for(self([0] * count).bound)
+            if needed <= count:
+                enough = count
+            else:  # From a depot, more routes never drive less.
+                too_few = min(needed, enough) - 1 if has_depot else count
+            count = min(max(needed, too_few + 1), enough - 1)
+        return min(too_few + 1, fleet.loads)

@@ -89,9 +89,10 @@ def _next_cut(state: State, move: Move, size: int, task: int) -> int:
         other = move.tail[cut]
         if other == task:
             return cut
-        if state.route[other] == state.route[task] and state.position[other] > state.position[task]:
-            if found < 0 or state.position[other] < state.position[move.tail[found]]:
-                found = cut
+        at = state.position[other]
+        is_later = state.route[other] == state.route[task] and at > state.position[task]
+        if is_later and (found < 0 or at < state.position[move.tail[found]]):
+            found = cut
     return found
 
 
@@ -265,9 +266,9 @@ def _try_chain(
         move.tail[size], move.head[size] = task, freed
         if left > 0 and _change(problem, state, move, size + 1, penalty) < allowance:
             return size + 1
-        if (left > 0 or size == 1) and _add_swap(problem, state, move, size + 1, left, random):
-            if _change(problem, state, move, size + 3, penalty) < allowance:
-                return size + 3
+        added = (left > 0 or size == 1) and _add_swap(problem, state, move, size + 1, left, random)
+        if added and _change(problem, state, move, size + 3, penalty) < allowance:
+            return size + 3
     return 0
 
 

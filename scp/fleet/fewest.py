@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from scp.errors import InputError
-from scp.fleet.bounds import fewest_possible
+from scp.fleet.bounds import Matcher
 from scp.fleet.planner import solve, without_unfit
 from scp.fleet.problem import Fleet
 from scp.io.limits import MAX_VEHICLES, check_count
@@ -53,7 +53,7 @@ def fewest_vehicles(
     count, outcome, at_least = 1, Outcome.idle(1), 0
     if fleet.loads:
         with run.phase("match"):
-            at_least = count = fewest_possible(fleet, fleet.limits[0])
+            at_least = count = Matcher(fleet, run.budget).fewest_possible()
         too_few, enough, whole = at_least - 1, fleet.loads + 1, run.budget
         while too_few + 1 < enough and (whole.left or enough > fleet.loads):
             run.budget = whole.part(whole.left / 2)

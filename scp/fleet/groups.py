@@ -1,7 +1,7 @@
 """Improve the routes of a group of vehicles on a matrix.
 
-A small fleet is one group. In a large one, a group is a few routes that pass one spot. Only their
-legs near that spot are cut, and each stretch between two cuts is one task.
+A small fleet is one group. In a large one, a group is a few routes that pass one spot. Only some
+of their legs are cut, and each stretch between two cuts is one task.
 """
 
 import numpy as np
@@ -12,10 +12,9 @@ from scp.fleet.routes import Routes
 from scp.solve.budget import Budget
 from scp.solve.tasks import MATRIX_LIMIT
 
-
-_GROUP_TASKS = 400
-_GROUP_ROUTES = 12
-_GROUP_SECONDS = 0.04
+_GROUP_TASKS = 500
+_GROUP_ROUTES = 20
+_GROUP_SECONDS = 0.1
 _SECONDS_FOR_LOAD = 0.01
 _SAMPLE = 2000
 _ENTRY_SECONDS = 4e-8
@@ -40,7 +39,7 @@ def improve(
         _improve_all(routes, hint, vehicles, prices, enough, rng, budget)
         return
     while budget.left and (len(routes.unserved) or routes.value > enough):
-        vehicles, stretches = _choose(routes, rng)
+        vehicles, stretches = _choose(routes, prices, rng)
         group = _Group(routes, vehicles, stretches, prices, budget)
         group.annealer.cool(0.5, rng, budget.part(_GROUP_SECONDS), lambda: False)
         group.write_back()
@@ -126,7 +125,9 @@ class _Group:
         self._routes.assign(orders)
 
 
-def _choose(routes: Routes, rng: np.random.Generator) -> tuple[list[int], list[Ints]]:
+def _choose(
+    routes: Routes, prices: tuple[Floats, Floats], rng: np.random.Generator
+) -> tuple[list[int], list[Ints]]:
     """The routes near one spot, with the shortest and an idle one; and some unserved loads."""
     fleet, unserved = routes.fleet, routes.unserved
     unserved = rng.choice(unserved, min(len(unserved), _GROUP_TASKS // 4), replace=False)
@@ -135,7 +136,8 @@ def _choose(routes: Routes, rng: np.random.Generator) -> tuple[list[int], list[I
         spot = unserved[:1]
     elif fleet.balanced and len(longest := routes.orders[routes.shifts.argmax()]):
         spot = rng.choice(longest, 1)
-    sample = np.r_[spot, rng.integers(fleet.loads, size=_SAMPLE)]
+    firsts = [order[0] for order in routes.orders[:_SAMPLE] if len(order)]
+    sample = np.r_[spot, np.array(firsts, np.int64), rng.integers(fleet.loads, size=_SAMPLE)]
     distance = np.r_[-1.0, fleet.table(spot, sample[1:])[0]]
     nearby = routes.vehicle_of[sample[np.argsort(distance, kind="stable")]]
     busy = np.array(list(map(len, routes.orders))) > 0
@@ -149,10 +151,28 @@ def _choose(routes: Routes, rng: np.random.Generator) -> tuple[list[int], list[I
         chosen[vehicle] = None
         size += len(routes.orders[vehicle])
 
-    orders = [routes.orders[vehicle] for vehicle in chosen]
+    return list(chosen), _stretches(routes, list(chosen), spot, prices, rng) + list(
+        unserved[:, None]
+    )
+
+
+def _stretches(
+    routes: Routes,
+    vehicles: list[int],
+    spot: Ints,
+    prices: tuple[Floats, Floats],
+    rng: np.random.Generator,
+) -> list[Ints]:
+    """Cut these routes near the spot, near their starts, at wasteful legs, and at random."""
+    fleet, orders = routes.fleet, [routes.orders[vehicle] for vehicle in vehicles]
     loads = np.concatenate(orders)
     is_first = np.zeros(len(loads) + 1, np.bool_)
     is_first[np.cumsum([0, *map(len, orders)])] = True
-    is_first[np.argsort(fleet.table(spot, loads)[0], kind="stable")[:_GROUP_TASKS]] = True
-    stretches = np.split(loads, np.flatnonzero(is_first))[1:-1]
-    return list(chosen), stretches + list(unserved[:, None])
+    rests = fleet.loads + np.array(vehicles[:_GROUP_ROUTES])
+    near_start = (fleet.table(rests, loads) - prices[1][loads]).min(axis=0)
+    legs = np.concatenate([routes.legs[vehicle][:-1] for vehicle in vehicles])
+    waste = legs - prices[0][np.roll(loads, 1)] - prices[1][loads]
+    for ranking in (fleet.table(spot, loads)[0], near_start, -waste, rng.random(len(loads))):
+        ranking[is_first[:-1]] = np.inf
+        is_first[np.argsort(ranking, kind="stable")[: _GROUP_TASKS // 4]] = True
+    return np.split(loads, np.flatnonzero(is_first))[1:-1]

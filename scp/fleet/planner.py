@@ -62,7 +62,7 @@ def solve(fleet: Fleet, method: str, run: Run) -> Outcome:
     """Plan a fleet in which each load fits some vehicle."""
     check_applies(method, fleet.tasks)
     with run.phase("match"):
-        relaxed = relax(fleet)
+        relaxed = relax(fleet, run.budget)
     is_tiny = method in _SEARCHING and tiny.is_tiny(fleet)
     if is_tiny:
         routes = tiny.best_routes(fleet)
@@ -75,7 +75,7 @@ def solve(fleet: Fleet, method: str, run: Run) -> Outcome:
     if left.any():
         with run.phase("match"):
             served = fleet.serving(counts - left)
-            relaxed = relax(served)
+            relaxed = relax(served, run.budget)
             bound = bound if is_tiny else max(relaxed.bound, solo_bound(served))
     empty = np.array([legs.sum() for legs in routes.legs])
     proven = is_tiny or (not left.any() and routes.value <= _met_at(routes, bound))
@@ -91,13 +91,13 @@ def _search(fleet: Fleet, relaxed: Relaxed, method: str, run: Run) -> tuple[Rout
     """The best routes found, and the best bound for plans that serve every load."""
     start, budget = relaxed.start, run.budget
     is_brief = fleet.loads > MATRIX_LIMIT and not budget.timed
-    is_one_route = len(relaxed.vehicles) == 1 or not (fleet.balanced or fleet.limits.min() < np.inf)
-    if method not in _SEARCHING:
-        tour = SOLVERS[method](start, run)
-    elif relaxed.is_decided and is_one_route and fleet.limits.max() == np.inf:
+    # Will the tour, cut where it passes the vehicles, be the plan?
+    is_free = not fleet.balanced and fleet.limits.max() == np.inf
+    is_final = relaxed.is_decided and (is_free or len(relaxed.vehicles) == 1)
+    if method not in _SEARCHING or (is_final and fleet.limits.max() == np.inf):
         tour = SOLVERS[method](start, run)
     else:
-        share = 0.7 if relaxed.is_decided and is_one_route else 0.0 if is_brief else 0.15
+        share = 0.7 if is_final else 0.0 if is_brief else 0.15
         tour = by_auto(start, run, budget.part(share * budget.left))
 
     with run.phase("split"):

@@ -15,6 +15,7 @@ from scp.scenario import Scenario
 from scp.solve.reach import levels
 from scp.solve.tasks import Tasks, tasks_of
 
+_SEARCHED = 2_000_000  # Vehicles times the size of a search.
 _ROUNDING = 1e-12  # A shift that meets its limit exactly may add up to a hair more.
 
 
@@ -92,9 +93,15 @@ class Fleet:
         return self.table(rests, loads) + self.work[loads] + self.table(loads, rests).T
 
     def circuit(self, vehicles: Sequence[int]) -> Tasks:
-        """The loads and these vehicles, on roads where all of them reach each other."""
+        """The loads and these vehicles, on roads where all of them reach each other.
+
+        Making every vehicle drive takes a search for each, so the largest fleets do without.
+        """
         chosen = tuple(self.scenario.vehicles[index] for index in vehicles)
-        return replace(tasks_of(replace(self.scenario, vehicles=chosen)), roadmap=self._bridged)
+        tasks = tasks_of(replace(self.scenario, vehicles=chosen))
+        searched = len(chosen) * (self.loads + tasks.roadmap.road_count)
+        must_drive = 1 < len(chosen) <= self.loads and searched <= _SEARCHED
+        return replace(tasks, roadmap=self._bridged, must_drive=must_drive)
 
     @cached_property
     def _bridged(self) -> Roadmap:

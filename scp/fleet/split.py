@@ -8,7 +8,7 @@ from roadmatch.arrays import Floats, Ints
 from scp.fleet.problem import Fleet
 from scp.fleet.routes import Routes
 
-_TABLE_ENTRIES = 4_000_000
+_TABLE_ENTRIES = 25_000_000
 _KINDS_COMPARED = 128
 _PRECISION = 5e-4
 

@@ -19,15 +19,17 @@ class Start:
     """A least-cost matching of exits to entries, in which open ends are free."""
 
     def __init__(self, tasks: Tasks, budget: Budget | None = None) -> None:
-        """Open ends are matched again, one search each, as far as `budget` goes."""
+        """What the flow gets wrong is matched again, one search each, as far as `budget` goes."""
         self.tasks = tasks
         self._assignment = assign(tasks)
-        self._has_open_ends = bool(tasks.open_entry.any() or tasks.open_exit.any())
+        self._is_mended = bool(tasks.must_drive or tasks.open_entry.any() or tasks.open_exit.any())
         self.successor = self._assignment.successor
         self.cycles = self._assignment.cycles.total
         self.cost = self.bound = self._assignment.cost
         self.is_complete = True
-        if self._has_open_ends:
+        if self._is_mended:
+            if tasks.must_drive:
+                self.reassignment.forbid_repeats()
             self.is_complete = self.reassignment.rematch(budget or Budget(math.inf, timed=False))
             self.successor = self.reassignment.successor
             self.cycles = find_cycles(self.successor).total
@@ -37,7 +39,7 @@ class Start:
     @property
     def joined(self) -> tuple[Ints, int]:
         """The successors after the joins that are free, and the cycles that are left."""
-        return (self.successor, self.cycles) if self._has_open_ends else self._joined_by_flow
+        return (self.successor, self.cycles) if self._is_mended else self._joined_by_flow
 
     @cached_property
     def _joined_by_flow(self) -> tuple[Ints, int]:

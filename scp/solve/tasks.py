@@ -40,6 +40,8 @@ class Tasks:
     """The demand of each load."""
     rank: Ints | None = None
     """Where roads of no return force an order on one route, each load's rank in it."""
+    must_drive: bool = False
+    """Whether legs from a vehicle's start straight to an end are barred."""
 
     def __len__(self) -> int:
         return len(self.entries)
@@ -50,6 +52,8 @@ class Tasks:
             return self.matrix[tasks, successors]
         lengths = distances(self.roadmap, self.exits[tasks], self.entries[successors])
         lengths[self.open_exit[tasks] | self.open_entry[successors]] = 0.0
+        if self.must_drive:
+            lengths[np.minimum(tasks, successors) >= self.loads] = np.inf
         return np.minimum(lengths, self.barred, out=lengths)
 
     def legs(self, successor: Ints) -> Floats:
@@ -63,6 +67,8 @@ class Tasks:
         table = distance_matrix(self.roadmap, self.exits[tasks], self.entries[successors])
         table[self.open_exit[tasks]] = 0.0
         table[:, self.open_entry[successors]] = 0.0
+        if self.must_drive:
+            table[np.ix_(tasks >= self.loads, successors >= self.loads)] = np.inf
         return np.minimum(table, self.barred, out=table)
 
     def cost_after(self, old: Ints, cost: float, new: Ints) -> float:

@@ -120,6 +120,15 @@ def test_the_scenario_is_never_overwritten(street):
     assert json.loads(street.read_text()) == STREET
 
 
+def test_a_table_that_the_scenario_names_is_never_overwritten(street, tmp_path):
+    table, text = tmp_path / "trips.csv", "pickup_node,delivery_node\na,b\n"
+    table.write_text(text)
+    street.write_text(json.dumps(STREET | {"demands": {"file": "trips.csv"}}))
+    for command in ("plan", "match"):
+        assert "is also an input" in run(command, street, "-o", table).stderr
+    assert table.read_text() == text
+
+
 def test_match_prints_and_writes_pairs(street, tmp_path):
     assert "130 m" in run("match", street, "-o", tmp_path / "pairs.csv").stdout
     with (tmp_path / "pairs.csv").open() as file:
