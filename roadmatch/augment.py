@@ -37,9 +37,9 @@ def balance(network: Network, pieces: Pieces, state: State, ground: int) -> bool
     """Cancel all imbalances, in place. Returns False if some excess can reach no deficit.
 
     Each round searches from all roots at once, which moves bulk over long distances, and then
-    from single roots, which settles what is near without a pass over the whole network. Turning
-    the direction round, and scattering the single roots, keeps searches from crossing the same
-    emptied region again and again.
+    from single roots, largest first, which settles what is near without a pass over the whole
+    network. Turning the direction round, and scattering the single roots, keeps searches from
+    crossing the same emptied region again and again.
 
     The node `ground`, unless it is -1, gives or takes whatever is asked of it. It balances once
     all others do, and no search from a single root has to scan its many arcs.
@@ -67,8 +67,9 @@ def balance(network: Network, pieces: Pieces, state: State, ground: int) -> bool
                 return False
             excess[grounded] = 0
         roots = np.flatnonzero(excess)
-        scattered = np.argsort((roots + round_) * _GOLDEN & 0xFFFFFFFF)
-        _search_from(network, pieces, state, forest, roots[scattered], 1, ground)
+        scatter = ((roots + round_) * _GOLDEN & 0xFFFFFFFF) / 2**32
+        roots = roots[np.argsort(scatter - np.abs(excess[roots]))]
+        _search_from(network, pieces, state, forest, roots, 1, ground)
     return True
 
 

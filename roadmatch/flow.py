@@ -42,7 +42,8 @@ def solve_flow(problem: FlowProblem, graph: Graph, grain: int = 1, bulk: int = 0
     supply = problem.supply.copy()
     np.subtract.at(supply, graph.tails, start)
     np.add.at(supply, graph.heads, start)
-    steps = list(_steps(max(float(np.abs(supply).mean()), bulk), grain))
+    spread = math.sqrt(np.square(supply, dtype=np.float64).mean())
+    steps = list(_steps(max(spread, bulk), grain))
 
     steepest, used = np.empty((2, len(start)))
     _steepest_between(problem, start - FORBIDDEN, start + FORBIDDEN, steepest)
