@@ -46,7 +46,8 @@ class Fleet:
     @cached_property
     def work(self) -> Floats:
         """What each load adds to a shift, besides empty driving."""
-        return self.loaded[self.tasks.demand] + self.scenario.handling
+        work: Floats = self.loaded[self.tasks.demand] + self.scenario.handling
+        return work
 
     @cached_property
     def limits(self) -> Floats:

@@ -55,10 +55,10 @@ class Windows:
             waste = legs - self._prices[0] - self._prices[1][successor]
             seeds = np.flatnonzero(waste > TOLERANCE * legs.mean())
             seeds = seeds[np.argsort(-waste[seeds] * rng.random(len(seeds)))]
-            seeds, fresh = iter(seeds.tolist()), self._opened
+            waiting, fresh = iter(seeds.tolist()), self._opened
             while budget.left:
                 predecessor, windows = inverse(successor), []
-                for seed in seeds:
+                for seed in waiting:
                     if self._around.leg_seen[seed] <= fresh:
                         windows.append(self._open(successor, predecessor, seed))
                         if len(windows) == _BATCH:
