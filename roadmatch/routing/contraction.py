@@ -20,11 +20,10 @@ from roadmatch.threads import map_threads
 MAX_PAIRS = 2**18  # A node with more pairs of an arc in and an arc out cannot be removed.
 MAX_WORK_PER_ROAD = 20_000  # Arcs scanned. Road networks and grids need far fewer.
 CHUNK_PAIRS = 2**13  # Worth a thread.
-GROWTH_WEIGHT = 3  # Of new shortcuts in a node's priority, beside its level.
-DECAY = 0.93  # Of a node's known growth when a neighbour goes, so that it is soon tried again.
+GROWTH_WEIGHT = 6  # Of new shortcuts in a node's priority, beside its level.
+DECAY = 0.96  # Of a node's known growth when a neighbour goes, so that it is soon tried again.
 TRIED = 0.4  # The share of the nodes, those of the lowest priority, that a round may try.
 REMOVED = 0.55  # One that is tried is removed if its new priority is within this share.
-SAMPLE = 4  # Searches that estimate the growth of a node with many arcs.
 
 
 _Lists: TypeAlias = tuple[Ints, Ints, Floats, Ints]
@@ -94,26 +93,19 @@ class _Contraction:
         tried = np.flatnonzero(picked)
         if not len(tried) or self.work_left < 0:
             return False
-        stride = max(1, int(np.sqrt(pairs[tried].mean())) // SAMPLE)
-        shortcuts, counts = self._search(picked, stride, tried, pairs)
-        self.growth[tried] = stride * self._growth(tried, shortcuts, counts)
+        shortcuts, counts = self._search(picked, tried, pairs)
+        self.growth[tried] = self._growth(tried, shortcuts, counts)
         goes = self.fresh[tried] | (self.levels[tried] + GROWTH_WEIGHT * self.growth[tried] <= high)
         self.fresh[tried], picked[tried] = True, goes
-        if stride == 1:
-            needed = np.repeat(goes, counts)
-            shortcuts = Shortcuts(shortcuts.into[needed], shortcuts.out[needed])
-        else:
-            shortcuts, _ = self._search(picked, 1, tried[goes], pairs)
-        self._remove(picked, shortcuts)
+        needed = np.repeat(goes, counts)
+        self._remove(picked, Shortcuts(shortcuts.into[needed], shortcuts.out[needed]))
         return True
 
-    def _search(
-        self, picked: Bools, stride: int, nodes: Ints, pairs: Ints
-    ) -> tuple[Shortcuts, Ints]:
+    def _search(self, picked: Bools, nodes: Ints, pairs: Ints) -> tuple[Shortcuts, Ints]:
         """The shortcuts of these nodes, and how many each has."""
-        chunk = np.cumsum(pairs[nodes]) // (stride * max(CHUNK_PAIRS, len(picked) // 8))
+        chunk = np.cumsum(pairs[nodes]) // max(CHUNK_PAIRS, len(picked) // 8)
         found = map_threads(
-            lambda part: find_shortcuts(self.graph, picked, stride, part, int(pairs[part].sum())),
+            lambda part: find_shortcuts(self.graph, picked, part, int(pairs[part].sum())),
             np.split(nodes, np.flatnonzero(np.diff(chunk)) + 1),
         )
         shortcuts, counts, work = zip(*found, strict=True)

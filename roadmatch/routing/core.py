@@ -22,6 +22,7 @@ from roadmatch.threads import map_chunks
 MAX_SIZE = 4096  # Nodes in the core. Its table then takes 134 MB.
 CHUNK = 2**12  # Pairs worth a thread.
 FEW_GATES = 8  # Not worth pruning.
+ROUNDING = 1 + 1e-9  # Far more than the table can be off the triangle inequality.
 
 
 def size_for(roadmap: Roadmap, pairs: int) -> int:
@@ -117,14 +118,9 @@ def _query_each(
             continue
         below, exits = _climb(up, down, core, starts, leg, forward)
         under, entries = _climb(down, up, core, targets, leg, backward)
-        for one in range(exits):
-            gate, onward = np.uint64(forward.gates[one]), np.inf
-            for other in range(entries):
-                last = np.uint64(backward.gates[other])
-                length = table[gate, last] + behind[last]
-                onward = length if length < onward else onward
-            best = ahead[gate] + onward if ahead[gate] + onward < best else best
-            ahead[gate] = np.inf
+        best = _across(table, ahead, forward.gates, exits, behind, backward.gates, entries)
+        for place in range(exits):
+            ahead[np.uint64(forward.gates[place])] = np.inf
         for place in range(below):
             node = np.uint64(forward.below[place])
             best = ahead[node] + behind[node] if ahead[node] + behind[node] < best else best
@@ -134,6 +130,37 @@ def _query_each(
         for place in range(entries):
             behind[np.uint64(backward.gates[place])] = np.inf
         found[leg] = best
+
+
+@subkernel
+def _across(
+    table: Floats, ahead: Floats, exits: Ints, count: int, behind: Floats, entries: Ints, width: int
+) -> float:
+    """The shortest way through one of `exits[:count]` and one of `entries[:width]`.
+
+    The entry nearest to the target is a landmark. No way to the target is shorter than that to
+    the landmark by more than `slack`, which rules out most exits by one look-up each.
+    """
+    if width == 0:
+        return np.inf
+    landmark, slack, best = entries[0], -np.inf, np.inf
+    for place in range(width):
+        landmark = entries[place] if behind[entries[place]] < behind[landmark] else landmark
+    for place in range(width):
+        saved = table[entries[place], landmark] * ROUNDING - behind[entries[place]]
+        slack = saved if saved > slack else slack
+    for place in range(count):
+        length = ahead[exits[place]] + table[exits[place], landmark] + behind[landmark]
+        best = length if length < best else best
+    for place in range(count):
+        gate, onward = np.uint64(exits[place]), np.inf
+        if ahead[gate] + table[gate, landmark] > best * ROUNDING + slack:
+            continue
+        for other in range(width):
+            length = table[gate, np.uint64(entries[other])] + behind[np.uint64(entries[other])]
+            onward = length if length < onward else onward
+        best = ahead[gate] + onward if ahead[gate] + onward < best else best
+    return best
 
 
 @subkernel

@@ -44,19 +44,18 @@ class _Scratch(NamedTuple):
 
 
 def find_shortcuts(
-    graph: Remainder, picked: Bools, stride: int, nodes: Ints, room: int
+    graph: Remainder, picked: Bools, nodes: Ints, room: int
 ) -> tuple[Shortcuts, Ints, int]:
     """The shortcuts for these nodes, one node after another; how many each has; and the work.
 
     Any of the `picked` nodes, of which no two are neighbours, may then be removed together.
-    In a symmetric graph only one direction is listed. A `stride` above 1 gives a sample: the
-    shortcuts from one in so many of the arcs that arrive.
+    In a symmetric graph only one direction is listed.
     """
     reached, items = np.empty((2, MAX_REACHED + len(picked)), np.int64)
     keys, radii = np.empty((2, len(items)))
     scratch = _Scratch(np.full(len(picked), np.inf), reached, keys, items, radii)
     found, counts = np.empty((2, room), np.int64), np.zeros(len(nodes), np.int64)
-    work = _find_each(graph, picked, stride, nodes, scratch, found, counts)
+    work = _find_each(graph, picked, nodes, scratch, found, counts)
     return Shortcuts(*found[:, : counts.sum()].copy()), counts, work
 
 
@@ -64,7 +63,6 @@ def find_shortcuts(
 def _find_each(
     graph: Remainder,
     picked: Bools,
-    stride: int,
     nodes: Ints,
     scratch: _Scratch,
     found: Ints,
@@ -76,7 +74,7 @@ def _find_each(
     for index in range(len(nodes)):
         node = nodes[index]
         _set_radii(out, into, node, scratch.radii)
-        for arrival in range(into.first[node] + (stride - 1) // 2, into.first[node + 1], stride):
+        for arrival in range(into.first[node], into.first[node + 1]):
             begin = arrival + 1 if graph.symmetric else out.first[node]
             source, before = into.others[arrival], into.lengths[arrival]
             reached, scanned = _search(out, picked, node, source, before, begin, scratch)

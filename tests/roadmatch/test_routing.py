@@ -32,7 +32,6 @@ def technique(request, monkeypatch):
     if request.param == "small core":
         monkeypatch.setattr(core, "MAX_SIZE", 3)
         monkeypatch.setattr(lanes, "WIDTH", 4)
-        monkeypatch.setattr(contraction, "SAMPLE", 1)
         monkeypatch.setattr(hierarchy, "SWEEP_ALL", 100)
     if request.param == "dijkstra":
         monkeypatch.setattr(core, "MAX_SIZE", 0)
