@@ -37,7 +37,7 @@ def network_simplex(setup: Setup) -> None:
 def other_solvers(setup: Setup) -> None:
     """match beside SciPy, POT and OR-Tools. Their matrix or cut graph is given to them free."""
     city = setup.city
-    for count in (10, 100, 1000) if setup.quick else (10, 100, 1000, 5000, 100_000):
+    for count in (10, 100, 1000) if setup.quick else (10, 100, 1000, 5000, 20_000):
         sides = _sides(city, count)
         seconds, cost = _timed_match(city, *sides)
         peers = [("OR-Tools", _or_tools)]

@@ -112,7 +112,8 @@ def _grow(
     """
     order, distance, parent_slot, heap_keys, heap_nodes = forest
     cost, potential = state.cost[1 if sign < 0 else 0], state.potential
-    queued, settled, heap_size, found, radius = roots, 0, 0, 0, 0
+    queued, settled, found, radius = roots, 0, 0, 0
+    heap_size: int = np.int64(0)  # type: ignore[assignment]  # A literal compiles the heap twice.
     while settled < queued:
         node = order[settled]
         settled += 1
