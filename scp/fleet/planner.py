@@ -94,7 +94,8 @@ def _search(fleet: Fleet, relaxed: Relaxed, method: str, run: Run) -> tuple[Rout
     # Will the tour, cut where it passes the vehicles, be the plan?
     is_free = not fleet.balanced and fleet.limits.max() == np.inf
     is_final = relaxed.is_decided and (is_free or len(relaxed.vehicles) == 1)
-    if method not in _SEARCHING or (is_final and fleet.limits.max() == np.inf):
+    gets_all_effort = fleet.limits.max() == np.inf or (method == "exact" and not budget.timed)
+    if method not in _SEARCHING or (is_final and gets_all_effort):
         tour = SOLVERS[method](start, run)
     else:
         share = 0.7 if is_final else 0.0 if is_brief else 0.15

@@ -33,7 +33,7 @@ def plan(
     Args:
         method: "auto", "largearcs", "exact", "smallarcs" or "fhk".
         time_limit: Seconds to spend on a better plan or bound. Without it the effort is counted
-            in work, so the same seed gives the same plan on any machine.
+            in work, so the same seed gives the same plan however fast the machine is.
         seed: The seed of the local search.
 
     Raises `UnreachableError` where the roads allow no plan, and `InputError` for a bad argument.
