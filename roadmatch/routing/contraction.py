@@ -20,7 +20,7 @@ from roadmatch.threads import map_threads
 MAX_PAIRS = 2**18  # A node with more pairs of an arc in and an arc out cannot be removed.
 MAX_WORK_PER_ROAD = 20_000  # Arcs scanned. Road networks and grids need far fewer.
 CHUNK_PAIRS = 2**13  # Worth a thread.
-GROWTH_WEIGHT = 6  # Of new shortcuts in a node's priority, beside its level.
+GROWTH_WEIGHT = 5  # Of new shortcuts in a node's priority, beside its level.
 DECAY = 0.96  # Of a node's known growth when a neighbour goes, so that it is soon tried again.
 TRIED = 0.4  # The share of the nodes, those of the lowest priority, that a round may try.
 REMOVED = 0.55  # One that is tried is removed if its new priority is within this share.
@@ -89,7 +89,9 @@ class _Contraction:
         sample = np.sort(priority[:: len(priority) // 1024 + 1])
         low, high = sample[int(TRIED * len(sample))], sample[int(REMOVED * len(sample))]
         picked = (priority <= low) & (pairs <= MAX_PAIRS)
-        _thin_out(self.graph.out, self.graph.into, picked)
+        # Thinning in the nodes' own order would give long, deep ridges where priorities tie.
+        order = np.random.default_rng(len(picked)).permutation(np.flatnonzero(picked))
+        _thin_out(self.graph.out, self.graph.into, order, picked)
         tried = np.flatnonzero(picked)
         if not len(tried) or self.work_left < 0:
             return False
@@ -177,9 +179,10 @@ def _sums(values: Ints, sizes: Ints) -> Ints:
 
 
 @kernel
-def _thin_out(out: Arcs, into: Arcs, picked: Bools) -> None:
+def _thin_out(out: Arcs, into: Arcs, order: Ints, picked: Bools) -> None:
     """Drop the later of any two picked neighbours."""
-    for node in range(len(picked)):
+    for place in range(len(order)):
+        node = order[place]
         if picked[node]:
             for arc in range(out.first[node], out.first[node + 1]):
                 picked[out.others[arc]] = False

@@ -17,6 +17,7 @@ from roadmatch.routing.arcs import ZERO, Arcs
 from roadmatch.routing.contraction import Hierarchy, contract
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.hierarchy import from_above
+from roadmatch.routing.witness import TIE
 from roadmatch.threads import map_chunks
 
 MAX_SIZE = 4096  # Nodes in the core. Its table then takes 134 MB.
@@ -169,7 +170,8 @@ def _climb(
 ) -> tuple[int, int]:
     """Push distances up from a point as far as the core. Count `below` and `gates`.
 
-    A node is pruned if a higher node gives a shorter way to it. A pruned gate counts as below.
+    A node is pruned if a higher node gives a way to it that is no longer. A pruned gate counts
+    as below.
     """
     distance, below, gates, keys, items = climb
     size = count = gate_count = ZERO
@@ -185,7 +187,7 @@ def _climb(
     while size > 0:
         node = below[count] = items[0]
         size, count, base = pop(keys, items, size), count + 1, distance[node]
-        if from_above(opposite, node, distance) < base:
+        if from_above(opposite, node, distance) <= base * TIE:
             continue
         for arc in range(np.uint64(arcs.first[node]), np.uint64(arcs.first[node + 1])):
             other, length = arcs.others[arc], base + arcs.lengths[arc]
@@ -200,7 +202,7 @@ def _climb(
         kept = ZERO
         for place in range(gate_count):
             node = gates[place]
-            if from_above(opposite, node, distance) < distance[node]:
+            if from_above(opposite, node, distance) <= distance[node] * TIE:
                 below[count] = node
                 count += 1
             else:

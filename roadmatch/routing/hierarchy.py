@@ -15,6 +15,7 @@ from roadmatch.routing.arcs import ZERO, Arcs
 from roadmatch.routing.contraction import Hierarchy
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree
+from roadmatch.routing.witness import TIE
 
 SWEEP_ALL = 64  # With a target for every so many nodes, selecting nodes costs more than it saves.
 
@@ -85,8 +86,8 @@ def _climb(
 ) -> tuple[int, int]:
     """Push distances up from `ends[begin:end]`, and count the nodes reached and kept.
 
-    From one point, a node is pruned if a higher node gives a shorter way to it, since no shortest
-    path then climbs through it.
+    From one point, a node is pruned if a higher node gives a way to it that is no longer, since
+    some shortest path then climbs through that node instead.
     """
     distance, keys, items = tree.distance, climb.keys, climb.items
     size = reached = kept = ZERO
@@ -99,7 +100,7 @@ def _climb(
     while size > 0:
         node = climb.reached[reached] = items[0]
         size, reached, base = pop(keys, items, size), reached + 1, distance[node]
-        if end - begin == 1 and from_above(opposite, node, distance) < base:
+        if end - begin == 1 and from_above(opposite, node, distance) <= base * TIE:
             continue
         climb.kept[kept] = node
         kept += 1

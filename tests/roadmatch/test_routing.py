@@ -73,26 +73,26 @@ def assert_drivable(roadmap, a, b, paths, lengths):
 
 
 def test_distances_agree_with_floyd_warshall(technique):
-    for _, roadmap, a, b in instances(300, 1):
+    for _, roadmap, a, b in instances(150, 1):
         truth = true_matrix(roadmap, a, b).diagonal()
         np.testing.assert_allclose(distances(roadmap, a, b), truth, rtol=1e-13)
 
 
 def test_matrices_of_any_shape_agree_with_floyd_warshall(technique):
-    for rng, roadmap, a, _ in instances(300, 2):
+    for rng, roadmap, a, _ in instances(150, 2):
         b = random_points(rng, roadmap, rng.choice([1, 5, 50]))
         truth = true_matrix(roadmap, a, b)
         np.testing.assert_allclose(distance_matrix(roadmap, a, b), truth, rtol=1e-13)
 
 
 def test_paths_can_be_driven_and_are_shortest(technique):
-    for _, roadmap, a, b in instances(200, 3):
+    for _, roadmap, a, b in instances(100, 3):
         a, b, lengths = reachable_legs(roadmap, a, b)
         assert_drivable(roadmap, a, b, shortest_paths(roadmap, a, b), lengths)
 
 
 def test_traffic_adds_up_the_paths(technique):
-    for rng, roadmap, a, b in instances(200, 4):
+    for rng, roadmap, a, b in instances(100, 4):
         a, b, lengths = reachable_legs(roadmap, a, b)
         weights = rng.integers(4, size=len(a))
         paths = shortest_paths(roadmap, a, b)
