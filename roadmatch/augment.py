@@ -52,25 +52,33 @@ def balance(network: Network, pieces: Pieces, state: State, ground: int) -> bool
         np.empty(arcs + 1, np.int64),
         np.empty(arcs + 1, np.uint32),
     )
-    excess, grounded = state.excess, [ground] * (ground >= 0)
+    excess = state.excess
     for round_ in count():
         sign = -1 if round_ % 2 else 1
-        excess[grounded] = 0
-        if not excess.any():
+        uneven = _uneven(excess, ground)
+        if not len(uneven):
             break
-        if wanted := -np.minimum(sign * excess, 0).sum():
-            excess[grounded] = sign * wanted
-            roots = np.flatnonzero(sign * excess > 0)
+        amounts = sign * excess[uneven]
+        if wanted := -amounts[amounts < 0].sum():
+            roots = uneven[amounts > 0]
+            if ground >= 0:
+                roots, excess[ground] = np.append(roots, ground), sign * wanted
             before = excess[roots].sum()
             _search_from(network, pieces, state, forest, roots, len(roots), -1)
             if excess[roots].sum() == before:
                 return False
-            excess[grounded] = 0
-        roots = np.flatnonzero(excess)
+        roots = _uneven(excess, ground)
         scatter = ((roots + round_) * _GOLDEN & 0xFFFFFFFF) / 2**32
         roots = roots[np.argsort(scatter - np.abs(excess[roots]))]
         _search_from(network, pieces, state, forest, roots, 1, ground)
     return True
+
+
+def _uneven(excess: Ints, ground: int) -> Ints:
+    """The nodes that have an imbalance. The ground's does not count."""
+    if ground >= 0:
+        excess[ground] = 0
+    return np.flatnonzero(excess != 0)
 
 
 @kernel
