@@ -12,7 +12,7 @@ from scp.solve.chance import new_state
 from scp.solve.oropt import nearest
 
 _NEAR = 24
-_STEP_SECONDS = 1.2e-8
+_STEP_SECONDS = 1.8e-8
 _STEPS = 300  # Changes of heat in one cooling, at least.
 _COOLING = 25  # From the first heat to the last.
 _POLISH = 0.9  # From here on, a balanced fleet keeps its longest shift and shortens the rest.

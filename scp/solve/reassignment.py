@@ -16,7 +16,8 @@ from scp.solve.budget import Budget
 from scp.solve.cycles import inverse
 from scp.solve.tasks import Tasks
 
-_STEP_SECONDS = 6e-8
+_STEP_SECONDS = 1e-7
+_CACHE_TASKS = 100_000  # A step takes twice as long with so many tasks, and at most five times.
 _MARGIN = 1e-10  # Of the matching's cost: more than the rounding in the flow's potentials.
 
 
@@ -81,10 +82,11 @@ class Reassignment:
         rows = np.flatnonzero(self._duals.successor < 0)
         # A scattered order keeps free partners near every search until the last few.
         rows = rows[np.argsort(rows * 0.6180339887 % 1, kind="stable")]
+        price = _STEP_SECONDS * min(1 + len(self._tasks) / _CACHE_TASKS, 5)
         while len(rows) and budget.left:
-            work = int(min(budget.left, 0.05) / _STEP_SECONDS) + 1
+            work = int(min(budget.left, 0.05) / price) + 1
             rows = rows[augment(self._streets, self._duals, self._search, rows, work) :]
-            budget.spend(int(self._search.sizes[2]) * _STEP_SECONDS)
+            budget.spend(int(self._search.sizes[2]) * price)
         return bool(self._duals.successor.min() >= 0)
 
     def _undo(self, rows: Ints) -> None:

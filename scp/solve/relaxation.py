@@ -132,7 +132,7 @@ class Relaxation:
         )
         highs.run()
         entries, done = highs.getNumNz(), max(0, highs.getInfo().simplex_iteration_count)
-        budget.spend(3e-4 + 6e-8 * entries + done * (2e-5 + 1.5e-9 * entries))
+        budget.spend(3e-4 + 6e-8 * entries + done * (3e-5 + 2e-9 * entries))
         return highs.getModelStatus()
 
     def _run(self, budget: Budget) -> bool:
