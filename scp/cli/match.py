@@ -4,9 +4,9 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Option
 
-from scp.cli.options import ScenarioSource, with_scenario_options
+from scp.cli.options import ScenarioPath, ScenarioSource, with_scenario_options
 
 _PAIRS_SHOWN = 10
 
@@ -14,10 +14,7 @@ _PAIRS_SHOWN = 10
 @with_scenario_options
 def command(
     source: ScenarioSource,
-    path: Annotated[
-        Path | None,
-        Argument(metavar="SCENARIO", help="A scenario file. Or give --network and --demands."),
-    ] = None,
+    path: ScenarioPath = None,
     outputs: Annotated[
         list[Path] | None,
         Option(

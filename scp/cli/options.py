@@ -7,12 +7,17 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from scp.errors import InputError
 
 if TYPE_CHECKING:
     from scp.scenario import Place, Scenario, Vehicle
+
+ScenarioPath = Annotated[
+    Path | None,
+    Argument(metavar="SCENARIO", help="A scenario file. Or give --network and --demands."),
+]
 
 
 def _reading(metavar: str, text: str) -> Any:

@@ -78,12 +78,6 @@ class Relaxation:
         reduced[self._legs.tail, self._legs.head] = self._reduced_costs(self._legs) / self._scale
         return reduced
 
-    @property
-    def prices(self) -> tuple[Floats, Floats]:
-        """The last prices of exits and of entries."""
-        prices = self._duals[: 2 * self._count] / self._scale
-        return prices[: self._count], prices[self._count :]
-
     def fix(self, choices: Sequence[tuple[int, int]]) -> None:
         """Hold these columns at 0 or 1, and free all others."""
         wanted = dict(choices)
