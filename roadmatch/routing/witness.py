@@ -1,15 +1,19 @@
-"""The shortcuts that removing a node would need: the ways through it that have no witness."""
+"""The shortcuts that removing a node would need: the ways through it that have no witness.
+
+A witness is another way between two of the node's neighbours that is no longer. Only those of up
+to four arcs are sought, two from each end, which needs no heap. A witness that is missed adds a
+needless shortcut, never a wrong one.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
-from roadmatch.heap import pop, push
 from roadmatch.jit import kernel, subkernel
 from roadmatch.routing.arcs import ZERO, Arcs
 
-MAX_REACHED = 4096  # A search that stops early may add a needless shortcut, never a wrong one.
+MAX_SCAN = 256  # Of a hub's arcs only so many, the shortest, are followed.
 TIE = 1 + 2.0**-50  # Equal ways, summed in another order, differ by this much.
 MARGIN = 2.0**-40  # A way that is shorter by this share is truly shorter.
 TINY = 5e-324
@@ -33,16 +37,6 @@ class Shortcuts(NamedTuple):
     out: Ints
 
 
-class _Scratch(NamedTuple):
-    """A search's distances (all infinite between searches), its heap, and `_set_radii`'s result."""
-
-    distance: Floats
-    reached: Ints
-    keys: Floats
-    items: Ints
-    radii: Floats
-
-
 def find_shortcuts(
     graph: Remainder, picked: Bools, nodes: Ints, room: int
 ) -> tuple[Shortcuts, Ints, int]:
@@ -51,11 +45,9 @@ def find_shortcuts(
     Any of the `picked` nodes, of which no two are neighbours, may then be removed together.
     In a symmetric graph only one direction is listed.
     """
-    reached, items = np.empty((2, MAX_REACHED + len(picked)), np.int64)
-    keys, radii = np.empty((2, len(items)))
-    scratch = _Scratch(np.full(len(picked), np.inf), reached, keys, items, radii)
+    distance, reached = np.full(len(picked), np.inf), np.empty(len(picked) + 1, np.int64)
     found, counts = np.empty((2, room), np.int64), np.zeros(len(nodes), np.int64)
-    work = _find_each(graph, picked, nodes, scratch, found, counts)
+    work = _find_each(graph, picked, nodes, distance, reached, found, counts)
     return Shortcuts(*found[:, : counts.sum()].copy()), counts, work
 
 
@@ -64,87 +56,92 @@ def _find_each(
     graph: Remainder,
     picked: Bools,
     nodes: Ints,
-    scratch: _Scratch,
+    distance: Floats,
+    reached: Ints,
     found: Ints,
     counts: Ints,
 ) -> int:
-    """A witness is another way between a node's neighbours that is no longer."""
-    out, into, distance = graph.out, graph.into, scratch.distance
+    """All of `distance` is infinite between searches."""
+    out, into, symmetric = graph
     total = work = ZERO
     for index in range(len(nodes)):
         node = nodes[index]
-        _set_radii(out, into, node, scratch.radii)
         for arrival in range(into.first[node], into.first[node + 1]):
-            begin = arrival + 1 if graph.symmetric else out.first[node]
+            begin, end = arrival + 1 if symmetric else out.first[node], out.first[node + 1]
             source, before = into.others[arrival], into.lengths[arrival]
-            reached, scanned = _search(out, picked, node, source, before, begin, scratch)
-            work += scanned
-            for arc in range(begin, out.first[node + 1]):
-                if distance[out.others[arc]] > (before + out.lengths[arc]) * TIE:
+            if begin == end or (begin + 1 == end and out.others[begin] == source):
+                continue
+            longest = (before + out.lengths[begin]) * TIE
+            count, scanned = _spread(out, picked, node, source, longest, distance, reached)
+            for arc in range(begin, end):
+                head, bound = out.others[arc], (before + out.lengths[arc]) * TIE
+                if distance[head] > bound and not _meets(into, picked, node, head, bound, distance):
                     found[0, total], found[1, total] = arrival, arc
-                    total += 1
+                    total, scanned = total + 1, scanned + count
                     counts[index] += 1
-            for place in range(reached):
-                distance[np.uint64(scratch.reached[place])] = np.inf
+            work += scanned
+            for place in range(count):
+                distance[np.uint64(reached[place])] = np.inf
     return work
 
 
 @subkernel
-def _set_radii(out: Arcs, into: Arcs, node: int, radii: Floats) -> None:
-    """How far past the node the last step of a witness can start, for its arcs from the k-th on.
+def _spread(
+    out: Arcs, picked: Bools, node: int, source: int, bound: float, distance: Floats, reached: Ints
+) -> tuple[int, int]:
+    """Set the distances by up to two arcs from `source`, around `node`.
 
-    That step is at least as long as the shortest other arc into the same head.
+    Return how many nodes were reached, and how many arcs scanned.
     """
-    radius, arc = -np.inf, out.first[node + 1]
-    while arc > out.first[node]:
-        arc -= 1
-        head = out.others[arc]
-        shortest = into.first[head + 1] - 1
-        if into.others[shortest] == node:
-            shortest -= 1
-        if shortest >= into.first[head]:
-            reach = out.lengths[arc] * TIE - into.lengths[shortest]
-            radius = reach if reach > radius else radius
-        radii[arc - out.first[node]] = radius
+    first, others, lengths, _ = out
+    distance[source], reached[0] = 0.0, source
+    count, scanned = ZERO + 1, ZERO
+    for arc in range(first[source + 1], _scan_from(first, source) - 1, -1):
+        via, base = source, 0.0  # The first turn is for the source's own arcs.
+        if arc < first[source + 1]:
+            via, base = others[arc], lengths[arc] + _toll(picked, node, others[arc], bound)
+        if via == node or base > bound:
+            continue
+        begin, end = _scan_from(first, via), first[via + 1]
+        scanned += end - begin
+        for step in range(np.uint64(begin), np.uint64(end)):
+            other, length = np.uint64(others[step]), base + lengths[step]
+            known = distance[other]
+            distance[other], reached[np.uint64(count)] = length if length < known else known, other
+            count += known == np.inf
+    distance[node] = np.inf
+    return count, scanned
 
 
 @subkernel
-def _search(
-    out: Arcs, picked: Bools, node: int, source: int, before: float, arc: int, scratch: _Scratch
-) -> tuple[int, int]:
-    """Search from `source`, which is `before` ahead of `node`, for the heads from its `arc` on.
+def _meets(into: Arcs, picked: Bools, node: int, head: int, bound: float, distance: Floats) -> bool:
+    """Whether up to two more arcs lead from a node that was reached to `head`, within the bound."""
+    first, others, lengths, _ = into
+    for arc in range(first[head + 1], _scan_from(first, head) - 1, -1):
+        via, rest = head, 0.0
+        if arc < first[head + 1]:
+            via, rest = others[arc], lengths[arc] + _toll(picked, node, others[arc], bound)
+        if via == node or rest > bound:
+            continue
+        for step in range(np.uint64(_scan_from(first, via)), np.uint64(first[via + 1])):
+            length = distance[np.uint64(others[step])] + lengths[step] + rest
+            if length <= bound and length + _toll(picked, node, others[step], bound) <= bound:
+                return True
+    return False
 
-    Those are sorted longest first, so the first one with no witness yet bounds the search.
-    Two picked nodes must not each rely on the other, so a tie by way of an earlier one is no
-    witness. Return how many entries `reached` has, and how many arcs were scanned.
+
+@subkernel
+def _scan_from(first: Ints, node: int) -> int:
+    """The place of the longest of a node's arcs that is followed."""
+    begin: int = first[node + 1] - MAX_SCAN
+    least: int = first[node]
+    return begin if begin > least else least
+
+
+@subkernel
+def _toll(picked: Bools, node: int, via: int, bound: float) -> float:
+    """What passing `via` adds to a witness for `node`.
+
+    Two picked nodes must not each rely on the other, so a tie by way of an earlier one is none.
     """
-    first, others, lengths, _ = out
-    distance, reached, keys, items, radii = scratch
-    distance[node], reached[0] = -1.0, node
-    distance[source], reached[1] = 0.0, source
-    keys[0], items[0] = 0.0, source
-    size, count, scanned = ZERO + 1, ZERO + 2, ZERO
-    while size > 0 and arc < first[node + 1] and count < MAX_REACHED:
-        key, nearest, bound = keys[0], items[0], (before + lengths[arc]) * TIE
-        if distance[others[arc]] <= bound:
-            arc += 1
-            continue
-        radius = before * TIE + radii[arc - first[node]]
-        if key > radius:
-            break
-        size = pop(keys, items, size)
-        if key > distance[nearest]:
-            continue
-        if picked[nearest] & (nearest < node):
-            key += bound * MARGIN + TINY
-        for step in range(first[nearest + 1] - 1, first[nearest] - 1, -1):
-            other, length = np.uint64(others[np.uint64(step)]), key + lengths[np.uint64(step)]
-            scanned += 1
-            if length > bound:
-                break
-            if length < distance[other]:
-                distance[other], reached[np.uint64(count)] = length, other
-                count += 1
-                if length <= radius:
-                    size = push(keys, items, size, length, others[step])
-    return count, scanned
+    return bound * MARGIN + TINY if picked[via] & (via < node) else 0.0
