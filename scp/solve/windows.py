@@ -18,7 +18,7 @@ from scp.solve.tasks import Tasks
 
 _WINDOW = 200
 _BATCH = 64
-_WINDOW_SECONDS = 4e-3
+_WINDOW_SECONDS = 6e-3
 _TASK_SECONDS = 3e-8
 
 
