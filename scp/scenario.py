@@ -60,7 +60,7 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Vehicle:
-    """With no `start` it begins at its first pickup; with no `end` it stops at its last delivery."""
+    """With no `start` it begins at its first pickup, and with no `end` it stops once unloaded."""
 
     id: str
     start: Place | None = None
