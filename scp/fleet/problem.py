@@ -46,12 +46,11 @@ class Fleet:
     @cached_property
     def work(self) -> Floats:
         """What each load adds to a shift, besides empty driving."""
-        work: Floats = self.loaded[self.tasks.demand] + self.scenario.handling
-        return work
+        return self.loaded[self.tasks.demand] + self.scenario.handling
 
     @cached_property
     def limits(self) -> Floats:
-        return np.array([each.max_length for each in self.scenario.vehicles]) * (1 + _ROUNDING)
+        return np.array([each.max_length * (1 + _ROUNDING) for each in self.scenario.vehicles])
 
     @property
     def balanced(self) -> bool:
