@@ -33,12 +33,12 @@ class Annealer:
         """`matrix` is overwritten. `prices` are those of the tasks that are not vehicles."""
         count, size = len(work), len(matrix)
         finite = np.isfinite(matrix)
-        self._ceiling = float(matrix.max(initial=0.0, where=finite) + work.max()) or 1.0
+        ceiling = min(matrix.max(initial=0.0, where=finite) + work.max(), limits.max()) or 1.0
         matrix[count:, count:] = 0.0
-        matrix[range(count), range(count)] = 4 * self._ceiling * loads - work
+        matrix[range(count), range(count)] = 4 * ceiling * loads - work
         exit_price, entry_price = prices
-        to_end = np.minimum(matrix[:count, count:] - exit_price[:, None], self._ceiling)
-        from_start = np.minimum(matrix[count:, :count] - entry_price, self._ceiling)
+        to_end = np.minimum(matrix[:count, count:] - exit_price[:, None], ceiling)
+        from_start = np.minimum(matrix[count:, :count] - entry_price, ceiling)
         ranking = 1.001 * matrix[:, :count] - entry_price
         self._problem = Problem(
             matrix,
@@ -93,8 +93,9 @@ class Annealer:
             balancing = 0.02 * (100 * len(shifts)) ** progress if problem.balanced else 0.0
             anneal(problem, state, self._move, heat, max(self._penalty, balancing), work, random)
             budget.spend(int(state.tally[1]) * _STEP_SECONDS + 3e-5)
-            is_over = (shifts > problem.limit).any()
-            self._penalty = min(max(self._penalty * (1.08 if is_over else 0.85), 1e-3), 1e4)
+            rise = 1.08 if self._penalty < 10 else 1.5
+            self._penalty *= rise if (shifts > problem.limit).any() else 1 / rise**2
+            self._penalty = min(max(self._penalty, 1e-3), 1e15)
 
     def _full_heat(self) -> float:
         """Little where the best legs are close to their prices, so that they are mostly kept."""

@@ -84,7 +84,7 @@ def quick_bound(scenario: Scenario, loaded: Floats) -> tuple[float, float, int]:
     """The bound with no search, the matching's cost and its cycles."""
     fleet = Fleet(scenario, loaded)
     relaxed = relax(fleet, Budget(math.inf, timed=False))
-    return max(relaxed.bound, solo_bound(fleet)), relaxed.start.bound, relaxed.start.cycles
+    return max(relaxed.bound, solo_bound(fleet)), relaxed.start.matching, relaxed.start.cycles
 
 
 def _useful_vehicles(fleet: Fleet) -> list[int]:
@@ -116,7 +116,7 @@ class Matcher:
     def effort(self, tasks: Tasks) -> Budget:
         """For the searches that mend a matching. Its bound holds wherever they stop."""
         if self._budget.timed:
-            return self._budget.part(0.2 * self._budget.left)
+            return Budget(max(0.2 * self._budget.left, 0.05), timed=True)
         return Budget(3.0 if tasks.must_drive else 0.2 + 2e-6 * len(tasks), timed=False)
 
     def fewest_possible(self) -> int:

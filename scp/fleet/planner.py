@@ -6,6 +6,7 @@ from roadmatch.arrays import Floats, Ints
 from scp import progress
 from scp.fleet import tiny
 from scp.fleet.bounds import Relaxed, objective_of, relax, solo_bound
+from scp.fleet.leftovers import insert_leftovers
 from scp.fleet.problem import Fleet
 from scp.fleet.routes import Routes
 from scp.fleet.split import cut_at_vehicles, split
@@ -15,6 +16,7 @@ from scp.solve.cycles import find_cycles
 from scp.solve.methods import SOLVERS, by_auto, check_applies
 from scp.solve.outcome import Outcome
 from scp.solve.run import Run
+from scp.solve.start import Start
 from scp.solve.tasks import MATRIX_LIMIT
 from scp.units import format_length
 
@@ -77,13 +79,12 @@ def solve(fleet: Fleet, method: str, run: Run) -> Outcome:
             served = fleet.serving(counts - left)
             relaxed = relax(served, run.budget)
             bound = bound if is_tiny else max(relaxed.bound, solo_bound(served))
-    empty = np.array([legs.sum() for legs in routes.legs])
     proven = is_tiny or (not left.any() and routes.value <= _met_at(routes, bound))
     if method == "exact" and not proven:
         progress.warn("Method exact does not branch on a fleet's routes. This is auto's plan.")
     return Outcome(
-        [fleet.tasks.demand[order] for order in routes.orders], empty, bound, proven,
-        relaxed.start.bound, relaxed.start.cycles, _left_over(fleet, left, certain=is_tiny),
+        [fleet.tasks.demand[order] for order in routes.orders], routes.empty, bound, proven,
+        relaxed.start.matching, relaxed.start.cycles, _left_over(fleet, left, certain=is_tiny),
     )  # fmt: skip
 
 
@@ -107,24 +108,36 @@ def _search(fleet: Fleet, relaxed: Relaxed, method: str, run: Run) -> tuple[Rout
             bound = max(bound, objective_of(fleet, tour.bound, len(relaxed.vehicles)))
         as_toured = cut_at_vehicles(fleet, find_cycles(tour.successor).order, relaxed.vehicles)
         routes = split(fleet, start.tasks.route(tour.successor), bound)
+        insert_leftovers(routes)
         if as_toured.fits and as_toured.score < routes.score:
             routes = as_toured
-    enough = bound * (1 + GOOD_ENOUGH) if is_brief else _met_at(routes, bound)
-    if method in _SEARCHING and budget.left and (len(routes.unserved) or routes.value > enough):
-        from scp.fleet.groups import improve
+    if method in _SEARCHING:
+        enough = bound * (1 + GOOD_ENOUGH) if is_brief else _met_at(routes, bound)
+        if len(routes.unserved) or routes.value > enough:
+            _improve(routes, as_toured, start, enough, run)
+        level = routes.shifts.max() * (1 - 4 * GOOD_ENOUGH if is_brief else 1 - TOLERANCE)
+        if fleet.balanced and routes.value <= enough and routes.shifts.mean() < level:
+            # The longest shift is settled, but the others have room: now shorten the sum.
+            others = Routes(fleet.within(routes.value), dict(enumerate(routes.orders)))
+            _improve(others, others, start, 0.0, run)
+            routes = Routes(fleet, dict(enumerate(others.orders)))
+    return routes, bound
 
+
+def _improve(routes: Routes, hint: Routes, start: Start, enough: float, run: Run) -> None:
+    from scp.fleet.groups import improve
+
+    if run.budget.left:
         with run.phase("improve"):
             exit_price, entry_price = start.reassignment.prices
-            prices = exit_price[: fleet.loads], entry_price[: fleet.loads]
-            improve(routes, as_toured, prices, enough, run.rng, budget)
-    return routes, bound
+            prices = exit_price[: routes.fleet.loads], entry_price[: routes.fleet.loads]
+            improve(routes, hint, prices, enough, run.rng, run.budget)
 
 
 def _met_at(routes: Routes, bound: float) -> float:
     """The highest value that differs from the bound by rounding alone."""
-    empty = sum(float(legs.sum()) for legs in routes.legs)
-    share = empty / len(routes.legs) if routes.fleet.balanced else empty
-    return bound * (1 + 1e-14) + TOLERANCE * share
+    empty = routes.empty.mean() if routes.fleet.balanced else routes.empty.sum()
+    return bound * (1 + 1e-14) + TOLERANCE * float(empty)
 
 
 def _left_over(fleet: Fleet, left: Ints, certain: bool) -> tuple[Skipped, ...]:

@@ -35,6 +35,14 @@ class Fleet:
         demands = replace(self.scenario.demands, counts=counts)
         return Fleet(replace(self.scenario, demands=demands), self.loaded)
 
+    def within(self, longest: float) -> "Fleet":
+        """The same fleet with the objective "total", and no shift above `longest`."""
+        vehicles = tuple(
+            replace(each, max_length=min(each.max_length, longest / (1 + _ROUNDING)))
+            for each in self.scenario.vehicles
+        )
+        return Fleet(replace(self.scenario, vehicles=vehicles, objective="total"), self.loaded)
+
     @cached_property
     def tasks(self) -> Tasks:
         return tasks_of(self.scenario)
@@ -91,6 +99,14 @@ class Fleet:
         """The shift of each vehicle (rows) if it served only one load (columns)."""
         rests = self.loads + vehicles
         return self.table(rests, loads) + self.work[loads] + self.table(loads, rests).T
+
+    def drivable(self, order: Ints) -> Ints:
+        """The loads in this order, but each part of the network in turn if there is no way back."""
+        tasks = self.tasks
+        level = levels(tasks.roadmap, concatenate(tasks.entries, tasks.exits))
+        return (
+            order[np.lexsort((level[len(tasks) + order], level[order]))] if level.any() else order
+        )
 
     def circuit(self, vehicles: Sequence[int]) -> Tasks:
         """The loads and these vehicles, on roads where all of them reach each other.

@@ -73,5 +73,10 @@ class Routes:
         """The objective. Handling counts in the longest shift, but not in the total."""
         if self.fleet.balanced:
             return float(self.shifts.max())
-        served = np.count_nonzero(self.vehicle_of >= 0)
-        return float(self.shifts.sum() - served * self.fleet.scenario.handling)
+        served = self.fleet.tasks.demand[self.vehicle_of >= 0]
+        return float(self.fleet.loaded[served].sum() + self.empty.sum())
+
+    @property
+    def empty(self) -> Floats:
+        """Each vehicle's empty driving."""
+        return np.array([legs.sum() for legs in self.legs])

@@ -15,6 +15,7 @@ _PRECISION = 5e-4
 
 def split(fleet: Fleet, order: Ints, bound: float) -> Routes:
     """Routes that are stretches of `order`. For a balanced fleet, search for the least limit."""
+    order = fleet.drivable(order)
     tour = _Tour(fleet, order)
     stretches, served, longest = tour.cut(math.inf)
     low, step = bound if served == len(order) else 0.0, 0.01 * bound

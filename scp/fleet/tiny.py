@@ -19,29 +19,30 @@ def best_routes(fleet: Fleet) -> Routes:
     """Serve the most loads, and of such plans take the best."""
     loads, subsets = np.arange(fleet.loads), np.arange(1 << fleet.loads)
     between = fleet.table(loads, loads)
-    work = (subsets[:, None] >> loads & 1) @ fleet.work
-    paths, shifts = {}, {}
+    sizes = np.bitwise_count(subsets)
+    loaded = (subsets[:, None] >> loads & 1) @ fleet.loaded[fleet.tasks.demand]
+    handling = fleet.scenario.handling * sizes.astype(float)
+    paths, lengths = {}, {}
     for kind in fleet.kinds:
         rest = np.array([fleet.loads + kind[0]])
         cost, home = (
             path_costs(between, fleet.table(rest, loads)[0]),
             fleet.table(loads, rest)[:, 0],
         )
-        shift = np.r_[0.0, (cost + home)[1:].min(axis=1)] + work
-        shift[shift > fleet.limits[kind[0]]] = np.inf
+        length = np.r_[0.0, (cost + home)[1:].min(axis=1)] + loaded
+        length[length + handling > fleet.limits[kind[0]]] = np.inf
         for vehicle in kind[: fleet.loads]:
-            paths[vehicle], shifts[vehicle] = (cost, home), shift
+            paths[vehicle], lengths[vehicle] = (cost, home), length
 
-    sizes = np.bitwise_count(subsets)
-    rows = np.array(list(shifts.values()))
+    rows = np.array(list(lengths.values()))
     if fleet.balanced:
-        longest = _share_out(rows, np.maximum)[-1]
+        longest = _share_out(rows + handling, np.maximum)[-1]
         least = longest[sizes == sizes[longest < np.inf].max()].min()
-        rows[rows > least * (1 + 1e-13)] = np.inf
+        rows[rows + handling > least * (1 + 1e-13)] = np.inf
     totals = _share_out(rows, np.add)
     left = int(np.where(sizes == sizes[totals[-1] < np.inf].max(), totals[-1], np.inf).argmin())
     orders: dict[int, Ints] = {}
-    for index, vehicle in reversed(list(enumerate(shifts))):
+    for index, vehicle in reversed(list(enumerate(lengths))):
         parts = subsets[subsets & ~left == 0]
         part = int(parts[(totals[index][left ^ parts] + rows[index][parts]).argmin()])
         cost, home = paths[vehicle]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from scp import progress
 from scp.errors import InputError
-from scp.solve.best import Best
+from scp.solve.best import Best, meets
 from scp.solve.budget import Budget
 from scp.solve.largearcs import largearcs
 from scp.solve.patching import patch
@@ -63,9 +63,9 @@ def by_auto(start: Start, run: Run, budget: Budget | None = None) -> Best:
     tasks, budget = start.tasks, budget or run.budget
     with run.phase("join"):
         successor, cycles = start.joined
-        if cycles == 1 and start.is_complete:
+        if cycles == 1 and meets(start.cost, start.bound):
             return Best(successor, start.cost, start.bound)
-        if len(tasks) <= TINY_LIMIT:
+        if 1 < len(tasks) <= TINY_LIMIT:
             successor = best_tour(tasks.matrix)
             cost = float(tasks.legs(successor).sum())
             return Best(successor, cost, cost)

@@ -96,7 +96,7 @@ def one_route(scenario: Scenario, loaded: Floats, method: str, run: Run) -> Outc
     fixed = _fixed_part(scenario, loaded)
     return Outcome(
         [tasks.demand[tasks.route(best.successor)]], np.array([best.cost]),
-        fixed + best.bound, meets(best.cost, best.bound), start.bound, start.cycles,
+        fixed + best.bound, meets(best.cost, best.bound), start.matching, start.cycles,
     )  # fmt: skip
 
 
@@ -154,7 +154,7 @@ def lower_bound(scenario: Scenario) -> Bound:
         return Bound(*quick_bound(scenario, loaded))
     loaded = measure_loads(scenario)
     start = Start(tasks_of(scenario, reach.forced_order(scenario) if scenario.vehicles else None))
-    return Bound(_fixed_part(scenario, loaded) + start.bound, start.bound, start.cycles)
+    return Bound(_fixed_part(scenario, loaded) + start.bound, start.matching, start.cycles)
 
 
 class Stages(NamedTuple):

@@ -18,7 +18,8 @@ from scp.solve.tasks import Tasks
 
 _STEP_SECONDS = 1e-7
 _CACHE_TASKS = 100_000  # A step takes twice as long with so many tasks, and at most five times.
-_MARGIN = 1e-10  # Of the matching's cost: more than the rounding in the flow's potentials.
+_ROUNDING = 1e-15  # Of the terms of a sum, which may be far larger than the sum.
+_MARGIN = 1e-11  # Of the matching's cost: more than the rounding in the flow's potentials.
 
 
 class Reassignment:
@@ -31,10 +32,9 @@ class Reassignment:
         stand_ins = point_potentials(assignment.solution)
         self._streets, self._exit_level, self._entry_level = _streets(tasks, assignment, stand_ins)
         self._search = new_search(self._streets)
-        self._base = assignment.cost * (1 - _MARGIN) + float(
-            np.sum(self._entry_level - stand_ins[count:])
-            - np.sum(self._exit_level - stand_ins[:count])
-        )
+        opened = np.r_[stand_ins[:count] - self._exit_level, self._entry_level - stand_ins[count:]]
+        noise = _ROUNDING * (np.abs(opened).sum() + np.abs(stand_ins[opened != 0]).sum())
+        self._base = assignment.cost * (1 - _MARGIN) + float(opened.sum() - noise)
         self._duals = Duals(
             successor.copy(), inverse(successor), np.zeros(count), np.zeros(count),
             np.zeros(count, np.int64), np.full(count, -1), np.full(count, np.inf),
@@ -44,7 +44,9 @@ class Reassignment:
     @property
     def bound(self) -> float:
         """No assignment under the rules so far costs less."""
-        return max(0.0, self._base + float(np.sum(self._duals.gain - self._duals.toll)))
+        gain, toll = self._duals.gain, self._duals.toll
+        noise = _ROUNDING * (np.abs(gain).sum() + np.abs(toll).sum())
+        return max(0.0, self._base + float(np.sum(gain - toll) - noise))
 
     @property
     def prices(self) -> tuple[Floats, Floats]:
@@ -125,7 +127,9 @@ def _streets(
         roadmap.lengths, roadmap.lengths[back], np.zeros(len(first_stops) + len(last_stops))
     ]
     length += potential[tail] - potential[head]
-    length[length < 1e-12 * np.abs(potential[tail])] = 0.0  # Shortening an arc keeps a bound true.
+    size = np.abs(potential[tail]) + np.abs(potential[head])
+    # Shortening an arc keeps a bound true, so take off what rounding may have added.
+    length = np.where(length < 1e-12 * size, 0.0, length - _ROUNDING * size)
 
     arcs = np.argsort(tail, kind="stable")
     streets = Streets(

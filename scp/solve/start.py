@@ -16,7 +16,10 @@ if TYPE_CHECKING:
 
 
 class Start:
-    """A least-cost matching of exits to entries, in which open ends are free."""
+    """A least-cost matching of exits to entries, in which open ends are free.
+
+    `cost` is that of `successor`, `bound` is proven, and `matching` is the figure to report.
+    """
 
     def __init__(self, tasks: Tasks, budget: Budget | None = None) -> None:
         """What the flow gets wrong is matched again, one search each, as far as `budget` goes."""
@@ -25,16 +28,16 @@ class Start:
         self._is_mended = bool(tasks.must_drive or tasks.open_entry.any() or tasks.open_exit.any())
         self.successor = self._assignment.successor
         self.cycles = self._assignment.cycles.total
-        self.cost = self.bound = self._assignment.cost
-        self.is_complete = True
+        self.cost = self.bound = self.matching = self._assignment.cost
         if self._is_mended:
             if tasks.must_drive:
                 self.reassignment.forbid_repeats()
-            self.is_complete = self.reassignment.rematch(budget or Budget(math.inf, timed=False))
+            is_complete = self.reassignment.rematch(budget or Budget(math.inf, timed=False))
             self.successor = self.reassignment.successor
             self.cycles = find_cycles(self.successor).total
             self.cost = float(tasks.legs(self.successor).sum())
-            self.bound = self.cost if self.is_complete else self.reassignment.bound
+            self.bound = min(self.cost, self.reassignment.bound)
+            self.matching = self.cost if is_complete else self.bound
 
     @property
     def joined(self) -> tuple[Ints, int]:

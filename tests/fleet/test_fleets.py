@@ -1,5 +1,6 @@
 """Fleets and shift limits, against enumeration."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from scp.fleet import groups, split, tiny
 from scp.scenario import Place, Vehicle
 from scp.solve import methods, planner
 from tests.truth import random_points, random_roadmap, scenario_of
-from tests.truth_of_routes import assert_sound, fleet_optima, random_place, slack
+from tests.truth_of_routes import assert_sound, fleet_optima, random_place, route_lengths, slack
 
 
 def random_fleet(seed):
@@ -101,6 +102,54 @@ def test_loads_beyond_the_shifts_are_listed():
     assert 20 <= plan.demands < 40
     assert not plan.optimal
     assert all("no room" in entry.reason for entry in plan.skipped)
+
+
+def two_towns(seed, scale, link, **options):
+    """Twelve loads in two ring towns, each with a depot, and a road of length `link` between."""
+    rng = np.random.default_rng(seed)
+    tails, heads = np.arange(8), np.array([1, 2, 3, 0, 5, 6, 7, 4])
+    lengths = scale * rng.random(8)
+    if link:
+        tails, heads, lengths = np.r_[tails, 0], np.r_[heads, 4], np.r_[lengths, link]
+    town = 4 * (np.arange(12) % 2)
+    roads = town + rng.integers(4, size=(2, 12))
+    pickups, deliveries = (Points(each, lengths[each] * rng.random(12)) for each in roads)
+    vehicles = tuple(Vehicle(str(road), Place(road, 0.0), Place(road, 0.0)) for road in (0, 4))
+    roadmap = Roadmap(tails, heads, lengths)
+    return scenario_of(roadmap, pickups, deliveries, vehicles=vehicles, **options)
+
+
+def town_optima(scenario):
+    """Each town's best route for its own vehicle."""
+    orders = (list(itertools.permutations(range(town, 12, 2))) for town in (0, 1))
+    return [
+        route_lengths(scenario, *each).min() for each in zip(scenario.vehicles, orders, strict=True)
+    ]
+
+
+@pytest.mark.parametrize(("scale", "link"), [(1, 0), (1e-3, 1e9), (1e-9, 1e9)])
+@pytest.mark.parametrize("handling", [0, 1e15])
+def test_towns_far_apart_are_all_served_and_bounds_survive_the_scales(scale, link, handling):
+    for seed in range(12):
+        objective = "total" if handling or seed % 3 == 0 else "longest"
+        scenario = two_towns(seed, scale, link, objective=objective, handling=handling)
+        optimum = (sum if objective == "total" else max)(town_optima(scenario))
+        for options in ({"method": "largearcs"}, {"time_limit": 0}, {}):
+            plan = scp.plan(scenario, **options)
+            assert plan.demands == 12
+            assert plan.lower_bound <= optimum * (1 + 1e-9), seed
+            assert not plan.optimal or plan.value <= optimum * (1 + 1e-8), seed
+
+
+def test_the_sum_is_shortened_once_one_long_load_settles_the_longest():
+    roadmap, depot = Roadmap([0], [1], [1000.0]), Place(0, 0.0)
+    pickups = Points([0] * 13, [0, *range(100, 112)])
+    deliveries = Points([0] * 13, [1000, *range(101, 113)])
+    vehicles = tuple(Vehicle(str(index), depot, depot) for index in range(4))
+    plan = scp.plan(
+        scenario_of(roadmap, pickups, deliveries, vehicles=vehicles, objective="longest")
+    )
+    assert (plan.longest, plan.length, plan.optimal) == (2000, 2224, True)
 
 
 def line_scenario(*vehicles, **options):
