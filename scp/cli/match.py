@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Send every delivery to a pickup at least cost, and make no tour."""
     from scp import progress
-    from scp.cli.summary import aligned, printable
+    from scp.cli.summary import labelled, printable
     from scp.io import pairs_file
     from scp.io.wording import counted
     from scp.solve.pairs import match_demands
@@ -62,4 +62,4 @@ def command(
         rows.append(("wrote", ", ".join(map(str, outputs))))
     loads = counted(int(pairs.counts.sum()), "load")
     print(f"{printable(scenario.name)}: {loads}, each delivery sent to a pickup")
-    print("\n".join(aligned(rows)))
+    print("\n".join(labelled(rows)))

@@ -8,7 +8,7 @@ from scp.errors import first_few
 from scp.io.wording import counted, quote
 from scp.result import Plan
 from scp.scenario import Scenario
-from scp.units import format_gap, format_length, format_quality
+from scp.units import aligned, alike, format_gap, format_quality
 
 _ROUTES_SHOWN = 12
 _SKIPPED_SHOWN = 3
@@ -19,10 +19,11 @@ def summary(
     scenario: Scenario, plan: Plan, fewest: int | None = None, written: Sequence[Path] = ()
 ) -> str:
     """`fewest` is a proven bound on the number of vehicles, where that was the question."""
-    rows = [*_lengths(plan), *_proof(plan), *_skipped(plan)]
-    if fewest is not None:
+    serves_none = plan.skipped and not plan.demands
+    rows = [*(() if serves_none else _figures(plan)), *_skipped(plan)]
+    if fewest is not None and not serves_none:
         used = len(plan.routes)
-        proof = "the fewest (proven)" if used <= fewest else f"no fewer than {fewest:,} can do it"
+        proof = "the fewest (proven)" if used <= fewest else f"at least {fewest:,} are needed"
         rows.insert(0, ("vehicles", f"{used:,}; {proof}"))
     if len(plan.routes) == 1 and plan.demands:
         first = scenario.demands.ids.take(plan.routes[0].order[:_ORDER_SHOWN])
@@ -33,11 +34,11 @@ def summary(
         rows.append(("wrote", first_few(written, limit=len(written))))
     if scenario.network.credit:
         rows.append(("map data", printable(scenario.network.credit, 200)))
-    lines = [_headline(scenario, plan), *aligned(rows)]
-    return "\n".join([*lines, *_routes(plan)] if len(plan.routes) > 1 else lines)
+    lines = [_headline(scenario, plan), *labelled(rows)]
+    return "\n".join([*lines, *_routes(plan)] if len(plan.routes) > 1 and plan.demands else lines)
 
 
-def aligned(rows: Sequence[tuple[str, str]]) -> list[str]:
+def labelled(rows: Sequence[tuple[str, str]]) -> list[str]:
     """Labels and their values, in two columns."""
     return [f"  {label:<12} {text}" for label, text in rows]
 
@@ -60,20 +61,15 @@ def _headline(scenario: Scenario, plan: Plan) -> str:
     )
 
 
-def _lengths(plan: Plan) -> Iterator[tuple[str, str]]:
+def _figures(plan: Plan) -> Iterator[tuple[str, str]]:
+    figures = plan.length, plan.loaded, plan.empty, plan.longest, plan.lower_bound
+    length, loaded, empty, longest, bound = alike(figures, plan.unit)
     share = f" ({plan.empty / plan.length:.1%} of the driving)" if plan.length else ""
-    yield "length", format_length(plan.length, plan.unit)
-    yield "loaded", format_length(plan.loaded, plan.unit)
-    yield "empty", format_length(plan.empty, plan.unit) + share
+    yield from (("length", length), ("loaded", loaded), ("empty", empty + share))
     if len(plan.routes) > 1 or plan.handling:
-        handling = " with handling" if plan.handling else ""
-        yield "longest", format_length(plan.longest, plan.unit) + handling
-
-
-def _proof(plan: Plan) -> Iterator[tuple[str, str]]:
+        yield "longest", longest + (" with handling" if plan.handling else "")
     balanced = plan.objective == "longest" and len(plan.routes) > 1
-    subject = " on the longest route" if balanced else ""
-    yield "lower bound", format_length(plan.lower_bound, plan.unit) + subject
+    yield "lower bound", bound + (" on the longest route" if balanced else "")
     quality = format_quality(plan.optimal, plan.gap)
     if not plan.optimal and not balanced and math.isfinite(plan.empty_gap):
         quality += f"; at most {format_gap(plan.empty_gap)} on the empty driving"
@@ -84,7 +80,10 @@ def _skipped(plan: Plan) -> Iterator[tuple[str, str]]:
     if not plan.skipped:
         return
     loads = sum(entry.count for entry in plan.skipped)
-    yield "NOT SERVED", f"{counted(loads, 'load')}; the plan file lists each with its reason"
+    yield (
+        "NOT SERVED",
+        f"{counted(loads, 'load')}; a .json or .csv plan lists them with reasons",
+    )
     for entry in plan.skipped[:_SKIPPED_SHOWN]:
         yield "", f"{quote(entry.demand)}: {printable(entry.reason, 200)}"
     if (more := len(plan.skipped) - _SKIPPED_SHOWN) > 0:
@@ -92,11 +91,11 @@ def _skipped(plan: Plan) -> Iterator[tuple[str, str]]:
 
 
 def _routes(plan: Plan) -> Iterator[str]:
-    table = [["vehicle", "loads", "length", "shift"]]
-    for route in plan.routes[:_ROUTES_SHOWN]:
-        lengths = route.length, route.length + plan.handling * len(route.order)
-        cells = printable(route.vehicle, 24), f"{len(route.order):,}"
-        table.append([*cells, *(format_length(each, plan.unit) for each in lengths)])
+    routes, table = plan.routes[:_ROUTES_SHOWN], [["vehicle", "loads", "length", "shift"]]
+    shifts = [route.length + plan.handling * len(route.order) for route in routes]
+    texts = aligned([route.length for route in routes] + shifts, plan.unit)
+    for route, length, shift in zip(routes, texts, texts[len(routes) :], strict=False):
+        table.append([printable(route.vehicle, 24), f"{len(route.order):,}", length, shift])
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     yield ""
     for name, *figures in table:

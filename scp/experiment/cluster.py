@@ -28,7 +28,9 @@ def connected(address: str, release: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('a scheduler needs Dask: pip install ".[cluster]"') from None
+        raise InputError(
+            'a scheduler needs the cluster extra: pip install "dask[distributed]"'
+        ) from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

@@ -66,9 +66,12 @@ def _improve_all(
 
     if hint.drivable:
         annealer.offer(group.successors(hint))
-    annealer.cool(0.2, rng, budget.part(0.2 * budget.left), is_done)
-    annealer.offer(annealer.best)
-    annealer.cool(1.0, rng, budget.part(budget.left), is_done)
+    # Ever longer coolings, so that a good plan is at hand whenever the search is interrupted.
+    seconds, warmth = min(0.2 * budget.left, 0.2 * _SECONDS_FOR_LOAD * fleet.loads), 0.2
+    while budget.left and not is_done():
+        annealer.cool(warmth, rng, budget.part(seconds), is_done)
+        annealer.offer(annealer.best)
+        seconds, warmth = 3 * seconds if budget.left > 7 * seconds else budget.left, 1.0
     group.write_back()
 
 

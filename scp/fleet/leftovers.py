@@ -4,7 +4,8 @@ import numpy as np
 
 from scp.fleet.routes import Routes
 
-_ENTRIES = 5_000_000  # Legs looked at, over all loads.
+_ENTRIES = 2_000_000  # Legs looked at, over all loads.
+_MISSES = 5  # Loads in a row that fit nowhere, after which heavier ones are not tried.
 
 
 def insert_leftovers(routes: Routes) -> None:
@@ -15,6 +16,7 @@ def insert_leftovers(routes: Routes) -> None:
     vehicles = np.array(fleet.enough_vehicles)
     size = fleet.loads + 10 * len(vehicles) + fleet.tasks.roadmap.road_count + 5000
     lightest = unserved[np.argsort(fleet.work[unserved], kind="stable")]
+    misses = 0
     for load in lightest[: 1 + _ENTRIES // size, None]:
         orders = [routes.orders[vehicle] for vehicle in vehicles]
         sizes = np.array(list(map(len, orders)))
@@ -27,7 +29,10 @@ def insert_leftovers(routes: Routes) -> None:
         extra = fleet.table(tails, load)[:, 0] + fleet.table(load, heads)[0] - legs
         shift = routes.shifts[owner] + extra + fleet.work[load]
         extra[shift > fleet.limits[owner]] = np.inf
-        if extra.min() < np.inf:
+        misses = 0 if extra.min() < np.inf else misses + 1
+        if misses == _MISSES:
+            return
+        if not misses:
             cost = (
                 np.maximum(shift - routes.shifts.max(), 0) * len(vehicles) if fleet.balanced else 0
             )

@@ -22,6 +22,7 @@ from scp.units import format_length
 
 GOOD_ENOUGH = 0.005
 """With no time limit, the search of a large fleet ends at this gap."""
+_TOUR_SECONDS = 4.0  # The most for a tour that is then split, so that routes come early.
 _SEARCHING = ("auto", "exact")
 
 
@@ -99,8 +100,8 @@ def _search(fleet: Fleet, relaxed: Relaxed, method: str, run: Run) -> tuple[Rout
     if method not in _SEARCHING or (is_final and gets_all_effort):
         tour = SOLVERS[method](start, run)
     else:
-        share = 0.7 if is_final else 0.0 if is_brief else 0.15
-        tour = by_auto(start, run, budget.part(share * budget.left))
+        seconds = 0.0 if is_brief else min(0.15 * budget.left, _TOUR_SECONDS)
+        tour = by_auto(start, run, budget.part(0.7 * budget.left if is_final else seconds))
 
     with run.phase("split"):
         bound = max(relaxed.bound, solo_bound(fleet))

@@ -1,15 +1,13 @@
 """What pictures and the page say about a plan."""
 
-import math
 import re
-from collections.abc import Sequence
 
 from scp.errors import first_few
 from scp.io.wording import counted
 from scp.plot.layout import Layout
 from scp.result import Plan
 from scp.scenario import Scenario
-from scp.units import format_length, format_quality
+from scp.units import alike, format_quality
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -22,37 +20,6 @@ def plain(text: str, limit: int = 200) -> str:
     """
     text = _UNPRINTABLE.sub(" ", text[: limit + 1])
     return text if len(text) <= limit else text[: limit - 1] + "…"
-
-
-def _in_one_unit(lengths: Sequence[float], unit: str) -> tuple[list[float], str]:
-    """The lengths in the unit that suits the largest, and that unit."""
-    shown = format_length(max(lengths, default=0.0), unit).partition(" ")[2]
-    size = 1.0 if shown == unit else {"km": 1e3, "min": 60.0, "h": 3600.0}[shown]
-    return [length / size for length in lengths], shown
-
-
-def alike(lengths: Sequence[float], unit: str) -> list[str]:
-    """Lengths that are read together, all in one unit.
-
-    >>> alike([13390, 5898.6], "m")
-    ['13.39 km', '5.899 km']
-    """
-    numbers, shown = _in_one_unit(lengths, unit)
-    return [format_length(number, shown) for number in numbers]
-
-
-def aligned(lengths: Sequence[float], unit: str) -> list[str]:
-    """Lengths for a table: in one unit, and with the same number of decimals.
-
-    >>> aligned([329000, 37670, 0], "m")
-    ['329.0 km', '37.7 km', '0.0 km']
-    """
-    numbers, shown = _in_one_unit(lengths, unit)
-    largest = max(numbers, default=0.0)
-    if not 1e-3 <= largest < 1e15:
-        return alike(lengths, unit)
-    decimals = max(3 - math.floor(math.log10(largest)), 0)
-    return [f"{number:,.{decimals}f} {shown}".rstrip() for number in numbers]
 
 
 def heading(scenario: Scenario, plan: Plan) -> str:

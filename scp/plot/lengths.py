@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 
 from scp.io.wording import counted
 from scp.plot import palette
-from scp.plot.captions import alike, plain
+from scp.plot.captions import plain
 from scp.plot.scene import Scene
 from scp.plot.sheet import LITERAL, new_axes, points_of
 from scp.result import Plan
 from scp.scenario import Scenario
+from scp.units import alike
 
 TABLE_ROWS = 24
 ROW_POINTS = 14.0

@@ -14,7 +14,7 @@ from scp.errors import InputError
 from scp.io.wording import counted
 from scp.legs import Legs
 from scp.plot import palette
-from scp.plot.captions import alike, left_out
+from scp.plot.captions import left_out
 from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
 from scp.plot.frame import Frame, frame_around
 from scp.plot.leg_lines import draw_legs, lane_lines, leg_key, line_width
@@ -23,7 +23,7 @@ from scp.plot.sheet import Sheet, add_legend, entitle, new_axes
 from scp.plot.stops import Entries, Labels, mark_plain_stops, mark_termini, stop_keys
 from scp.result import Plan
 from scp.scenario import Demands, Scenario
-from scp.units import format_quality
+from scp.units import alike, format_quality
 
 NAMED_CYCLES = 3
 """On a flow map, so many cycles have their own colour, and the others share one."""

@@ -21,7 +21,7 @@ from scp.plot.lanes import assign_lanes
 from scp.plot.scene import Scene
 from scp.result import Plan
 from scp.scenario import Polylines, Scenario
-from scp.units import format_quality
+from scp.units import alike, format_quality
 
 PAGE_LOADS = 20_000
 """Up to this many loads, the page holds every leg. Above it, only the flow map."""
@@ -91,7 +91,7 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
         lengths.append(("Longest shift" if plan.handling else "Longest route", plan.longest))
     lengths.append(("Its lower bound" if on_longest else "Lower bound", plan.lower_bound))
     names, values = zip(*lengths, strict=True)
-    rows = zip(names, captions.alike(values, plan.unit), strict=True)
+    rows = zip(names, alike(values, plan.unit), strict=True)
     return [*rows, ("Quality", format_quality(plan.optimal, plan.gap)), ("Method", plan.method)]
 
 

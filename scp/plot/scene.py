@@ -15,12 +15,12 @@ from scp.errors import InputError
 from scp.geometry import owners, positions, take_lines, trace
 from scp.io.wording import counted
 from scp.legs import Legs, route_legs, vehicles_by_id
-from scp.plot.captions import aligned
 from scp.plot.flows import Flows, Stretches
 from scp.plot.layout import layout_of
 from scp.plot.palette import distinct_colours
 from scp.result import Plan
 from scp.scenario import Scenario
+from scp.units import aligned
 
 LEG_LOADS = 150
 """Up to this many loads, each leg is drawn in its own lane. Larger plans become flow maps."""

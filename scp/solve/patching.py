@@ -12,6 +12,7 @@ from scp.solve.tasks import MATRIX_LIMIT, Tasks
 
 _PROBE_WORK = 20_000_000  # Table entries and roads searched, over all probes of one patching.
 _CAREFUL_ROUNDS = 16
+_FEW_CYCLES = 10
 
 
 def patch(
@@ -27,6 +28,8 @@ def patch(
     if len(tasks) > MATRIX_LIMIT:
         probes = _PROBE_WORK // (len(tasks) + 10 * tasks.roadmap.road_count)
     cycles, rounds = find_cycles(successor), 0
+    if len(tasks) <= MATRIX_LIMIT and cycles.total > _FEW_CYCLES + len(tasks) // 100:
+        _ = tasks.matrix  # Cheaper than a search for each join.
     while cycles.total > max(1, probes // 4):
         _join_neighbours(tasks, successor, legs, cycles, neighbours(), rounds < _CAREFUL_ROUNDS)
         cycles, rounds = find_cycles(successor), rounds + 1

@@ -90,6 +90,12 @@ def test_the_summary_says_what_is_not_served(street):
     assert "35 m with handling" in text
 
 
+def test_serving_nothing_is_not_called_optimal(street):
+    text = run("plan", street, "--max-length", 1, "--fewest-vehicles").stdout
+    assert "NOT SERVED   3 loads" in text
+    assert "optimal" not in text
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [

@@ -252,5 +252,5 @@ def test_too_many_roads_are_refused(write, monkeypatch):
 
 def test_a_missing_extra_names_the_command_that_installs_it(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "osmium", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[osm\]"'):
+    with pytest.raises(InputError, match="osm extra: pip install osmium"):
         read_network(write("a.osm", CROSS))

@@ -74,7 +74,7 @@ def test_broken_workbooks_are_refused(trips):
 
 def test_without_openpyxl_the_extra_is_named(trips, monkeypatch):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with refused("needs openpyxl", "[tables]"):
+    with refused("tables extra", "pip install openpyxl"):
         trips(b"PK\x03\x04", "trips.xlsx")
 
 

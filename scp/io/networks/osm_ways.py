@@ -50,7 +50,7 @@ def read_ways(path: Path, encoding: str | None) -> Ways:
         import osmium
     except ImportError:
         raise InputError(
-            f'{path}: OpenStreetMap files need pyosmium; run pip install ".[osm]" in the checkout'
+            f"{path}: OpenStreetMap files need the osm extra: pip install osmium"
         ) from None
     with opened(path) as file:
         head = file.read(32)

@@ -8,6 +8,7 @@ from scp.io.wording import counted
 from scp.progress import note
 
 SEARCHED_ROWS = 100
+_NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")
 
 
 def plain_name(name: str) -> str:
@@ -40,6 +41,9 @@ class Header:
         more than half as full as the fullest.
         """
         known = [len({cell for cell in row if cell and self.knows(cell)}) for row in rows]
+        for index, row in enumerate(rows):
+            if known[index] == 1 and 2 * sum(bool(_NUMBER.fullmatch(c)) for c in row) > len(row):
+                known[index] = 0  # Data, in which an id happens to be a known name.
         filled = [sum(map(bool, row)) for row in rows]
         most, fullest = max(known, default=0), max(filled, default=0)
         if not fullest:

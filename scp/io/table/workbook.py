@@ -27,7 +27,7 @@ def read_workbook(data: bytes, path: Path, header: Header, sheet: str | None) ->
         import openpyxl
     except ImportError:
         raise InputError(
-            f'{path}: reading .xlsx needs openpyxl; in the checkout, run pip install ".[tables]"'
+            f"{path}: reading .xlsx needs the tables extra: pip install openpyxl"
         ) from None
     try:
         with zipfile.ZipFile(BytesIO(data)) as archive:
