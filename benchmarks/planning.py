@@ -20,13 +20,15 @@ from roadmatch.routing import distance_matrix
 from scp.solve.run import Run
 
 ROOT = Path(__file__).resolve().parents[1]
-_MEASURED = (
-    "import atexit, sys; from scp.cli import main\n"
-    "def tell():\n"
-    "    from benchmarks.harness import peak_memory\n"
-    "    print(peak_memory(), file=sys.stderr)\n"
-    "atexit.register(tell); main()"
-)
+_MEASURED = """
+import sys
+from scp.cli import main
+try:
+    main()
+finally:
+    from benchmarks.harness import peak_memory
+    print(peak_memory(), file=sys.stderr)
+"""
 
 
 class Process(NamedTuple):

@@ -1,5 +1,6 @@
 """The command line. Each command parses, calls the library and prints."""
 
+import gc
 import sys
 
 from scp.cli import openssh
@@ -13,6 +14,12 @@ def main() -> None:
     if openssh.is_meant(arguments, COMMANDS):
         openssh.hand_over(arguments)
 
+    # Importing Numba and SciPy makes many lasting objects. Collecting among them, then and at
+    # exit, would take a fifth of a small run.
+    gc.set_threshold(500_000)
     from scp.cli.app import build
 
-    build(COMMANDS)()
+    try:
+        build(COMMANDS)()
+    finally:
+        gc.freeze()
