@@ -12,6 +12,7 @@ from roadmatch.adjacency import by_arc
 from roadmatch.arrays import Bools, Ints
 from roadmatch.construct import Pairing, target_positions
 from roadmatch.solution import Solution
+from roadmatch.threads import map_threads
 
 
 class Meetings(NamedTuple):
@@ -46,8 +47,10 @@ def meetings(solution: Solution, pairing: Pairing) -> Meetings:
     paths = _Paths(target, source, stage, len(target) + 1)
     parts = [
         *_at_shared_places(solution, pairing, paths),
-        _along_roads(solution, pairing, paths, backward=False),
-        _along_roads(solution, pairing, paths, backward=True),
+        *map_threads(
+            lambda backward: _along_roads(solution, pairing, paths, backward=backward),
+            (False, True),
+        ),
         _at_nodes(solution, pairing, paths),
     ]
     one, other, time = (np.concatenate(column) for column in zip(*parts, strict=True))

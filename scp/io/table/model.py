@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from roadmatch.threads import map_threads
 from scp.errors import InputError
 from scp.ids import Ids
 from scp.io import limits
@@ -109,7 +110,7 @@ class Table:
 
     def positions_in(self, column: int, ids: Ids) -> Ints:
         """Where each cell stands in `ids`, or -1."""
-        found = (run.positions_in(ids) for run in self.columns[column])
+        found = map_threads(lambda run: run.positions_in(ids), self.columns[column])
         return np.concatenate([np.empty(0, np.int64), *found])
 
     def numbers(self, column: int, *, beside: Iterable[int] = (), small: bool = False) -> Floats:
@@ -153,7 +154,8 @@ class Table:
     ) -> tuple[Floats, set[str]]:
         """The values, and the marks proven by cells that are not plain numbers in `marks`."""
         mark = min(marks) if len(marks) == 1 else None
-        values = np.concatenate([[], *(run.plain_numbers(mark) for run in self.columns[column])])
+        plain = map_threads(lambda run: run.plain_numbers(mark), self.columns[column])
+        values = np.concatenate([[], *plain])
         rows = np.flatnonzero(np.isnan(values))
         rows = rows[self.filled(column)[rows]] if len(rows) else rows
         seen: set[str] = set()
