@@ -20,7 +20,7 @@ from scp.solve.oropt import Costs, search
 
 _CHILDREN = 20
 _PATIENCE = 12
-_STEP_SECONDS = 6e-9
+_STEP_SECONDS = 9e-9
 
 
 class _Population(NamedTuple):

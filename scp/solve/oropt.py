@@ -14,7 +14,7 @@ from scp.solve.chance import below, new_state
 from scp.solve.cycles import find_cycles, inverse, successors_of
 
 _NEAR = 10
-_STEP_SECONDS = 1.1e-8
+_STEP_SECONDS = 1.4e-8
 
 
 class Costs(NamedTuple):
