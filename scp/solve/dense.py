@@ -39,7 +39,8 @@ def improve_densely(
 
     relaxation = Relaxation(matrix, prices, costs.near, best)
     tree = Tree(relaxation, best)
-    relaxation.solve(budget.part(0.4 * budget.left))
+    is_close = best.cost - best.bound < 1e-3 * best.cost  # Then it is the proof that is missing.
+    relaxation.solve(budget.part((0.8 if is_close else 0.4) * budget.left))
     costs = _guided_by(relaxation.reduced_costs(), costs)
     budget.spend(2 * _ENTRY_SECONDS * matrix.size)
     tree.grow(budget.part(0.02 + 1e-4 * count))
