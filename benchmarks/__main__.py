@@ -8,6 +8,7 @@ NAMES = (
     "transport",
     "graphs",
     "routing",
+    "loading",
     "formats",
     "plots",
     "planning",
