@@ -1,3 +1,4 @@
+import json
 import os
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -12,11 +13,6 @@ distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
 @pytest.fixture
 def dask(start, tmp_path):
     """Start a Dask program on the loopback address, in a folder of its own."""
@@ -25,24 +21,27 @@ def dask(start, tmp_path):
         home = tmp_path / name
         home.mkdir()
         environment = {**os.environ, "DASK_TEMPORARY_DIRECTORY": str(home)}
-        http = ["--no-dashboard", "--dashboard-address", f"127.0.0.1:{free_port()}"]
+        http = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
         return start("dask", *arguments, "--host", "127.0.0.1", *http, cwd=home, env=environment)
 
     return started
 
 
 @pytest.fixture
-def scheduler(dask):
-    port = free_port()
-    return dask("scheduler", "scheduler", "--port", port), f"tcp://127.0.0.1:{port}"
+def scheduler(dask, tmp_path, wait_until):
+    """Each program finds its own ports. One chosen for it could be taken before it starts."""
+    file = tmp_path / "scheduler.json"
+    process = dask("scheduler", "scheduler", "--port", 0, "--scheduler-file", file)
+    wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+    return process, json.loads(file.read_text())["address"]
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_same_results(
     sweep, dask, scheduler, start, wait_until, tmp_path
 ):
     process, address = scheduler
-    worker = ["worker", address, "--nthreads", 1, "--no-nanny", "--worker-port"]
-    workers = [dask(name, *worker, free_port()) for name in "ab"]
+    worker = ["worker", address, "--nthreads", 1, "--no-nanny", "--worker-port", "20000:20999"]
+    workers = [dask(name, *worker) for name in "ab"]
     with distributed.Client(address, timeout=120) as client:
         client.wait_for_workers(2, timeout=120)
     for program in (process, *workers):
