@@ -1,6 +1,5 @@
 """`scp generate`"""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -8,6 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from scp import progress
+from scp.cli.options import refuse_overwriting
 from scp.errors import InputError
 
 _NETWORK = (
@@ -76,6 +76,5 @@ def _check_output(output: Path, inputs: list[Path | None]) -> None:
 
     if output.suffix.lower() != ".json":
         raise InputError(f"{output}: a scenario's name must end in .json")
-    if os.path.realpath(output) in [os.path.realpath(path) for path in inputs if path]:
-        raise InputError(f"{output}: is also an input; give the scenario another name")
+    refuse_overwriting([output], [path for path in inputs if path])
     check_writable(output)

@@ -126,9 +126,9 @@ def _search(fleet: Fleet, relaxed: Relaxed, method: str, run: Run) -> tuple[Rout
 
 
 def _improve(routes: Routes, hint: Routes, start: Start, enough: float, run: Run) -> None:
-    from scp.fleet.groups import improve
-
     if run.budget.left:
+        from scp.fleet.groups import improve
+
         with run.phase("improve"):
             exit_price, entry_price = start.reassignment.prices
             prices = exit_price[: routes.fleet.loads], entry_price[: routes.fleet.loads]
