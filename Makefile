@@ -16,6 +16,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 # make bench NETWORK=city.graphml runs on your own network; ARGS=--quick uses small sizes.
 bench: .venv/.bench

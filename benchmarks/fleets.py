@@ -9,8 +9,10 @@ from benchmarks import route_peers
 from benchmarks.harness import Setup, fresh, isolated, main, report, timed
 from benchmarks.route_peers import Instance
 from roadmatch import distances
-from scp.scenario import Objective, Place
-from scp.solve.tasks import tasks_of
+from scp.costs import costs_of
+from scp.model import Place
+from scp.model.scenario import Objective
+from scp.tour.tasks import tasks_of
 
 
 def _scenarios(setup: Setup) -> list[scp.Scenario]:
@@ -65,7 +67,7 @@ def shifts(setup: Setup) -> None:
                 f"total {plan.length:.0f}, empty {plan.empty:.0f}, "
                 f"{plan.gap:.2%} above the bound, {len(plan.skipped)} skipped"
             )
-            tasks = tasks_of(_with_fleet(scenario, 1, "total"))
+            tasks = tasks_of(_with_fleet(scenario, 1, "total"), costs_of(scenario.network))
             rows = np.roll(np.arange(len(tasks)), 1)  # The depot first.
             work = np.r_[0.0, loaded[tasks.demand]]
             instance = Instance(tasks.table(rows, rows), work, seconds, count, limit)

@@ -7,9 +7,8 @@ import numpy as np
 
 import scp
 from benchmarks.harness import Setup, isolated, main, report, timed, uniform_points
-from scp.ids import Ids
 from scp.io.networks import read_network
-from scp.scenario import Demands
+from scp.model import Demands, Ids
 
 _GEOJSON = (
     '{"type":"Feature","properties":{"length":%s},'

@@ -15,7 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from roadmatch import Points, Roadmap
-from scp.scenario import Network, Scenario
+from scp.model import Network, Scenario
 
 T = TypeVar("T")
 

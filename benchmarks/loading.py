@@ -9,8 +9,7 @@ from pyarrow import csv
 
 import scp
 from benchmarks.harness import Setup, isolated, main, report, timed, uniform_points
-from scp import geometry
-from scp.scenario import Demands
+from scp.model import Demands, geometry
 
 
 def _write_trips(setup: Setup, rows: int, path: Path, *, coordinates: bool) -> None:

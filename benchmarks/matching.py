@@ -8,8 +8,8 @@ import numpy as np
 from benchmarks.harness import Setup, isolated, main, peak_memory, report, timed, uniform_points
 from benchmarks.peers import lemon
 from roadmatch import Matching, Points, Roadmap, match, verify
-from roadmatch.cut import cut_at
-from roadmatch.layout import lay_out
+from roadmatch.matching.transcribe.cut import cut_at
+from roadmatch.matching.transcribe.layout import lay_out
 from roadmatch.routing import distance_matrix
 from scp import generate
 

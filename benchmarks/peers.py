@@ -4,8 +4,8 @@ import numpy as np
 
 from benchmarks.harness import timed
 from roadmatch import Points, Roadmap
-from roadmatch.cut import cut_at
-from roadmatch.layout import lay_out
+from roadmatch.matching.transcribe.cut import cut_at
+from roadmatch.matching.transcribe.layout import lay_out
 
 _UNITS = 1e12  # LEMON takes whole costs. This many make up the length of all roads.
 

@@ -17,7 +17,7 @@ from benchmarks.harness import Setup, fresh, isolated, main, peak_memory, report
 from benchmarks.peers import lemon
 from roadmatch import Points
 from roadmatch.routing import distance_matrix
-from scp.solve.run import Run
+from scp.control import Run
 
 ROOT = Path(__file__).resolve().parents[1]
 _MEASURED = """

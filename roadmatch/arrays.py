@@ -1,4 +1,4 @@
-"""The array types that kernels take, and the checks that turn a caller's data into them."""
+"""The array types that kernels take, checks on a caller's arrays, and index arithmetic."""
 
 from typing import TypeAlias
 
@@ -69,3 +69,33 @@ def stable_order(groups: Ints) -> Ints:
     """A stable `argsort` of numbers below 2**31. Sorting them packed is several times as fast."""
     packed: Ints = np.sort((groups << 32) + np.arange(len(groups)))
     return packed & 0xFFFFFFFF
+
+
+def grouped(keys: Ints, count: int = 0) -> tuple[Ints, Ints]:
+    """Give `first` and `order`. The items that have key k are `order[first[k]:first[k + 1]]`."""
+    return group_starts(np.bincount(keys, minlength=count)), stable_order(keys)
+
+
+def owners(first: Ints) -> Ints:
+    """The group of each item, for groups that start at `first`."""
+    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+
+
+def ranges(starts: Ints, sizes: Ints, steps: Ints | None = None) -> Ints:
+    """Runs of `sizes[i]` numbers from `starts[i]` in steps of `steps[i]`, laid end to end.
+
+    >>> ranges(np.array([5, 9]), np.array([2, 3]), np.array([1, -1]))
+    array([5, 6, 9, 8, 7])
+    """
+    first = group_starts(sizes)[:-1]
+    indices: Ints = np.repeat(starts - (first if steps is None else first * steps), sizes)
+    along = np.arange(len(indices))
+    indices += along if steps is None else along * np.repeat(steps, sizes)
+    return indices
+
+
+def inverse(permutation: Ints) -> Ints:
+    """The inverse permutation: predecessors from successors, or positions from an order."""
+    inverted = np.empty_like(permutation)
+    inverted[permutation] = np.arange(len(permutation))
+    return inverted

@@ -15,8 +15,10 @@ class InputError(RoadmatchError):
 class InfeasibleError(RoadmatchError):
     """No route or matching exists.
 
-    `sources` and `targets` hold the indices of points that are left without a partner when as
-    many as possible are matched. From `match_nodes`, they hold nodes.
+    Attributes:
+        sources: The indices of the sources that are left without a partner when as many as
+            possible are matched. From `match_nodes`, these are nodes and not indices.
+        targets: The same for the targets.
     """
 
     def __init__(
@@ -25,3 +27,9 @@ class InfeasibleError(RoadmatchError):
         super().__init__(message)
         self.sources = list(sources)
         self.targets = list(targets)
+
+
+def listed(noun: str, items: Sequence[Any]) -> str:
+    """Name the first five items for a message, as in "sources 1, 2, 3, 4, 5 and 2 more"."""
+    more = f" and {len(items) - 5:,} more" if len(items) > 5 else ""
+    return f"{noun}{'s' * (len(items) > 1)} {', '.join(map(repr, items[:5]))}{more}"

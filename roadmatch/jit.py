@@ -3,15 +3,20 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 from numba.extending import is_jitted
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+ZERO = cast(int, np.int64(0))
+"""Starts a counter that a kernel passes on. A literal 0 would compile the callee twice."""
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -35,6 +40,17 @@ def subkernel(function: Callable[P, R]) -> Callable[P, R]:
     """
     options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
     return cast(Callable[P, R], numba.njit(function, error_model="numpy", **options))
+
+
+def record(**fields: float) -> Any:
+    """Named numbers that a kernel changes in place. Each keeps the type of its first value."""
+    layout = _layout(tuple(zip(fields, map(type, fields.values()), strict=True)))
+    return np.array([tuple(fields.values())], layout)[0]
+
+
+@cache  # Numba recognises a record quickly only if its dtype is the same object every time.
+def _layout(fields: tuple[tuple[str, Any], ...]) -> Any:
+    return np.dtype((np.record, list(fields)))
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]

@@ -18,10 +18,10 @@ import msgspec
 import numpy as np
 
 from roadmatch import Points, Roadmap
-from roadmatch.connectivity import road_components
-from scp.geometry import positions
-from scp.io.network_json import node_specs, road_specs
+from roadmatch.network.connectivity import road_components
 from scp.io.networks import read_network
+from scp.io.networks.native import node_specs, road_specs
+from scp.model.geometry import positions
 
 HERE = Path(__file__).parent
 TRIPS, SEED = 40, 1

@@ -1,17 +1,23 @@
 """Random degenerate instances, and answers computed with none of the project's algorithms."""
 
 import itertools
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from roadmatch import Points, Roadmap
-from scp.ids import Ids
-from scp.scenario import Demands, Network, Scenario
+from scp.io.spec import VERSION
+from scp.model import Demands, Ids, Network, Scenario
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference data is not here")
+
+
+def is_readable_version(path):
+    """Whether a reference file is in a version of the format that this release reads."""
+    return json.loads(path.read_bytes()).get("version", 1) <= VERSION
 
 
 def random_roadmap(rng, *, oneway=0.4, connected=True, max_nodes=7):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from roadmatch import Points
-from scp.scenario import Place
+from scp.model import Place
 from tests.truth import random_points, true_matrix
 
 

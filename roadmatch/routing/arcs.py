@@ -1,14 +1,11 @@
 """The roads as a directed graph."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints, group_starts
-from roadmatch.roadmap import Roadmap
-
-ZERO = cast(int, np.int64(0))
-"""Starts a counter that a kernel passes on. A literal 0 would compile the callee twice."""
+from roadmatch.arrays import Floats, Ints, group_starts, grouped, owners
+from roadmatch.network import Roadmap
 
 
 class Arcs(NamedTuple):
@@ -21,10 +18,6 @@ class Arcs(NamedTuple):
     others: Ints
     lengths: Floats
     ids: Ints
-
-    def owners(self) -> Ints:
-        """The node under which each arc is listed."""
-        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
 
 
 def arcs_out(roadmap: Roadmap) -> Arcs:
@@ -47,14 +40,5 @@ def arcs_out(roadmap: Roadmap) -> Arcs:
 def arcs_in(roadmap: Roadmap) -> Arcs:
     """The same arcs, listed under their heads."""
     out = roadmap._cached(arcs_out)
-    order = np.argsort(out.others, kind="stable")
-    first = group_starts(np.bincount(out.others, minlength=roadmap.node_count))
-    return Arcs(first, out.owners()[order], out.lengths[order], out.ids[order])
-
-
-def ranges(starts: Ints, sizes: Ints) -> Ints:
-    """The indices `starts[i]:starts[i] + sizes[i]` for each i, end to end."""
-    first = group_starts(sizes)
-    indices: Ints = np.repeat(starts - first[:-1], sizes)
-    indices += np.arange(len(indices))
-    return indices
+    first, order = grouped(out.others, roadmap.node_count)
+    return Arcs(first, owners(out.first)[order], out.lengths[order], out.ids[order])

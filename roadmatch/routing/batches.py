@@ -5,14 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints, group_starts
-from roadmatch.roadmap import Roadmap
-from roadmatch.routing import hierarchy, lanes
-from roadmatch.routing.arcs import ranges
-from roadmatch.routing.core import core_for
+from roadmatch.arrays import Floats, Ints, group_starts, inverse, ranges
+from roadmatch.network import Roadmap
+from roadmatch.routing import hierarchy, rphast
 from roadmatch.routing.dispatch import solve, solve_cheap
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.searches import Answers, Searches, Walks
+from roadmatch.routing.transit_nodes import core_for
 
 SHARING = 3  # With this many legs for each start node, searches start from nodes, not points.
 
@@ -44,10 +43,8 @@ def leg_walks(roadmap: Roadmap, exits: Ends, entries: Ends, weights: Floats | No
     sides = (by_side[:, 1] < by_side[:, 0]).astype(np.int64)
     searches, ways = _from_nodes(roadmap, exits, entries, 2 * np.arange(count) + sides)
     legs = ways >> 1
-    slots = np.empty_like(legs)
-    slots[legs] = np.arange(count)
     answers = Answers.blank(count, tracing=True, weights=None if weights is None else weights[legs])
-    walks = _trace(roadmap, searches, answers, slots)
+    walks = _trace(roadmap, searches, answers, inverse(legs))
     return walks._replace(lengths=np.minimum(by_side[:, 0], by_side[:, 1]), exit_sides=sides)
 
 
@@ -63,10 +60,10 @@ def rows(roadmap: Roadmap, starts: Ends, targets: Ends, *, backward: bool) -> Fl
         return matrix
     index = index.reversed() if backward else index
     starts, targets = index.ranked(starts.take(far)), index.ranked(targets)
-    if width > 2 * len(far):  # The smaller side goes in the lanes.
-        found = lanes.matrix(index.reversed(), targets, starts).T
+    if width > 2 * len(far):  # The smaller side goes in the blocks of targets.
+        found = rphast.matrix(index.reversed(), targets, starts).T
     else:
-        found = lanes.matrix(index, starts, targets)
+        found = rphast.matrix(index, starts, targets)
     if len(far) == height:
         return found
     matrix[far] = found

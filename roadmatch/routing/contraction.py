@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from roadmatch.arrays import Bools, Floats, Ints, group_starts, inverse, ranges
 from roadmatch.jit import kernel
-from roadmatch.roadmap import Roadmap
-from roadmatch.routing.arcs import Arcs, ranges
+from roadmatch.network import Roadmap
+from roadmatch.routing.arcs import Arcs
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.remainder import Added, shrink, whole_graph
 from roadmatch.routing.witness import Shortcuts, find_shortcuts
@@ -161,9 +161,7 @@ class _Contraction:
 
     def hierarchy(self) -> Hierarchy:
         """The result. The last node removed is the top."""
-        order = np.concatenate(self.removed[::-1])
-        ranks = np.empty_like(order)
-        ranks[order] = np.arange(len(order))
+        ranks = inverse(np.concatenate(self.removed[::-1]))
 
         def joined(rounds: list[_Lists]) -> Arcs:
             sizes, others, lengths, ids = map(np.concatenate, zip(*rounds[::-1], strict=True))

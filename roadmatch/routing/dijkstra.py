@@ -6,8 +6,8 @@ import numpy as np
 
 from roadmatch.arrays import Floats, Ints
 from roadmatch.heap import pop, push
-from roadmatch.jit import kernel, subkernel
-from roadmatch.routing.arcs import ZERO, Arcs
+from roadmatch.jit import ZERO, kernel, subkernel
+from roadmatch.routing.arcs import Arcs
 from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree
 
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Ints
-from roadmatch.roadmap import Roadmap
+from roadmatch.arrays import Ints, ranges
+from roadmatch.network import Roadmap
 from roadmatch.routing import dijkstra, hierarchy
-from roadmatch.routing.arcs import Arcs, arcs_in, arcs_out, ranges
+from roadmatch.routing.arcs import Arcs, arcs_in, arcs_out
 from roadmatch.routing.contraction import Hierarchy, contract
 from roadmatch.routing.searches import Answers, Searches, Trail
 from roadmatch.threads import map_threads

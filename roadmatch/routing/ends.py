@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
-from roadmatch.points import Points
-from roadmatch.roadmap import Roadmap
+from roadmatch.network import Points, Roadmap
 
 
 class Ends(NamedTuple):

@@ -10,8 +10,8 @@ import numpy as np
 
 from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.heap import pop, push
-from roadmatch.jit import kernel, subkernel
-from roadmatch.routing.arcs import ZERO, Arcs
+from roadmatch.jit import ZERO, kernel, subkernel
+from roadmatch.routing.arcs import Arcs
 from roadmatch.routing.contraction import Hierarchy
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree

@@ -5,12 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints
+from roadmatch.arrays import Floats, Ints, ranges
 from roadmatch.errors import InputError
-from roadmatch.points import Points, check_on
-from roadmatch.roadmap import Roadmap
-from roadmatch.routing import batches, core, table
-from roadmatch.routing.arcs import ranges
+from roadmatch.network import Points, Roadmap, check_on
+from roadmatch.routing import batches, table, transit_nodes
 from roadmatch.routing.ends import Ends, along_road, entries_of, exits_of
 from roadmatch.threads import map_chunks
 
@@ -18,10 +16,16 @@ BLOCK = 2**20  # Pairs at a time, which bounds the working memory.
 
 
 def distances(roadmap: Roadmap, a: Points, b: Points) -> Floats:
-    """The length of a shortest path from `a[i]` to `b[i]`, or infinity where there is none.
+    """Measure a shortest path from each `a[i]` to `b[i]`. One call for all pairs is fastest.
 
-    The method suits the size of the network and of the call. What it prepares stays with the
-    roadmap, and one call for many pairs is much faster than many calls.
+    Args:
+        roadmap: The roads. The indexes that a call prepares stay with it for later calls.
+        a, b: The start and the end of each path.
+    Returns: The length of each path, or infinity where there is none.
+    Raises:
+        InputError: A point is not on the roadmap, or `a` and `b` differ in size.
+    Complexity: At most one Dijkstra search for each pair. Many pairs share a contraction hierarchy.
+    Reference: Arz, Luxen and Sanders, "Transit Node Routing Reconsidered" (2013).
 
     >>> roadmap = Roadmap([0, 1], [1, 0], [400, 650], oneway=[True, True])
     >>> distances(roadmap, Points([0, 0], [100, 300]), Points([0, 0], [300, 100]))
@@ -47,8 +51,8 @@ def _whole_table(roadmap: Roadmap, pairs: int) -> Callable[[Ends, Ends], Floats]
     """The look-up in a table between all nodes, if this many pairs repay one."""
     if table.fits(roadmap):
         return roadmap._cached(table.Table).lengths
-    if pairs > roadmap.node_count == core.size_for(roadmap, pairs):
-        top = core.core_for(roadmap, pairs)
+    if pairs > roadmap.node_count == transit_nodes.size_for(roadmap, pairs):
+        top = transit_nodes.core_for(roadmap, pairs)
         return None if top is None else top.lengths
     return None
 
@@ -75,7 +79,17 @@ def _distances(
 
 
 def distance_matrix(roadmap: Roadmap, a: Points, b: Points) -> Floats:
-    """The distance from every point of `a` (rows) to every point of `b` (columns).
+    """Measure a shortest path from every point of `a` to every point of `b`.
+
+    Args:
+        roadmap: The roads.
+        a, b: The starts (rows) and the ends (columns).
+    Returns: The matrix of lengths, with infinity where there is no path.
+    Raises:
+        InputError: A point is not on the roadmap.
+    Complexity: O(len(a) × len(b)), plus two sweeps of a contraction hierarchy for every 64 targets.
+    Reference: Delling, Goldberg and Werneck, "Faster Batched Shortest Paths in Road Networks"
+        (2011).
 
     >>> points = Points([0, 0], [1, 4])
     >>> distance_matrix(Roadmap([0], [1], [5], oneway=[True]), points, points)

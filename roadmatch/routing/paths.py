@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 
 from roadmatch.arrays import Floats, Ints, as_amounts, group_starts
 from roadmatch.errors import InfeasibleError, InputError
-from roadmatch.points import Points, check_on
-from roadmatch.roadmap import Roadmap
+from roadmatch.network import Points, Roadmap, check_on
 from roadmatch.routing import batches, table
 from roadmatch.routing.ends import along_road, entries_of, exits_of
 from roadmatch.routing.measure import BLOCK, check_legs, distances
@@ -18,7 +17,7 @@ from roadmatch.routing.searches import Walks
 
 @dataclass(frozen=True, eq=False)
 class Path:
-    """A way along the roads. Piece k runs on `roads[k]` from offset `starts[k]` to `ends[k]`."""
+    """A path of this `length`. Piece k runs on `roads[k]` from offset `starts[k]` to `ends[k]`."""
 
     length: float
     roads: Ints
@@ -27,7 +26,7 @@ class Path:
 
 
 class Paths(NamedTuple):
-    """Leg i is the pieces `first[i]:first[i + 1]`, each as in `Path`."""
+    """Many paths. Path i has the pieces `first[i]:first[i + 1]`, each as in `Path`."""
 
     first: Ints
     roads: Ints
@@ -46,9 +45,17 @@ class _Stubs(NamedTuple):
 
 
 def shortest_path(roadmap: Roadmap, start: tuple[int, float], end: tuple[int, float]) -> Path:
-    """A shortest path between two points, each a road and an offset.
+    """Find a shortest path between two points.
 
-    Raises `InfeasibleError` if there is none. A path that does not move has no pieces.
+    Args:
+        roadmap: The roads.
+        start, end: Each is the index of a road and an offset along it.
+    Returns: The path. One that does not move has no pieces.
+    Raises:
+        InputError: A point is not on the roadmap.
+        InfeasibleError: No path leads from `start` to `end`.
+    Complexity: One search, O(E log E) for E roads.
+    Reference: Dijkstra, "A Note on Two Problems in Connexion with Graphs" (1959).
 
     >>> roadmap = Roadmap([0, 1], [1, 0], [400, 650], oneway=[True, True])
     >>> path = shortest_path(roadmap, (0, 300), (0, 100))
@@ -71,7 +78,21 @@ def _one_point(roadmap: Roadmap, place: tuple[int, float], name: str) -> Points:
 
 
 def shortest_paths(roadmap: Roadmap, a: Points, b: Points) -> Paths:
-    """A shortest path from each `a[i]` to `b[i]`. Raises `InfeasibleError` if one is missing."""
+    """Find a shortest path from each `a[i]` to `b[i]`.
+
+    Args:
+        roadmap: The roads.
+        a, b: The start and the end of each path.
+    Returns: The pieces of all paths, one path after another.
+    Raises:
+        InputError: A point is not on the roadmap, or `a` and `b` differ in size.
+        InfeasibleError: A pair has no path. The error lists the indices of all such pairs.
+    Complexity: At most one search for each pair, plus the size of the result.
+    Reference: Geisberger, Sanders, Schultes and Delling, "Contraction Hierarchies" (2008).
+
+    >>> shortest_paths(Roadmap([0, 1], [1, 2], [4, 4]), Points([0], [1]), Points([1], [3])).roads
+    array([0, 1])
+    """
     check_legs(roadmap, a, b)
     legs, walks, stubs = _walk(roadmap, a, b, None)
     opens, closes = a.offsets != stubs.leave, stubs.enter != b.offsets
@@ -101,9 +122,17 @@ def _arc_offsets(roadmap: Roadmap) -> Floats:
 
 
 def traffic(roadmap: Roadmap, a: Points, b: Points, weights: ArrayLike | None = None) -> Floats:
-    """How often the legs from `a[i]` to `b[i]` drive each road, in both directions together.
+    """Count how often the shortest paths from `a[i]` to `b[i]` drive each road.
 
-    Leg i counts `weights[i]` times, and a part of a road counts by its share. No path is stored.
+    Args:
+        roadmap, a, b: As in `shortest_paths`.
+        weights: How many times each path is driven. The default is once.
+    Returns: The count for each road, in both directions together. Part of a road counts by its
+        share.
+    Raises:
+        InputError, InfeasibleError: As in `shortest_paths`, or for a bad weight.
+    Complexity: The searches of `shortest_paths`, but no path is stored.
+    Reference: Geisberger, Sanders, Schultes and Delling, "Contraction Hierarchies" (2008).
 
     >>> traffic(Roadmap([0, 1], [1, 2], [4, 4]), Points([0], [0]), Points([1], [1]), [2])
     array([2. , 0.5])

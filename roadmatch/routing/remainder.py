@@ -6,10 +6,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from roadmatch.arrays import Bools, Floats, Ints, group_starts
-from roadmatch.jit import kernel
-from roadmatch.roadmap import Roadmap
-from roadmatch.routing.arcs import ZERO, Arcs, arcs_out
+from roadmatch.arrays import Bools, Floats, Ints, grouped, inverse, owners
+from roadmatch.jit import ZERO, kernel
+from roadmatch.network import Roadmap
+from roadmatch.routing.arcs import Arcs, arcs_out
 from roadmatch.routing.witness import Remainder
 from roadmatch.threads import map_threads
 
@@ -35,19 +35,15 @@ def whole_graph(roadmap: Roadmap) -> tuple[Remainder, Ints]:
     pattern = csr_array((np.ones(len(arcs.ids), np.int8), arcs.others, arcs.first), (size, size))
     symmetric = not roadmap.oneway.any()
     nodes = reverse_cuthill_mckee(pattern, symmetric).astype(np.int64)
-    number = np.empty_like(nodes)
-    number[nodes] = np.arange(size)
-    columns = number[arcs.owners()], number[arcs.others], arcs.lengths, arcs.ids
+    number = inverse(nodes)
+    added = Added(number[owners(arcs.first)], number[arcs.others], arcs.lengths, arcs.ids)
     by_length = np.argsort(-arcs.lengths, kind="stable")
 
     def listed(added: Added) -> Arcs:
-        order = by_length[
-            np.sort(added.owners[by_length] << 32 | np.arange(len(by_length))) % 2**32
-        ]
-        first = group_starts(np.bincount(added.owners, minlength=size))
-        return Arcs(first, *(column[order] for column in added[1:]))
+        first, order = grouped(added.owners[by_length], size)
+        order = by_length[order]
+        return Arcs(first, added.others[order], added.lengths[order], added.ids[order])
 
-    added = Added(*columns)
     return _remainder(map_threads(listed, [added] if symmetric else [added, added.turned()])), nodes
 
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from roadmatch.arrays import Floats, Ints, group_starts
-from roadmatch.roadmap import Roadmap
+from roadmatch.arrays import Floats, Ints, group_starts, owners
+from roadmatch.network import Roadmap
 from roadmatch.routing.arcs import arcs_out
 from roadmatch.routing.ends import Ends
 from roadmatch.routing.searches import Walks
@@ -29,7 +29,7 @@ class Table:
         self._size = size
         self._arc_count = 2 * roadmap.road_count
         self._arc_between = np.empty((size, size), np.int32)
-        self._arc_between[arcs.owners(), arcs.others] = arcs.ids
+        self._arc_between[owners(arcs.first), arcs.others] = arcs.ids
         self._lengths = np.empty((size, size))
         self._parents = np.empty((size, size), np.int16)
         self._known = np.zeros(size, np.bool_)

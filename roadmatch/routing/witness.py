@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
-from roadmatch.jit import kernel, subkernel
-from roadmatch.routing.arcs import ZERO, Arcs
+from roadmatch.jit import ZERO, kernel, subkernel
+from roadmatch.routing.arcs import Arcs
 
 MAX_SCAN = 256  # Of a hub's arcs only so many, the shortest, are followed.
 TIE = 1 + 2.0**-50  # Equal ways, summed in another order, differ by this much.
 MARGIN = 2.0**-40  # A way that is shorter by this share is truly shorter.
-TINY = 5e-324
+SMALLEST_FLOAT = 5e-324
 
 
 class Remainder(NamedTuple):
@@ -99,7 +99,7 @@ def _spread(
     for arc in range(first[source + 1], _scan_from(first, source) - 1, -1):
         via, base = source, 0.0  # The first turn is for the source's own arcs.
         if arc < first[source + 1]:
-            via, base = others[arc], lengths[arc] + _toll(picked, node, others[arc], bound)
+            via, base = others[arc], lengths[arc] + _tie_penalty(picked, node, others[arc], bound)
         if via == node or base > bound:
             continue
         begin, end = _scan_from(first, via), first[via + 1]
@@ -120,12 +120,15 @@ def _meets(into: Arcs, picked: Bools, node: int, head: int, bound: float, distan
     for arc in range(first[head + 1], _scan_from(first, head) - 1, -1):
         via, rest = head, 0.0
         if arc < first[head + 1]:
-            via, rest = others[arc], lengths[arc] + _toll(picked, node, others[arc], bound)
+            via, rest = others[arc], lengths[arc] + _tie_penalty(picked, node, others[arc], bound)
         if via == node or rest > bound:
             continue
         for step in range(np.uint64(_scan_from(first, via)), np.uint64(first[via + 1])):
             length = distance[np.uint64(others[step])] + lengths[step] + rest
-            if length <= bound and length + _toll(picked, node, others[step], bound) <= bound:
+            if (
+                length <= bound
+                and length + _tie_penalty(picked, node, others[step], bound) <= bound
+            ):
                 return True
     return False
 
@@ -139,9 +142,10 @@ def _scan_from(first: Ints, node: int) -> int:
 
 
 @subkernel
-def _toll(picked: Bools, node: int, via: int, bound: float) -> float:
+def _tie_penalty(picked: Bools, node: int, via: int, bound: float) -> float:
     """What passing `via` adds to a witness for `node`.
 
-    Two picked nodes must not each rely on the other, so a tie by way of an earlier one is none.
+    Two picked nodes must not each rely on the other, so a witness that passes an earlier picked
+    node has to be strictly shorter.
     """
-    return bound * MARGIN + TINY if picked[via] & (via < node) else 0.0
+    return bound * MARGIN + SMALLEST_FLOAT if picked[via] & (via < node) else 0.0

@@ -1,33 +1,33 @@
 """Verify a plan from any source against its scenario."""
 
-import math
 import os
 from dataclasses import dataclass, replace
 
 from scp.checking.bounds import judge_bound, served_part, with_quick_bound
 from scp.checking.claims import false_claims
 from scp.checking.routes import drive
-from scp.errors import InputError
-from scp.io.plan_file import Summary
-from scp.io.plan_read import PlanSource, name_of, read_plan
-from scp.result import Plan
-from scp.scenario import Scenario
-from scp.solve.validation import check_scenario
+from scp.io.plan.plan_file import Summary
+from scp.io.plan.read import PlanSource, name_of, read_plan
+from scp.messages import InputError
+from scp.model import Plan, Scenario
+from scp.model.validation import check_time_limit, validate
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Verdict:
-    """What `check` found. It is true if the plan passed."""
+    """What `check` found. It is true if the plan passed.
+
+    Attributes:
+        faults: What is wrong with the routes, and then the stated figures that are false.
+        unconfirmed: Claims that the check could neither prove nor refute. They do not fail a plan.
+        feasible: Whether the routes themselves are sound, whatever figures are stated for them.
+        plan: The plan as measured, or None if it cannot be driven. Its bound is the check's own.
+    """
 
     faults: tuple[str, ...]
-    """What is wrong with the routes, then the stated figures that are false."""
     unconfirmed: tuple[str, ...] = ()
-    """Claims that the check could neither prove nor refute. They do not fail the plan."""
     feasible: bool
-    """Whether the routes themselves are sound, whatever the figures stated beside them."""
     plan: Plan | None
-    """The plan as measured, or None if it cannot be driven. If it is feasible, its bound is
-    the one that the check proved."""
 
     @property
     def ok(self) -> bool:
@@ -41,15 +41,18 @@ class Verdict:
 def check(scenario: Scenario, plan: PlanSource, *, time_limit: float | None = None) -> Verdict:
     """Verify a plan, measure it again, and compare it with a proven bound.
 
-    `plan` is a `Plan`, the path of a plan file or an itinerary, the file's content as dicts and
-    lists, or just a list of demand ids. A wrong plan gives faults; an unreadable one raises
-    `InputError`. If the plan claims more than the matching proves, the planner runs to settle
-    the claim. `time_limit` gives it that many seconds for a better bound, claim or no claim;
-    0 leaves such a claim unconfirmed.
+    Args:
+        scenario: The scenario that the plan is for.
+        plan: A `Plan`, the path of a plan file or an itinerary, the file's content as dicts and
+            lists, or just a list of demand ids.
+        time_limit: Seconds to spend on a better bound. By default, the planner runs only if the
+            plan claims more than the matching proves. 0 leaves such a claim unconfirmed.
+    Returns: The verdict. A wrong plan gives faults, and not an error.
+    Raises:
+        InputError: The plan cannot be read, or an argument is wrong.
     """
-    check_scenario(scenario)
-    if time_limit is not None and not 0 <= time_limit < math.inf:
-        raise InputError(f"the time limit is {time_limit}, but must be 0 or more seconds")
+    validate(scenario)
+    check_time_limit(time_limit)
     given = read_plan(plan)
     measured, faults = drive(scenario, given)
     if measured is None:
@@ -67,11 +70,16 @@ def check(scenario: Scenario, plan: PlanSource, *, time_limit: float | None = No
 
 
 def load_plan(path: str | os.PathLike[str], scenario: Scenario) -> Plan:
-    """The plan in a file, which must fit `scenario` in its demands and in every stated length.
+    """Read a plan. The file's bound is taken on trust, and `check` tests it.
 
-    The file's bound is taken on trust; `check` tests it. A file without one gets a bound here.
+    Args:
+        path: A plan file or an itinerary.
+        scenario: The scenario that the plan is for.
+    Returns: The plan. If the file states no bound, it gets that of the matching.
+    Raises:
+        InputError: The file cannot be read, or its demands or lengths do not fit the scenario.
     """
-    check_scenario(scenario)
+    validate(scenario)
     given = read_plan(path)
     plan, faults = drive(scenario, given)
     if plan is None or faults or (faults := false_claims(given, plan)):

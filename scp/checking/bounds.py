@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from scp.checking.claims import agrees, exceeds
+from scp import planner
+from scp.checking.claims import exceeds, false_figure
 from scp.checking.routes import served_counts
-from scp.errors import UnreachableError
-from scp.io.plan_file import Summary
-from scp.progress import stage
-from scp.result import Plan
-from scp.scenario import Demands, Scenario
-from scp.solve.best import TOLERANCE
+from scp.io.plan.plan_file import Summary
+from scp.messages import UnreachableError, stage
+from scp.model import Demands, Plan, Scenario
+from scp.tour.incumbent import TOLERANCE
 
 _ROUNDING = 1e-13
 """The share of a sum of lengths by which two ways of adding it up may differ."""
@@ -32,10 +31,8 @@ def with_quick_bound(problem: Scenario, plan: Plan) -> Plan:
     """`plan` with the bound that the matching proves."""
     if not plan.demands:
         return _with_bound(plan, 0.0)
-    from scp.solve.planner import lower_bound
-
     with stage("Finding a lower bound"):
-        bound = lower_bound(problem)
+        bound = planner.lower_bound(problem)
     return _with_bound(replace(plan, matching=bound.matching, cycles=bound.cycles), bound.value)
 
 
@@ -54,16 +51,7 @@ def judge_bound(
     A claim above the quick bound is put to the planner, as is any plan if there is time to spend.
     The planner's bound may confirm the claim, and only a better plan refutes it.
     """
-    faults = []
-    stated = summary.matching
-    if (
-        stated is not None
-        and not problem.vehicles
-        and not agrees(stated, plan.matching, plan.length)
-    ):
-        faults.append(
-            f"the summary claims matching {stated:,.10g}, but it is {plan.matching:,.10g}"
-        )
+    faults = [] if problem.vehicles else false_figure("matching", summary.matching, plan)
     claim = plan.value if summary.optimal else summary.lower_bound or 0.0
     what = "the claim to be optimal" if summary.optimal else f"lower_bound {claim:,.10g}"
     if time_limit is None:
@@ -82,8 +70,6 @@ def judge_bound(
 
 def _rival(problem: Scenario, time_limit: float | None) -> Plan | None:
     """Our own plan, if it serves every load. One that serves fewer says nothing of the others."""
-    from scp.solve import planner
-
     try:
         rival = planner.plan(problem, time_limit=time_limit)
     except UnreachableError:  # The planner refuses a cut-off vehicle that a plan may leave idle.

@@ -3,9 +3,9 @@
 import math
 
 from scp.checking.routes import TOLERANCE, capped
-from scp.io.plan_file import PlanFile, Summary
-from scp.io.wording import quote
-from scp.result import Plan
+from scp.io.plan.plan_file import PlanFile, Summary
+from scp.messages import quote
+from scp.model import Plan
 
 
 def agrees(claimed: float, true: float, scale: float) -> bool:
@@ -16,6 +16,13 @@ def agrees(claimed: float, true: float, scale: float) -> bool:
 def exceeds(claimed: float, true: float, scale: float) -> bool:
     """Whether `claimed` is above `true` by more than rounding."""
     return claimed > true and not agrees(claimed, true, scale)
+
+
+def false_figure(name: str, claimed: float | None, plan: Plan) -> list[str]:
+    """A fault if this figure of the plan is not as claimed."""
+    if claimed is None or agrees(claimed, getattr(plan, name), plan.length):
+        return []
+    return [f"the summary claims {name} {claimed:,.10g}, but it is {getattr(plan, name):,.10g}"]
 
 
 def false_claims(given: PlanFile, plan: Plan) -> list[str]:
@@ -32,9 +39,7 @@ def false_claims(given: PlanFile, plan: Plan) -> list[str]:
             f"the summary claims {summary.demands:,} demands, but the routes have {plan.demands:,}"
         )
     for name in ("length", "loaded", "empty", "longest", "handling"):
-        claimed, true = getattr(summary, name), getattr(plan, name)
-        if claimed is not None and not agrees(claimed, true, plan.length):
-            faults.append(f"the summary claims {name} {claimed:,.10g}, but it is {true:,.10g}")
+        faults += false_figure(name, getattr(summary, name), plan)
     if summary.unit and plan.unit and summary.unit != plan.unit:
         faults.append(
             f"the plan is in {quote(summary.unit)}, but the network in {quote(plan.unit)}; "

@@ -5,13 +5,12 @@ import math
 import msgspec
 
 from scp.checking import Verdict
-from scp.errors import first_few
-from scp.io.plan_file import summary_of
-from scp.io.wording import counted, quote
-from scp.legs import vehicles_by_id
-from scp.result import Plan
-from scp.scenario import Scenario
-from scp.units import format_length, format_quality
+from scp.costs.legs import vehicles_by_id
+from scp.io.plan.plan_file import summary_of
+from scp.messages import counted, first_few, format_length, format_quality, quote
+from scp.messages.wording import table_lines
+from scp.model import Plan, Scenario
+from scp.planner import is_fleet
 
 _NEED_A_BOUND = ("lower_bound", "gap", "empty_gap", "optimal", "matching", "cycles")
 
@@ -28,7 +27,7 @@ def as_text(verdict: Verdict, scenario: Scenario) -> str:
     lines += [f"  unconfirmed: {claim}" for claim in verdict.unconfirmed]
     if verdict.plan is not None:
         lines += ["", *_figures(verdict.plan, scenario, verdict.feasible)]
-        if len(scenario.vehicles) > 1 or any(v.max_length < math.inf for v in scenario.vehicles):
+        if is_fleet(scenario):
             lines += ["", *_vehicle_table(verdict.plan, scenario)]
     return "\n".join(lines)
 
@@ -93,8 +92,4 @@ def _vehicle_table(plan: Plan, scenario: Scenario) -> list[str]:
         shown = [format_length(value, plan.unit) if value < math.inf else "" for value in figures]
         rows.append([quote(name, 30)[1:-1], f"{loads:,}", *shown])
     used = [0, 1, 2] + [3] * bool(plan.handling) + [4] * any(row[4] for row in rows[1:])
-    widths = [max(len(row[column]) for row in rows) for column in range(5)]
-    return [
-        "  ".join(row[c].rjust(widths[c]) if c else row[c].ljust(widths[c]) for c in used).rstrip()
-        for row in rows
-    ]
+    return [line.rstrip() for line in table_lines([[row[c] for c in used] for row in rows], "  ")]

@@ -7,13 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
-from scp.errors import first_few
-from scp.io.plan_file import PlanFile
-from scp.io.wording import counted, quote
-from scp.leg_lengths import measured_legs
-from scp.legs import Legs, vehicles_by_id
-from scp.result import Plan, Route
-from scp.scenario import Scenario, Skipped, Vehicle
+from scp.costs.legs import Legs, measured_legs, vehicles_by_id
+from scp.io.plan.plan_file import PlanFile
+from scp.messages import counted, first_few, quote
+from scp.model import Plan, Route, Scenario, Skipped, Vehicle
 
 SHOWN = 10
 """How many faults of one kind are named."""

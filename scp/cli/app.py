@@ -9,7 +9,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from scp.cli import terminal
-from scp.errors import ScpError
+from scp.messages import ScpError
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130

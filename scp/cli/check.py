@@ -5,46 +5,32 @@ from typing import Annotated
 
 import typer
 
-from scp.cli.options import ScenarioSource, refuse_overwriting, with_scenario_options
-from scp.errors import InputError
+from scp.cli.options import ScenarioSource, output_option, refuse_overwriting, with_source
+from scp.messages import InputError, note, warn
+
+_FILES = (
+    "The scenario (or give --network and --demands), then the plan: a plan file or an itinerary."
+)
+_OUTPUT = (
+    "If the routes are sound, write the plan with true figures: "
+    ".json, .csv, .geojson or .gpx. Repeatable."
+)
+_TIME_LIMIT = "Spend up to S seconds on a better bound. 0 keeps to the matching's."
 
 
-@with_scenario_options
+@with_source
 def command(
-    files: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="[SCENARIO] PLAN",
-            help="The scenario (or give --network and --demands), then the plan: "
-            "a plan file or an itinerary.",
-        ),
-    ],
+    files: Annotated[list[Path], typer.Argument(metavar="[SCENARIO] PLAN", help=_FILES)],
     source: ScenarioSource,
-    outputs: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="If the routes are sound, write the plan with true figures: "
-            ".json, .csv, .geojson or .gpx. Repeatable.",
-        ),
-    ] = None,
+    outputs: Annotated[list[Path] | None, output_option(_OUTPUT)] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdict as JSON.")] = False,
-    time_limit: Annotated[
-        float | None,
-        typer.Option(
-            metavar="S",
-            help="Spend up to S seconds on a better bound. 0 keeps to the matching's.",
-        ),
-    ] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="S", help=_TIME_LIMIT)] = None,
 ) -> None:
     """Verify a plan, measure it again and compare it with the bound. Exit status 1 if it fails."""
     import scp
     from scp.checking.report import as_json_text, as_text
-    from scp.io.export import check_output
-    from scp.io.plan_read import read_plan
-    from scp.progress import note, warn
+    from scp.io.plan.export import check_output
+    from scp.io.plan.read import read_plan
 
     if len(files) > 2:
         raise InputError(f"give one scenario and one plan, not {len(files)} files")

@@ -10,8 +10,8 @@ from typing import Annotated, NoReturn
 
 from typer import Argument, Exit, Option
 
-from scp import progress
-from scp.errors import InputError
+from scp.cli.options import output_option
+from scp.messages import InputError, counted, note, progress, warn
 
 _UNFINISHED = 1
 _LOG_SECONDS = 15.0
@@ -19,7 +19,7 @@ _LOG_SHARE = 0.05
 
 
 def command(
-    folder: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="Where results go.")],
+    folder: Annotated[Path, output_option("Where results go.", "FOLDER")],
     spec: Annotated[
         Path | None,
         Argument(metavar="SPEC", help="A JSON file of networks, patterns, sizes, seeds, methods."),
@@ -38,7 +38,6 @@ def command(
     """Run a sweep, save each run as it ends, and draw a report. Run it again to resume."""
     from scp import experiment
     from scp.experiment.cluster import ClusterLostError
-    from scp.io.wording import counted
 
     if report_only:
         if no_report:
@@ -77,11 +76,11 @@ def _logged(title: str, total: float | None) -> Iterator[progress.Advance]:
         if now - logged_at >= _LOG_SECONDS and share - logged_share >= _LOG_SHARE:
             logged_at, logged_share = now, share
             left = timedelta(seconds=round((now - started) * max(1 / share - 1, 0)))
-            progress.note(f"{title}: {share:.0%} done, about {left} left")
+            note(f"{title}: {share:.0%} done, about {left} left")
 
     yield advance
 
 
 def _stop(message: str) -> NoReturn:
-    progress.warn(message)
+    warn(message)
     raise Exit(_UNFINISHED)

@@ -1,14 +1,15 @@
 """`scp generate`"""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 from typer import Option
 
-from scp import progress
-from scp.cli.options import refuse_overwriting
-from scp.errors import InputError
+from scp.cli.options import output_option, panel_option, refuse_overwriting
+from scp.io.atomic import check_ending, check_writable
+from scp.messages import InputError, counted, stage
 
 _NETWORK = (
     "line:L, circle:L, grid:RxC, oneway-grid:RxC, radial:RINGSxSPOKES, city:NODES, tree:NODES, "
@@ -18,32 +19,20 @@ _PATTERN = (
     "uniform, hotspots, commute, short, hubs or rates:FILE. "
     "Parameters follow a colon: hotspots:3,spread=0.1."
 )
-_FILES = "For a network file"
+_reading = partial(panel_option, "For a network file")
 
 
 def command(
     network: Annotated[str, Option(metavar="RECIPE|FILE", help=_NETWORK)],
     demands: Annotated[int, Option(metavar="M", help="How many demands to draw.")],
-    output: Annotated[
-        Path, Option("--output", "-o", metavar="FILE", help="The scenario to write.")
-    ],
+    output: Annotated[Path, output_option("The scenario to write.")],
     pattern: Annotated[str, Option(metavar="RECIPE", help=_PATTERN)] = "uniform",
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same scenario.")] = 0,
-    weight: Annotated[
-        str | None, Option(metavar="NAME", help="What to use as length.", rich_help_panel=_FILES)
-    ] = None,
-    nodes: Annotated[
-        Path | None, Option(metavar="FILE", help="The nodes' coordinates.", rich_help_panel=_FILES)
-    ] = None,
-    crs: Annotated[
-        str | None, Option(metavar="NAME", help="Its coordinate system.", rich_help_panel=_FILES)
-    ] = None,
-    encoding: Annotated[
-        str | None, Option(metavar="NAME", help="Such as cp1250.", rich_help_panel=_FILES)
-    ] = None,
-    decimal: Annotated[
-        str | None, Option(metavar="MARK", help="The decimal mark: . or ,", rich_help_panel=_FILES)
-    ] = None,
+    weight: Annotated[str | None, _reading("NAME", "What to use as length.")] = None,
+    nodes: Annotated[Path | None, _reading("FILE", "The nodes' coordinates.")] = None,
+    crs: Annotated[str | None, _reading("NAME", "Its coordinate system.")] = None,
+    encoding: Annotated[str | None, _reading("NAME", "Such as cp1250.")] = None,
+    decimal: Annotated[str | None, _reading("MARK", "The decimal mark: . or ,")] = None,
 ) -> None:
     """Draw random demands on a generated network or your own, and write the scenario."""
     import scp
@@ -51,30 +40,23 @@ def command(
     from scp.generate.networks import network_file
     from scp.generate.patterns import rates_file
     from scp.io.networks import read_network
-    from scp.io.wording import counted
 
     file = network_file(network)
-    _check_output(output, [file, nodes, rates_file(pattern)])
+    inputs = [path for path in (file, nodes, rates_file(pattern)) if path]
+    check_ending(output, [".json"], "a scenario's name")
+    refuse_overwriting([output], inputs)
+    check_writable(output)
     given = {"weight": weight, "nodes": nodes, "crs": crs, "encoding": encoding, "decimal": decimal}
     options = {name: str(value) for name, value in given.items() if value is not None}
     if options and file is None:
         raise InputError(f"--{min(options)} is for a network file, but {network} is generated")
-    with progress.stage("Generating"):
+    with stage("Generating"):
         source = read_network(file, **options) if file else network
         made = generate.scenario(source, demands, pattern=pattern, seed=seed)
     if file:
         name = made.name.removesuffix(made.made_by["network"]) + file.name
         made = replace(made, name=name, made_by={**made.made_by, "network": network, **options})
-    with progress.stage(f"Writing {output.name}"):
+    with stage(f"Writing {output.name}"):
         scp.save(made, output, network_file=file, network_options=options)
     roads = counted(made.network.roadmap.road_count, "road")
     print(f"Wrote {output}: {counted(demands, 'demand')} on {roads}")
-
-
-def _check_output(output: Path, inputs: list[Path | None]) -> None:
-    from scp.io.atomic import check_writable
-
-    if output.suffix.lower() != ".json":
-        raise InputError(f"{output}: a scenario's name must end in .json")
-    refuse_overwriting([output], [path for path in inputs if path])
-    check_writable(output)

@@ -6,40 +6,35 @@ from typing import Annotated
 
 from typer import Option
 
-from scp.cli.options import ScenarioPath, ScenarioSource, with_scenario_options
+from scp.cli.options import ScenarioPath, ScenarioSource, output_option, with_source
+from scp.messages import counted, format_length, note, stage
 
 _PAIRS_SHOWN = 10
 
 
-@with_scenario_options
+@with_source
 def command(
     source: ScenarioSource,
     path: ScenarioPath = None,
     outputs: Annotated[
-        list[Path] | None,
-        Option(
-            "--output", "-o", metavar="FILE", help="Write the pairs: .json or .csv. Repeatable."
-        ),
+        list[Path] | None, output_option("Write the pairs: .json or .csv. Repeatable.")
     ] = None,
     as_json: Annotated[
         bool, Option("--json", help="Print the cost and all pairs as JSON instead.")
     ] = False,
 ) -> None:
     """Send every delivery to a pickup at least cost, and make no tour."""
-    from scp import progress
     from scp.cli.summary import labelled, printable
-    from scp.io import pairs_file
-    from scp.io.wording import counted
-    from scp.solve.pairs import match_demands
-    from scp.units import format_length
+    from scp.io.plan import pairs_file
+    from scp.planner import match_demands
 
     outputs = outputs or []
     for output in outputs:
         pairs_file.check_output(output)
     scenario = source.load(path, outputs)
     if scenario.vehicles:
-        progress.note("the matching is of deliveries and pickups alone, with no vehicles")
-    with progress.stage("Matching"):
+        note("the matching is of deliveries and pickups alone, with no vehicles")
+    with stage("Matching"):
         pairs = match_demands(scenario)
     for output in outputs:
         pairs_file.save(pairs, scenario, output)

@@ -1,18 +1,18 @@
 """The options that say which scenario is meant. Several commands share them."""
 
-import functools
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from scp.errors import InputError
+from scp.messages import InputError
 
 if TYPE_CHECKING:
-    from scp.scenario import Place, Scenario, Vehicle
+    from scp.model import Place, Scenario, Vehicle
 
 ScenarioPath = Annotated[
     Path | None,
@@ -20,12 +20,17 @@ ScenarioPath = Annotated[
 ]
 
 
-def _reading(metavar: str, text: str) -> Any:
-    return Option(metavar=metavar, help=text, rich_help_panel="Input")
+def output_option(text: str, metavar: str = "FILE") -> Any:
+    """The option `-o`, with this help."""
+    return Option("--output", "-o", metavar=metavar, help=text)
 
 
-def _fleet(metavar: str, text: str) -> Any:
-    return Option(metavar=metavar, help=text, rich_help_panel="Vehicles")
+def panel_option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
+    """An option that --help shows under the heading `panel`."""
+    return Option(*names, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_reading, _fleet = partial(panel_option, "Input"), partial(panel_option, "Vehicles")
 
 
 @dataclass(frozen=True)
@@ -55,10 +60,7 @@ class ScenarioSource:
         float | None, _reading("METRES", "How far a point may lie from a road; 200 by default.")
     ] = None
     skip_invalid: Annotated[
-        bool,
-        Option(
-            "--skip-invalid", help="List bad demands and plan the rest.", rich_help_panel="Input"
-        ),
+        bool, _reading(None, "List bad demands and plan the rest.", "--skip-invalid")
     ] = False
     vehicles: Annotated[
         int | None, _fleet("K", "K like vehicles. The objective is then longest, unless given.")
@@ -91,26 +93,16 @@ class ScenarioSource:
         """
         import scp
         from scp.io.text import files_read
-        from scp.solve.validation import check_scenario
+        from scp.model.validation import validate
 
         self._check()
         if path is None and not self.names_files:
             raise InputError("give a scenario file, or both --network and --demands")
         with files_read() as read:
-            scenario = scp.load(
-                path,
-                network=self.network,
-                demands=self.demands,
-                weight=self.weight,
-                nodes=self.nodes,
-                crs=self.crs,
-                columns=self.columns,
-                encoding=self.encoding,
-                decimal=self.decimal,
-                sheet=self.sheet,
-                max_snap=self.max_snap,
-                skip_invalid=self.skip_invalid or None,
-            )
+            names = inspect.signature(scp.load).parameters.keys() - {"path"}
+            given = {name: getattr(self, name) for name in names}
+            given["skip_invalid"] = self.skip_invalid or None
+            scenario = scp.load(path, **given)
         refuse_overwriting(outputs, read)
         changes: dict[str, Any] = {
             "vehicles": self._vehicles(scenario),
@@ -118,23 +110,23 @@ class ScenarioSource:
             "handling": scenario.handling if self.handling is None else self.handling,
         }
         scenario = replace(scenario, **changes)
-        check_scenario(scenario)
+        validate(scenario)
         return scenario
 
     def _check(self) -> None:
-        from scp.io.limits import MAX_VEHICLES
+        from scp.model import validation
+        from scp.model.limits import MAX_VEHICLES
 
         if self.vehicles is not None and not 1 <= self.vehicles <= MAX_VEHICLES:
             raise InputError(f"--vehicles is {self.vehicles}, but must be 1 to {MAX_VEHICLES:,}")
-        if self.max_length is not None and not self.max_length > 0:
-            raise InputError(f"--max-length is {self.max_length:g}, but must be positive")
-        if self.handling is not None and not 0 <= self.handling < float("inf"):
-            raise InputError(f"--handling is {self.handling:g}, but must be from 0 up")
-        if self.objective not in (None, "total", "longest"):
-            raise InputError(f"--objective is {self.objective!r}, but must be total or longest")
+        if self.max_length is not None:
+            validation.check_max_length(self.max_length, "--max-length")
+        validation.check_handling(self.handling or 0.0, "--handling")
+        if self.objective is not None:
+            validation.check_objective(self.objective, "--objective")
 
     def _vehicles(self, scenario: "Scenario") -> tuple["Vehicle", ...]:
-        from scp.scenario import Vehicle
+        from scp.model import Vehicle
 
         depot, start, end = (self._place(scenario, name) for name in ("depot", "start", "end"))
         given = {"start": start or depot, "end": end or depot, "max_length": self.max_length}
@@ -152,7 +144,7 @@ class ScenarioSource:
         return tuple(replace(vehicles[0], id=str(number + 1)) for number in range(self.vehicles))
 
     def _place(self, scenario: "Scenario", option: str) -> "Place | None":
-        from scp.io.places import parse_place
+        from scp.io.locations.places import parse_place
 
         if (text := getattr(self, option)) is None:
             return None
@@ -162,13 +154,13 @@ class ScenarioSource:
             raise InputError(f"--{option} {error}") from None
 
 
-def with_scenario_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_source(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the fields of `ScenarioSource` as options, in place of its `source`."""
     own = dict(inspect.signature(command).parameters)
     del own["source"]
     parameters = [*own.values(), *inspect.signature(ScenarioSource).parameters.values()]
 
-    @functools.wraps(command)
+    @wraps(command)
     def with_options(**options: Any) -> None:
         given = {field.name: options.pop(field.name) for field in fields(ScenarioSource)}
         command(source=ScenarioSource(**given), **options)

@@ -6,22 +6,19 @@ from typing import Annotated
 
 from typer import Option
 
-from scp.cli.options import ScenarioPath, ScenarioSource, with_scenario_options
-from scp.solve.names import METHODS
+from scp.cli.options import ScenarioPath, ScenarioSource, output_option, panel_option, with_source
+from scp.messages import InputError
+from scp.tour import METHODS
+
+_FEWEST = "Use as few vehicles as can do the work within --max-length."
 
 
-@with_scenario_options
+@with_source
 def command(
     source: ScenarioSource,
     path: ScenarioPath = None,
     outputs: Annotated[
-        list[Path] | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="FILE",
-            help="Write .json, .csv, .geojson or .gpx. Repeatable.",
-        ),
+        list[Path] | None, output_option("Write .json, .csv, .geojson or .gpx. Repeatable.")
     ] = None,
     plots: Annotated[
         list[Path] | None,
@@ -35,23 +32,15 @@ def command(
         float | None, Option(metavar="S", help="Spend up to S seconds on a better plan or bound.")
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0,
-    fewest: Annotated[
-        bool,
-        Option(
-            "--fewest-vehicles",
-            help="Use as few vehicles as can do the work within --max-length.",
-            rich_help_panel="Vehicles",
-        ),
-    ] = False,
+    fewest: Annotated[bool, panel_option("Vehicles", None, _FEWEST, "--fewest-vehicles")] = False,
 ) -> None:
     """Find the order of loads with the least empty driving, and prove how good it is."""
     import scp
     from scp.cli.summary import summary
-    from scp.errors import InputError
-    from scp.io import export, plan_file
+    from scp.control.budget import interruptible
+    from scp.io.plan import export, plan_file
+    from scp.planner import check_options
     from scp.plot import files as pictures
-    from scp.solve.budget import interruptible
-    from scp.solve.planner import check_options
 
     outputs, plots = outputs or [], plots or []
     check_options(method, time_limit, seed)
@@ -78,6 +67,6 @@ def command(
     for output in plots:
         pictures.save(scenario, plan, output)
     if as_json:
-        sys.stdout.buffer.writelines(plan_file.plan_chunks(plan))
+        sys.stdout.buffer.writelines(plan_file.chunks(plan))
     else:
         print(summary(scenario, plan, at_least, [*outputs, *plots]))

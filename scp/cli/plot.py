@@ -1,51 +1,36 @@
 """`scp plot`."""
 
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated, Any, cast
 
-import typer
+from typer import Argument, Option
 
-from scp.cli.options import ScenarioSource, with_scenario_options
-from scp.errors import InputError
+from scp.cli.options import ScenarioSource, with_source
+from scp.messages import InputError, note
 from scp.plot.files import View, check_dpi, check_output, save
-from scp.progress import note
+
+_OUTPUT = "A picture (.png, .svg, .pdf) or a page (.html). Repeatable."
+_FILES = "The scenario (or give --network and --demands), then the plan. With no plan, one is made."
+_VIEW = (
+    "legs: every leg. flow: the traffic on each road. auto: one of these, by size. "
+    "method: the matching, its cycles and the joined tour."
+)
 
 
-@with_scenario_options
+def _planning(metavar: str, text: str) -> Any:
+    return Option(metavar=metavar, help=f"{text}, if a plan is to be made.")
+
+
+@with_source
 def command(
     source: ScenarioSource,
-    outputs: Annotated[
-        list[Path],
-        typer.Option(
-            "--output", "-o", help="A picture (.png, .svg, .pdf) or a page (.html). Repeatable."
-        ),
-    ],
-    files: Annotated[
-        list[Path] | None,
-        typer.Argument(
-            metavar="[SCENARIO] [PLAN]",
-            help="The scenario (or give --network and --demands), then the plan. "
-            "With no plan, one is made.",
-        ),
-    ] = None,
-    view: Annotated[
-        str,
-        typer.Option(
-            metavar="NAME",
-            help="legs: every leg. flow: the traffic on each road. auto: one of these, by size. "
-            "method: the matching, its cycles and the joined tour.",
-        ),
-    ] = "auto",
-    dpi: Annotated[float, typer.Option(metavar="N", help="Pixels per inch of a PNG.")] = 200,
-    method: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The method, if a plan is to be made.")
-    ] = None,
-    time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds of search, if a plan is to be made.")
-    ] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="The search's seed, if a plan is to be made.")
-    ] = None,
+    outputs: Annotated[list[Path], Option("--output", "-o", help=_OUTPUT)],
+    files: Annotated[list[Path] | None, Argument(metavar="[SCENARIO] [PLAN]", help=_FILES)] = None,
+    view: Annotated[str, Option(metavar="NAME", help=_VIEW)] = "auto",
+    dpi: Annotated[float, Option(metavar="N", help="Pixels per inch of a PNG.")] = 200,
+    method: Annotated[str | None, _planning("NAME", "The method")] = None,
+    time_limit: Annotated[float | None, _planning("S", "Seconds of search")] = None,
+    seed: Annotated[int | None, _planning("N", "The search's seed")] = None,
 ) -> None:
     """Draw a plan as a picture, or as a page to explore in a browser."""
     import scp

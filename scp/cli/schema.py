@@ -4,7 +4,9 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument
+
+from scp.cli.options import output_option
 
 
 class Format(StrEnum):
@@ -17,17 +19,14 @@ class Format(StrEnum):
 
 def command(
     kind: Annotated[Format, Argument(help="The kind of file.")] = Format.scenario,
-    output: Annotated[
-        Path | None, Option("--output", "-o", metavar="FILE", help="Write it to a file instead.")
-    ] = None,
+    output: Annotated[Path | None, output_option("Write it to a file instead.")] = None,
 ) -> None:
     """Print the JSON Schema of a scenario, network or plan file."""
-    from scp.io.atomic import atomic_write
+    from scp.io.atomic import write_file
     from scp.io.schema import schema_json
 
     text = schema_json(kind.value)
     if output is None:
         print(text, end="")
     else:
-        with atomic_write(output) as file:
-            file.write(text.encode())
+        write_file(output, [text.encode()])

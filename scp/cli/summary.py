@@ -4,11 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from scp.errors import first_few
-from scp.io.wording import counted, quote
-from scp.result import Plan
-from scp.scenario import Scenario
-from scp.units import aligned, alike, format_gap, format_quality
+from scp.messages import aligned, alike, counted, first_few, format_gap, format_quality, quote
+from scp.messages.wording import table_lines
+from scp.model import Plan, Scenario
 
 _ROUTES_SHOWN = 12
 _SKIPPED_SHOWN = 3
@@ -43,11 +41,6 @@ def labelled(rows: Sequence[tuple[str, str]]) -> list[str]:
     return [f"  {label:<12} {text}" for label, text in rows]
 
 
-def printable(text: str, limit: int = 60) -> str:
-    """A user's text, with nothing that a terminal obeys."""
-    return quote(text, limit)[1:-1]
-
-
 def _headline(scenario: Scenario, plan: Plan) -> str:
     used = sum(len(route.order) > 0 for route in plan.routes)
     shape = "in one closed tour" if not scenario.vehicles else "in one route"
@@ -80,10 +73,7 @@ def _skipped(plan: Plan) -> Iterator[tuple[str, str]]:
     if not plan.skipped:
         return
     loads = sum(entry.count for entry in plan.skipped)
-    yield (
-        "NOT SERVED",
-        f"{counted(loads, 'load')}; a .json or .csv plan lists them with reasons",
-    )
+    yield "NOT SERVED", f"{counted(loads, 'load')}; a .json or .csv plan lists them with reasons"
     for entry in plan.skipped[:_SKIPPED_SHOWN]:
         yield "", f"{quote(entry.demand)}: {printable(entry.reason, 200)}"
     if (more := len(plan.skipped) - _SKIPPED_SHOWN) > 0:
@@ -96,10 +86,13 @@ def _routes(plan: Plan) -> Iterator[str]:
     texts = aligned([route.length for route in routes] + shifts, plan.unit)
     for route, length, shift in zip(routes, texts, texts[len(routes) :], strict=False):
         table.append([printable(route.vehicle, 24), f"{len(route.order):,}", length, shift])
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     yield ""
-    for name, *figures in table:
-        cells_shown = map(str.rjust, figures[: 3 if plan.handling else 2], widths[1:])
-        yield "  " + "   ".join([name.ljust(widths[0]), *cells_shown])
+    for line in table_lines([row if plan.handling else row[:3] for row in table], "   "):
+        yield f"  {line}"
     if (more := len(plan.routes) - _ROUTES_SHOWN) > 0:
         yield f"  and {more:,} more"
+
+
+def printable(text: str, limit: int = 60) -> str:
+    """A user's text, with nothing that a terminal obeys."""
+    return quote(text, limit)[1:-1]

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from scp import progress
+from scp.messages import note, progress
 
 if TYPE_CHECKING:
     from rich.progress import Progress, TaskID
@@ -49,7 +49,7 @@ def _compile_notice() -> Iterator[None]:
 
     def on_start(*_: Any) -> None:
         if first.acquire(blocking=False):
-            progress.note("compiling the kernels that this run needs; later runs use the cache")
+            note("compiling the kernels that this run needs; later runs use the cache")
 
     methods = {"on_start": on_start, "on_end": lambda *_: None}
     with event.install_listener("numba:compile", type("Notice", (event.Listener,), methods)()):

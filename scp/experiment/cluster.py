@@ -9,9 +9,8 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any
 
-from scp import progress
-from scp.errors import InputError, ScpError
 from scp.experiment.tasks import Failed, Outcome, Task, failure, perform
+from scp.messages import InputError, ScpError, warn
 
 CONNECT_SECONDS = 10.0
 _POLL_SECONDS = 1.0
@@ -59,7 +58,7 @@ def outcomes(
     while waiting or running:
         threads = _threads(client)
         if had_workers and not threads:
-            progress.warn("the cluster has no workers; waiting for one to join")
+            warn("the cluster has no workers; waiting for one to join")
         had_workers = threads > 0
         while waiting and len(running) < (jobs or _TASKS_PER_THREAD * max(threads, 1)):
             task = waiting.popleft()

@@ -7,22 +7,20 @@ A run's seed draws only the demands, so all runs of a family tend to one limit.
 import hashlib
 import pickle
 from collections import defaultdict
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
-from scp import generate, progress
-from scp.errors import InputError
+from scp import generate
+from scp.costs import costs_of
 from scp.experiment.results import Family
 from scp.experiment.spec import Spec
 from scp.generate.laws import Law, Rates
 from scp.generate.networks import network_file
 from scp.generate.patterns import pattern_law
 from scp.generate.scenarios import draw_scenario
-from scp.io.wording import counted
-from scp.scenario import Scenario
-from scp.solve.methods import check_applies
-from scp.solve.tasks import tasks_of
+from scp.messages import InputError, counted, warn
+from scp.model import Scenario
+from scp.tour.solver import check_applies
 
 _PROBE_DEMANDS = 1000
 
@@ -57,17 +55,17 @@ def _check_methods(spec: Spec, where: str, probes: dict[str, Scenario]) -> None:
     """Refuse a method that can do none of its runs, and warn of one that can do only some."""
     refusals = defaultdict(list)
     for name, probe in probes.items():
-        tasks = tasks_of(probe)
+        costs = costs_of(probe.network)
         for method, size in product(spec.methods, spec.sizes):
             try:
-                check_applies(method, replace(tasks, loads=size))
+                check_applies(method, costs, size)
             except InputError as error:
                 refusals[method].append(f"on {name}, {error}")
     for method, causes in refusals.items():
         if len(causes) == len(probes) * len(spec.sizes):
             raise InputError(f"{where}: {causes[0]}")
         runs = counted(len(causes) * len(spec.patterns) * len(spec.seeds), "run")
-        progress.warn(f"{where}: {runs} of {method} will fail: {causes[0]}")
+        warn(f"{where}: {runs} of {method} will fail: {causes[0]}")
 
 
 def _fingerprint(probe: Scenario, law: Law) -> str:

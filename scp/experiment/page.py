@@ -12,8 +12,6 @@ import matplotlib.style
 import msgspec
 import numpy as np
 
-from scp import progress
-from scp.errors import InputError
 from scp.experiment import figures
 from scp.experiment.figures import Panel
 from scp.experiment.measures import MEASURES, Measure
@@ -21,7 +19,8 @@ from scp.experiment.results import Family, Manifest, Results, Row, csv_line, run
 from scp.experiment.spec import Spec
 from scp.experiment.statistics import CONFIDENCE, fit
 from scp.experiment.store import FIGURES, PAGE, SUMMARY
-from scp.io.atomic import atomic_write
+from scp.io.atomic import write_file
+from scp.messages import InputError, stage
 
 _DPI = 150
 _FAILURES_LISTED = 50
@@ -49,14 +48,15 @@ def write_report(results: Results) -> Path:
     except OSError as error:
         raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from None
     parts, summary = [_opening(results, manifest)], [csv_line(_SUMMARY_HEADER.split(","))]
-    with progress.stage("Drawing the report", len(MEASURES)) as advance:
+    with stage("Drawing the report", len(MEASURES)) as advance:
         for measure in MEASURES:
             panels = [Panel(family, measure.curves(rows)) for family, rows in groups]
             parts.append(_section(measure, panels, _save_figure(measure, panels, results.folder)))
             summary.extend(_summary_lines(measure, panels))
             advance(1)
-    _write(results.folder / SUMMARY, b"".join(summary))
-    _write(results.folder / PAGE, "\n".join([*parts, _closing(results, manifest), ""]).encode())
+    write_file(results.folder / SUMMARY, summary)
+    parts.append(_closing(results, manifest))
+    write_file(results.folder / PAGE, (f"{part}\n".encode() for part in parts))
     return results.folder / PAGE
 
 
@@ -81,8 +81,8 @@ def _save_figure(measure: Measure, panels: list[Panel], folder: Path) -> bytes:
         figure.savefig(png, format="png", dpi=_DPI)
         figure.set_layout_engine("none")  # Laying out is half of the time.
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    _write(folder / FIGURES / f"{measure.name}.png", png.getvalue())
-    _write(folder / FIGURES / f"{measure.name}.pdf", pdf.getvalue())
+    write_file(folder / FIGURES / f"{measure.name}.png", [png.getvalue()])
+    write_file(folder / FIGURES / f"{measure.name}.pdf", [pdf.getvalue()])
     return png.getvalue()
 
 
@@ -182,8 +182,3 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 
     lines = ["<table>", line("th", header), *(line("td", row) for row in rows), "</table>"]
     return "\n".join(lines) if rows else ""
-
-
-def _write(path: Path, content: bytes) -> None:
-    with atomic_write(path) as file:
-        file.write(content)

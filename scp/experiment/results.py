@@ -15,11 +15,10 @@ from typing import Any, Literal, get_args
 
 import msgspec
 
-from scp import progress
-from scp.errors import InputError
 from scp.experiment.spec import Run, Spec
 from scp.generate.asymptote import Limit
-from scp.io.text import read_json
+from scp.io.json_text import read_json
+from scp.messages import InputError, note
 
 VERSION = 1
 MANIFEST = "manifest.json"
@@ -109,20 +108,31 @@ class Manifest(msgspec.Struct, kw_only=True):
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """What a results folder holds."""
+    """What the results `folder` holds.
+
+    Attributes:
+        rows: A `Row` for each run.
+        limits: The predicted limit for each network and pattern.
+        manifest: The content of `manifest.json`: specs, versions and hardware.
+        failed: The rows that record a failure. From `run`, only those of its own spec.
+    """
 
     folder: Path
     rows: tuple[Row, ...]
     limits: dict[tuple[str, str], Limit]
-    """The predicted limit for each network and pattern."""
     manifest: dict[str, Any]
-    """The content of `manifest.json`: specs, versions and hardware."""
     failed: tuple[Row, ...]
-    """The rows that record a failure. From `run`, only those of the spec that it was given."""
 
 
 def load(folder: str | os.PathLike[str]) -> Results:
-    """The results saved in `folder`, also while runs are being added."""
+    """Read the results of an experiment, even while runs are being added.
+
+    Args:
+        folder: The folder that `run` was given.
+    Returns: Its rows, predicted limits and manifest.
+    Raises:
+        InputError: The folder holds no experiment, or is damaged.
+    """
     folder = Path(folder)
     rows = read_rows(folder / TABLE)  # First, so that the manifest knows all of them.
     manifest = read_manifest(folder)
@@ -172,7 +182,7 @@ def read_rows(path: Path) -> dict[Run, Row]:
             row = _parse(line)
         except (ValueError, csv.Error) as error:
             if not line.endswith((b"\n", b"\r")):
-                progress.note(f"{path}: line {number} was cut short, so its run is not done")
+                note(f"{path}: line {number} was cut short, so its run is not done")
                 break
             advice = "delete the line to have its run done again"
             raise InputError(f"{path}: line {number} is damaged ({error}); {advice}") from None

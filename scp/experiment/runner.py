@@ -6,9 +6,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from roadmatch.threads import thread_count
-from scp import progress
-from scp.errors import InputError
+from roadmatch.lowlevel import thread_count
 from scp.experiment import cluster, local
 from scp.experiment.families import build_families
 from scp.experiment.results import Family, Results, Row, load, run_of
@@ -18,7 +16,7 @@ from scp.experiment.tasks import Done, Outcome, Task
 from scp.generate.asymptote import Limit
 from scp.generate.recipe import whole_number
 from scp.generate.scenarios import versions
-from scp.io.wording import counted
+from scp.messages import InputError, counted, note, stage, warn
 
 _MAX_JOBS = 100_000
 _FIXED_WORK = 10_000  # What any run costs, in demands, for the estimate of the time left.
@@ -32,11 +30,17 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Results:
-    """Do the runs of `spec`, a JSON file or a dict, that `folder` lacks or that failed before.
+    """Do the runs that a folder lacks, or that failed before. The same call resumes after a stop.
 
-    Each run is saved as it ends, so the same call resumes after any interruption. `jobs` is the
-    number of runs at once: by default one for each core, or for each thread of the Dask cluster
-    at `scheduler`. A run that fails is recorded, and the others go on. `report` draws the results.
+    Args:
+        spec: The sweep, as a JSON file or a dict.
+        folder: Where each run is saved as it ends.
+        jobs: The runs at once. The default is one for each core, or for each thread of the cluster.
+        scheduler: The address of a Dask scheduler. Without it, the runs are done on this machine.
+    Returns: All results in the folder. A run that fails is recorded, and the others go on.
+    Raises:
+        InputError: The spec or an argument is wrong, or the folder cannot take these runs.
+        ScpError: The connection to the scheduler was lost.
     """
     checked, where, base = read_spec(spec)
     if jobs is not None:
@@ -64,7 +68,14 @@ def run(
 
 
 def report(folder: str | os.PathLike[str]) -> Path:
-    """Draw the figures and the page from the results saved in `folder`. Returns the page."""
+    """Draw the figures of an experiment, and a page that shows them.
+
+    Args:
+        folder: The saved results. The report is written there too.
+    Returns: The path of the page.
+    Raises:
+        InputError: The folder holds no finished run, is damaged, or cannot be written to.
+    """
     from scp.experiment.page import write_report
 
     return write_report(load(folder))
@@ -77,11 +88,11 @@ def _open_tasks(spec: Spec, families: list[Family], store: Store) -> list[Task]:
     missing = [run for run in runs if run not in store.rows]
     failed = [run for run in runs if run in store.rows and store.rows[run].status == "failed"]
     if saved := len(runs) - len(missing) - len(failed):
-        progress.note(f"{store.folder} already has {saved:,} of the {len(runs):,} runs")
+        note(f"{store.folder} already has {saved:,} of the {len(runs):,} runs")
     if failed:
-        progress.note(f"runs that failed before and are tried again: {len(failed):,}")
+        note(f"runs that failed before and are tried again: {len(failed):,}")
     if others := len(store.rows) - saved - len(failed):
-        progress.note(f"{store.folder} also keeps the runs of earlier specs: {others:,}")
+        note(f"{store.folder} also keeps the runs of earlier specs: {others:,}")
     limits = [Task(i, None) for i, family in enumerate(families) if family.limit is None]
     return limits + [
         Task(index[run.network, run.pattern], run, spec.time_limit) for run in missing + failed
@@ -96,13 +107,13 @@ def _record(
 ) -> None:
     failures = 0
     title = f"Doing {counted(sum(task.run is not None for task in tasks), 'run')}"
-    with closing(outcomes), progress.stage(title, sum(map(_work, tasks))) as advance:
+    with closing(outcomes), stage(title, sum(map(_work, tasks))) as advance:
         for task, outcome in outcomes:
             family = families[task.family]
             _save(task, outcome, family, store)
             if not isinstance(outcome, Done) and (failures := failures + 1) <= _FAILURES_SHOWN:
                 what = task.run or f"the limit of {family.pattern} on {family.network}"
-                progress.warn(f"{what} failed: {outcome.error}")
+                warn(f"{what} failed: {outcome.error}")
             advance(_work(task))
 
 

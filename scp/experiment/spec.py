@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from scp.errors import InputError
-from scp.generate.recipe import MAX_SEED, choices, whole_number
-from scp.io.limits import MAX_DEMANDS
-from scp.io.text import read_json
-from scp.solve.names import METHODS
+from scp.generate.recipe import MAX_SEED, whole_number
+from scp.io.json_text import read_json
+from scp.messages import InputError, choices
+from scp.model.limits import MAX_DEMANDS
+from scp.tour import METHODS
 
 T = TypeVar("T")
 SpecSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]

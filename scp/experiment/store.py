@@ -10,23 +10,12 @@ from typing import TypeVar
 import filelock
 import msgspec
 
-from scp.errors import InputError
 from scp.experiment import results
-from scp.experiment.results import (
-    HEADER,
-    MANIFEST,
-    TABLE,
-    Family,
-    Machine,
-    Manifest,
-    Row,
-    Start,
-    row_line,
-    run_of,
-)
+from scp.experiment.results import MANIFEST, TABLE, Family, Machine, Manifest, Row, Start
 from scp.experiment.spec import Run, Spec
 from scp.generate.scenarios import versions
-from scp.io.atomic import atomic_write
+from scp.io.atomic import write_file
+from scp.messages import InputError
 
 T = TypeVar("T")
 
@@ -42,7 +31,7 @@ class Store:
         self.folder = folder
         self.manifest = _manifest_for(folder, spec)
         self.rows = results.read_rows(folder / TABLE)
-        self._lines = {run: row_line(row) for run, row in self.rows.items()}
+        self._lines = {run: results.row_line(row) for run, row in self.rows.items()}
         self.families = {(f.network, f.pattern): f for f in self.manifest.families}
         if self.manifest.time_limit != spec.time_limit:
             old, new = (msgspec.json.encode(x.time_limit).decode() for x in (self.manifest, spec))
@@ -82,7 +71,7 @@ class Store:
 
     def add(self, row: Row) -> None:
         """Put a row on disk, in the place of its run's earlier failure if there is one."""
-        run, line = run_of(row), row_line(row)
+        run, line = results.run_of(row), results.row_line(row)
         earlier = self._lines.get(run)
         self.rows[run], self._lines[run] = row, line
         if earlier is None:
@@ -103,12 +92,11 @@ class Store:
             self._save_table()
 
     def save_manifest(self) -> None:
-        with atomic_write(self.folder / MANIFEST) as file:
-            file.write(msgspec.json.format(msgspec.json.encode(self.manifest)) + b"\n")
+        content = msgspec.json.format(msgspec.json.encode(self.manifest))
+        write_file(self.folder / MANIFEST, [content, b"\n"])
 
     def _save_table(self) -> None:
-        with atomic_write(self.folder / TABLE) as file:
-            file.writelines([HEADER, *self._lines.values()])
+        write_file(self.folder / TABLE, [results.HEADER, *self._lines.values()])
 
     def _append(self, line: bytes) -> None:
         path = self.folder / TABLE

@@ -14,16 +14,17 @@ from typing import Any, NamedTuple, TypeAlias
 from numba.core import event
 
 import scp
-from scp.errors import ScpError
 from scp.experiment.results import Machine, Row
 from scp.experiment.spec import Run
 from scp.generate.asymptote import Limit, limit_of
 from scp.generate.scenarios import draw_scenario, versions
+from scp.messages import ScpError
 
 ONE_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("ROADMATCH", "OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
 }
+_LENGTHS = ("length", "loaded", "empty", "matching", "lower_bound")
 _PHASES = ("measure", "match", "join", "improve")
 _IMPORT_SECONDS = 0.3  # What late imports are taken to cost, where a run made any.
 _TOLERATED_SHARE = 0.01  # Of a run's time, for compiling and imports.
@@ -79,23 +80,14 @@ def _measure(family: bytes, run: Run, time_limit: float | None) -> Row:
     scenario = draw_scenario(network, law, run.size, run.seed)
     generated = time.perf_counter()
     plan = scp.plan(scenario, method=run.method, time_limit=time_limit, seed=run.seed)
-    seconds: dict[str, Any] = {
+    seconds = {
         "seconds": time.perf_counter() - generated,
         "generate_seconds": generated - started,
         **{f"{phase}_seconds": plan.phases.get(phase, 0.0) for phase in _PHASES},
     }
-    seconds = {name: round(value, 6) for name, value in seconds.items()}
-    return Row(
-        **run._asdict(),
-        length=float(plan.length),
-        loaded=float(plan.loaded),
-        empty=float(plan.empty),
-        matching=float(plan.matching),
-        lower_bound=float(plan.lower_bound),
-        cycles=int(plan.cycles),
-        optimal=bool(plan.optimal),
-        **seconds,
-    )
+    figures: dict[str, Any] = {name: round(value, 6) for name, value in seconds.items()}
+    figures |= {name: float(getattr(plan, name)) for name in _LENGTHS}
+    return Row(**run._asdict(), cycles=int(plan.cycles), optimal=bool(plan.optimal), **figures)
 
 
 @contextmanager

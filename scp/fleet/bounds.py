@@ -7,30 +7,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Floats
+from scp.control import SETTINGS, Budget
 from scp.fleet.problem import Fleet
-from scp.scenario import Scenario
-from scp.solve.budget import Budget
-from scp.solve.start import Start
-from scp.solve.tasks import Tasks
+from scp.tour.matching.initial import InitialMatching
+from scp.tour.tasks import Tasks
 
-_SOLO_ENTRIES = 2_000_000
+_SOLO_ENTRIES = 2_000_000  # The most pairs of a vehicle and a load that `solo_bound` measures.
 _MARGIN = 1e-9  # More than the rounding in a sum of shifts.
 
 
 class Relaxed(NamedTuple):
     """A matching of the loads and the vehicles that are likely to drive, and a bound."""
 
-    start: Start
+    matching: InitialMatching
     vehicles: list[int]
     bound: float
-    """On the objective of any plan that serves every load."""
+    """A lower bound on the objective of any plan that serves every load."""
     is_decided: bool
-    """Whether a bound on the tours of `start` is one on the fleet's empty driving, too."""
+    """Whether a bound on the tours of `matching` is a bound on the fleet's empty driving, too."""
 
 
 def relax(fleet: Fleet, budget: Budget) -> Relaxed:
-    """Where the number of routes is decided, match just so many vehicles. Else let them idle.
+    """Match as many vehicles as a best plan uses, if that is known. Otherwise let them be idle.
 
     By the triangle inequality, cutting a route in two never lengthens the longest, nor the total
     of open routes, and joining two routes at a depot never lengthens the total.
@@ -42,8 +40,8 @@ def relax(fleet: Fleet, budget: Budget) -> Relaxed:
             needed = min(match.fewest_possible(), len(vehicles))
         if not needed or first.start == first.end:
             vehicles = vehicles[: needed or None]
-            start = match(vehicles)
-            return Relaxed(start, vehicles, objective_of(fleet, start.bound, len(vehicles)), True)
+            found = match(vehicles)
+            return Relaxed(found, vehicles, objective_of(fleet, found.bound, len(vehicles)), True)
 
     all_driving = Matcher(fleet, budget)(vehicles)
     some_idle = all_driving.reassignment
@@ -63,7 +61,9 @@ def relax(fleet: Fleet, budget: Budget) -> Relaxed:
 def objective_of(fleet: Fleet, empty: float, routes: int) -> float:
     """The least objective of plans with at most so many routes and at least so much `empty`."""
     if fleet.balanced:
-        return (float(fleet.work.sum()) + empty) / min(routes, fleet.loads) if routes else math.inf
+        return (
+            (float(fleet.service.sum()) + empty) / min(routes, fleet.loads) if routes else math.inf
+        )
     return float(fleet.loaded[fleet.tasks.demand].sum()) + empty
 
 
@@ -73,22 +73,21 @@ def solo_bound(fleet: Fleet) -> float:
         return 0.0
     vehicles = np.array([kind[0] for kind in fleet.kinds])
     tried = min(_SOLO_ENTRIES // len(vehicles), 50 * len(fleet.limits), fleet.loads)
-    heaviest = np.argpartition(-fleet.work, tried - 1)[:tried]
+    heaviest = np.argpartition(-fleet.service, tried - 1)[:tried]
     shifts = fleet.solo_shifts(vehicles, heaviest)
     shifts[shifts > fleet.limits[vehicles, None] * (1 + _MARGIN)] = np.inf
     least = shifts.min(axis=0)
     return float(least.max(initial=0.0, where=least < np.inf))
 
 
-def quick_bound(scenario: Scenario, loaded: Floats) -> tuple[float, float, int]:
-    """The bound with no search, the matching's cost and its cycles."""
-    fleet = Fleet(scenario, loaded)
-    relaxed = relax(fleet, Budget(math.inf, timed=False))
-    return max(relaxed.bound, solo_bound(fleet)), relaxed.start.matching, relaxed.start.cycles
+def quick_bound(fleet: Fleet) -> tuple[float, InitialMatching]:
+    """The bound on the objective that takes no search, and the matching behind it."""
+    relaxed = relax(fleet, Budget(math.inf))
+    return max(relaxed.bound, solo_bound(fleet)), relaxed.matching
 
 
 def _useful_vehicles(fleet: Fleet) -> list[int]:
-    """Highest limits first, and no more from one place than there are loads."""
+    """The vehicles by falling limit, with no more from one place than there are loads."""
     vehicles, seen, useful = fleet.scenario.vehicles, Counter[object](), []
     for index in fleet.enough_vehicles:
         places = vehicles[index].start, vehicles[index].end
@@ -103,29 +102,31 @@ class Matcher:
 
     def __init__(self, fleet: Fleet, budget: Budget) -> None:
         self._fleet, self._budget = fleet, budget
-        self._last: tuple[object, Start] | None = None
+        self._last: tuple[object, InitialMatching] | None = None
 
-    def __call__(self, vehicles: Sequence[int]) -> Start:
+    def __call__(self, vehicles: Sequence[int]) -> InitialMatching:
         chosen = (self._fleet.scenario.vehicles[index] for index in vehicles)
         places = [(each.start, each.end) for each in chosen]
         if self._last is None or self._last[0] != places:
             tasks = self._fleet.circuit(vehicles)
-            self._last = places, Start(tasks, self.effort(tasks))
+            self._last = places, InitialMatching(tasks, self.effort(tasks))
         return self._last[1]
 
     def effort(self, tasks: Tasks) -> Budget:
-        """For the searches that mend a matching. Its bound holds wherever they stop."""
+        """The budget of the searches that mend a matching. Its bound holds wherever they stop."""
         if self._budget.timed:
-            return Budget(max(0.2 * self._budget.left, 0.05), timed=True)
-        return Budget(3.0 if tasks.must_drive else 0.2 + 2e-6 * len(tasks), timed=False)
+            seconds = max(SETTINGS.mending_share * self._budget.left, SETTINGS.least_mending)
+            return Budget(seconds, timed=True)
+        seconds = SETTINGS.mending_effort + SETTINGS.mending_per_task * len(tasks)
+        return Budget(SETTINGS.must_drive_effort if tasks.must_drive else seconds)
 
     def fewest_possible(self) -> int:
-        """Fewer vehicles, with the first's places and the highest limit, cannot serve all loads."""
+        """A lower bound on the number of vehicles, if all have one start and one end."""
         fleet, first = self._fleet, self._fleet.scenario.vehicles[0]
         limit, has_depot = fleet.limits.max(), first.start and first.start == first.end
 
         def shifts_for(empty: float) -> int:
-            return max(1, math.ceil((fleet.work.sum() + empty) / limit * (1 - _MARGIN)))
+            return max(1, math.ceil((fleet.service.sum() + empty) / limit * (1 - _MARGIN)))
 
         too_few, enough = shifts_for(0.0) - 1, fleet.loads
         count = too_few + 1

@@ -10,7 +10,7 @@ from scp.fleet.problem import Fleet
 
 
 class Score(NamedTuple):
-    """Lower is better, in this order. `longest` is 0 where it is not the objective."""
+    """Scores are compared field by field, and lower is better. `longest` is 0 unless it counts."""
 
     unserved: int
     longest: float
@@ -39,13 +39,13 @@ class Routes:
         busy = {vehicle: order for vehicle, order in orders.items() if len(order)}
         if not busy:
             return
-        rests = {vehicle: [self.fleet.loads + vehicle] for vehicle in busy}
-        tails = np.concatenate([part for each in busy for part in (rests[each], busy[each])])
-        heads = np.concatenate([part for each in busy for part in (busy[each], rests[each])])
+        tasks = {vehicle: [self.fleet.loads + vehicle] for vehicle in busy}
+        tails = np.concatenate([part for each in busy for part in (tasks[each], busy[each])])
+        heads = np.concatenate([part for each in busy for part in (busy[each], tasks[each])])
         legs, at = self.fleet.legs(tails, heads), 0
         for vehicle, order in busy.items():
             self.legs[vehicle] = legs[at : at + len(order) + 1]
-            self.shifts[vehicle] = self.legs[vehicle].sum() + self.fleet.work[order].sum()
+            self.shifts[vehicle] = self.legs[vehicle].sum() + self.fleet.service[order].sum()
             self.vehicle_of[order] = vehicle
             at += len(order) + 1
 

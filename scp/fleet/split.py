@@ -1,32 +1,34 @@
-"""Cut one tour through all loads into routes."""
+"""Make a fleet's first routes: cut one tour into routes, and insert the loads left over."""
 
 import math
 
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
+from scp.control import SETTINGS
 from scp.fleet.problem import Fleet
 from scp.fleet.routes import Routes
 
-_TABLE_ENTRIES = 25_000_000
-_KINDS_COMPARED = 128
-_PRECISION = 5e-4
+_ENTRIES = 2_000_000  # The legs that insertion looks at, over all loads.
+_MISSES = 5  # Loads in a row that fit nowhere, after which longer ones are not tried.
+
+_KINDS_COMPARED = 128  # The kinds of vehicle whose legs are measured at once.
 
 
 def split(fleet: Fleet, order: Ints, bound: float) -> Routes:
-    """Routes that are stretches of `order`. For a balanced fleet, search for the least limit."""
+    """Routes that are segments of `order`. For a balanced fleet, search for the least limit."""
     order = fleet.drivable(order)
     tour = _Tour(fleet, order)
-    stretches, served, longest = tour.cut(math.inf)
+    segments, served, longest = tour.cut(math.inf)
     low, step = bound if served == len(order) else 0.0, 0.01 * bound
-    while fleet.balanced and longest - low > _PRECISION * longest:
+    while fleet.balanced and longest - low > SETTINGS.split_precision * longest:
         target = min(low + (step or math.inf), (low + longest) / 2)
         attempt = tour.cut(target)
         if attempt[1] >= served:
-            stretches, served, longest = attempt
+            segments, served, longest = attempt
         else:
             low, step = target, 4 * step
-    return Routes(fleet, {vehicle: order[stretch] for vehicle, stretch in stretches.items()})
+    return Routes(fleet, {vehicle: order[segment] for vehicle, segment in segments.items()})
 
 
 def cut_at_vehicles(fleet: Fleet, cycle: Ints, vehicles: list[int]) -> Routes:
@@ -37,45 +39,45 @@ def cut_at_vehicles(fleet: Fleet, cycle: Ints, vehicles: list[int]) -> Routes:
 
 
 class _Tour:
-    """The loads in order. A stretch from i to j takes `done[j] - begun[i]` and its two ends."""
+    """The loads in order. A segment from i to j takes `done[j] - begun[i]` and its two ends."""
 
     def __init__(self, fleet: Fleet, order: Ints) -> None:
         self._fleet, self._order = fleet, order
         legs = np.r_[0.0, fleet.legs(order[:-1], order[1:])]
         self._gaps = np.r_[np.flatnonzero(legs == np.inf), len(order)]
         legs[legs == np.inf] = 0.0
-        self._done = np.cumsum(legs + fleet.work[order])
-        self._begun = self._done - fleet.work[order]
+        self._done = np.cumsum(legs + fleet.service[order])
+        self._begun = self._done - fleet.service[order]
         self._examples = np.array([kind[0] for kind in fleet.kinds])
-        self._rests = fleet.loads + self._examples
+        self._tasks = fleet.loads + self._examples
         self._tables = None
-        if len(self._rests) == 1 or len(self._rests) * len(order) <= _TABLE_ENTRIES:
-            self._tables = fleet.table(self._rests, order), fleet.table(order, self._rests).T
+        if len(self._tasks) == 1 or len(self._tasks) * len(order) <= SETTINGS.split_table_entries:
+            self._tables = fleet.table(self._tasks, order), fleet.table(order, self._tasks).T
 
     def cut(self, target: float) -> tuple[dict[int, slice], int, float]:
-        """Each route takes all that fits. Gives the stretches, their loads and the longest shift.
+        """Each route takes all that fits. Gives the segments, their loads and the longest shift.
 
-        A longer stretch never has a shorter shift, so for like vehicles no cuts serve more.
+        A longer segment never has a shorter shift, so for like vehicles no cuts serve more.
         """
         unused = [kind[::-1] for kind in self._fleet.kinds]
         kinds = np.arange(len(unused))
         limits = np.minimum(self._fleet.limits[self._examples], min(target, np.finfo(float).max))
-        stretches, at, served, longest = {}, 0, 0, 0.0
+        segments, at, served, longest = {}, 0, 0, 0.0
         while len(kinds) and (found := self._next_start(kinds, limits, at)):
             kind, at, approach = found
-            end, shift = self._reach(kind, at, approach, limits[kind])
-            stretches[unused[kind].pop()] = slice(at, end)
+            end, shift = self._longest_segment(kind, at, approach, limits[kind])
+            segments[unused[kind].pop()] = slice(at, end)
             at, served, longest = end, served + end - at, max(longest, shift)
             if not unused[kind]:
                 kinds = kinds[kinds != kind]
-        return stretches, served, longest
+        return segments, served, longest
 
     def _ends(self, kinds: Ints, positions: slice) -> tuple[Floats, Floats]:
         """The legs from the starts of these kinds (rows) to these loads, and on to their ends."""
         if self._tables:
             return self._tables[0][kinds, positions], self._tables[1][kinds, positions]
-        rests, loads = self._rests[kinds], self._order[positions]
-        return self._fleet.table(rests, loads), self._fleet.table(loads, rests).T
+        tasks, loads = self._tasks[kinds], self._order[positions]
+        return self._fleet.table(tasks, loads), self._fleet.table(loads, tasks).T
 
     def _next_start(self, kinds: Ints, limits: Floats, at: int) -> tuple[int, int, float] | None:
         """The first load from `at` on that fits a vehicle, the nearest such kind, and its leg."""
@@ -84,7 +86,9 @@ class _Tour:
             for first in range(0, len(kinds), _KINDS_COMPARED):
                 some, positions = kinds[first : first + _KINDS_COMPARED], slice(at, at + width)
                 out, back = self._ends(some, positions)
-                fits = out + self._fleet.work[self._order[positions]] + back <= limits[some, None]
+                fits = (
+                    out + self._fleet.service[self._order[positions]] + back <= limits[some, None]
+                )
                 if fits.any():
                     column = int(fits.any(axis=0).argmax())
                     row = np.where(fits[:, column], (out + back)[:, column], np.inf).argmin()
@@ -92,8 +96,10 @@ class _Tour:
             at, width = at + width, min(2 * width, 4096)
         return None
 
-    def _reach(self, kind: int, at: int, approach: float, limit: float) -> tuple[int, float]:
-        """Where the longest stretch from `at` that fits ends, and its shift."""
+    def _longest_segment(
+        self, kind: int, at: int, approach: float, limit: float
+    ) -> tuple[int, float]:
+        """Where the longest segment from `at` that fits ends, and its shift."""
         before = self._begun[at] - approach
         end = int(np.searchsorted(self._done, before + limit, side="right"))
         end = max(at + 1, min(end, int(self._gaps[np.searchsorted(self._gaps, at, side="right")])))
@@ -107,3 +113,33 @@ class _Tour:
                 index = int(fitting[-1]) if len(fitting) else 0
                 return last.start + index + 1, min(float(shifts[index]), limit)
             end, width = last.start, 2 * width
+
+
+def insert_leftovers(routes: Routes) -> None:
+    """Insert the shortest loads first, each into the leg where it adds least."""
+    fleet, unserved = routes.fleet, routes.unserved
+    if not len(unserved):
+        return
+    vehicles = np.array(fleet.enough_vehicles)
+    size = fleet.loads + 10 * len(vehicles) + fleet.costs.search_size + 5000
+    shortest = unserved[np.argsort(fleet.service[unserved], kind="stable")]
+    misses = 0
+    for load in shortest[: 1 + _ENTRIES // size, None]:
+        orders = [routes.orders[vehicle] for vehicle in vehicles]
+        sizes = np.array(list(map(len, orders)))
+        loads, ends, tasks = np.concatenate(orders), np.cumsum(sizes), fleet.loads + vehicles
+        tails, heads = np.insert(loads, ends - sizes, tasks), np.insert(loads, ends, tasks)
+        legs = np.concatenate([routes.legs[v] if len(routes.legs[v]) else [0] for v in vehicles])
+        owner = np.repeat(vehicles, sizes + 1)
+        extra = fleet.table(tails, load)[:, 0] + fleet.table(load, heads)[0] - legs
+        shift = routes.shifts[owner] + extra + fleet.service[load]
+        extra[shift > fleet.limits[owner]] = np.inf
+        misses = 0 if extra.min() < np.inf else misses + 1
+        if misses == _MISSES:
+            return
+        if not misses:
+            if fleet.balanced:
+                extra += np.maximum(shift - routes.shifts.max(), 0) * len(vehicles)
+            leg = int(extra.argmin())
+            vehicle, at = int(owner[leg]), leg - int(np.argmax(owner == owner[leg]))
+            routes.assign({vehicle: np.insert(routes.orders[vehicle], at, load)})

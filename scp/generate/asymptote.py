@@ -1,8 +1,4 @@
-"""What the best tour's length per demand tends to as demands are added.
-
-The limit is the mean distance from pickup to delivery plus the earth mover's distance from the
-deliveries' distribution to the pickups' (Treleaven, Pavone, Frazzoli, IEEE TAC 58(9), 2013).
-"""
+"""What the best tour's length per demand tends to as demands are added."""
 
 import math
 from dataclasses import dataclass
@@ -26,16 +22,19 @@ _SMALL_NETWORK = 1000  # Above this many nodes, the trips drawn shrink in propor
 
 @dataclass(frozen=True, kw_only=True)
 class Limit:
-    """The limits of the loaded and the empty distance per demand."""
+    """The limits of the loaded and the empty distance per demand.
+
+    Attributes:
+        loaded: The mean distance from pickup to delivery.
+        empty: The earth mover's distance from the deliveries' distribution to the pickups'.
+        loaded_error: The standard error of `loaded`, which is a Monte Carlo integral.
+        empty_error: The most by which `empty` can exceed the true value. It is never below it.
+    """
 
     loaded: float
-    """The mean distance from pickup to delivery."""
     empty: float
-    """The earth mover's distance from the deliveries' distribution to the pickups'."""
     loaded_error: float
-    """The standard error of `loaded`, which is a Monte Carlo integral."""
     empty_error: float
-    """The most by which `empty` can exceed the true value. It is never below it."""
 
     @property
     def length(self) -> float:
@@ -44,7 +43,15 @@ class Limit:
 
 
 def limit(network: NetworkSource, *, pattern: str = "uniform", seed: int = 0) -> Limit:
-    """The limit for the distributions that `scenario` draws from with the same arguments.
+    """Predict the best tour's length per demand, as the number of demands grows without end.
+
+    Args:
+        network, pattern, seed: As in `scenario`.
+    Returns: The limit, in its loaded and its empty part.
+    Raises:
+        InputError: A recipe, a file or the seed is wrong.
+    Complexity: At most 2**22 shortest paths, and one `roadmatch.transport`.
+    Reference: Treleaven, Pavone and Frazzoli, IEEE TAC 58(9), 2013.
 
     >>> round(limit("line:3").length, 2)
     1.0

@@ -7,13 +7,12 @@ from numpy.random import Generator
 
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints, group_starts
-from roadmatch.connectivity import road_components
-from scp import progress
-from scp.errors import InputError
+from roadmatch.lowlevel import road_components
+from scp.messages import InputError, warn
 
 
 class Cells(NamedTuple):
-    """Cell i is the stretch of `roads[i]` from `starts[i]` to `ends[i]`. It may be a point."""
+    """Cell i is the part of `roads[i]` from `starts[i]` to `ends[i]`. It may be a point."""
 
     roads: Ints
     starts: Floats
@@ -66,7 +65,7 @@ def main_roads(roadmap: Roadmap) -> Ints:
         raise InputError("the network has no road of any length that a vehicle can return to")
     roads = np.flatnonzero(labels == lengths.argmax())
     if len(roads) < roadmap.road_count:
-        progress.warn(
+        warn(
             f"{roadmap.road_count - len(roads):,} of {roadmap.road_count:,} roads get no demands: "
             "they lie outside the network's largest strongly connected part"
         )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from roadmatch import Points, Roadmap
-from roadmatch.arrays import Floats, Ints, group_starts
+from roadmatch.arrays import Floats, Ints, grouped, inverse
 from scp.generate.cells import Cells, draw_indices
 
 _WALKERS_AT_ONCE = 1 << 15
@@ -98,13 +98,12 @@ class Walks:
         self.reach = reach
         self._lengths = np.repeat(self.cells.widths, 2)
         starts = np.column_stack([roadmap.tails[roads], roadmap.heads[roads]]).ravel()
-        degrees = np.bincount(starts)
-        self._by_node = np.argsort(starts, kind="stable")
+        first, self._by_node = grouped(starts)
         back = np.arange(len(starts)) ^ 1
         # For the node at each arc's end: where its arcs lie in `_by_node`, and the way back.
-        self._first = group_starts(degrees)[starts[back]]
-        self._degree = degrees[starts[back]]
-        self._back_rank = np.argsort(self._by_node)[back] - self._first
+        self._first = first[starts[back]]
+        self._degree = np.diff(first)[starts[back]]
+        self._back_rank = inverse(self._by_node)[back] - self._first
 
     def draw(self, rng: Generator, count: int) -> tuple[Points, Points]:
         arcs = draw_indices(rng, self._lengths, count)

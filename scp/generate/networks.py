@@ -5,20 +5,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
 
-from scp.errors import InputError
-from scp.generate import planar, regular
-from scp.generate.recipe import (
-    MAX_SEED,
-    Form,
-    Parameter,
-    Stream,
-    choices,
-    kind_of,
-    random_stream,
-    read_recipe,
-    whole_number,
-)
-from scp.scenario import Network
+from scp.generate import planar, recipe, regular
+from scp.generate.recipe import Form, Parameter, kind_of, whole_number
+from scp.io.networks import read_network
+from scp.messages import InputError, choices
+from scp.model import Network
 
 NetworkSource: TypeAlias = str | os.PathLike[str] | Network
 
@@ -48,27 +39,29 @@ KINDS: dict[str, tuple[Callable[..., Network], Form]] = {
 
 
 def network(spec: NetworkSource, *, seed: int = 0) -> Network:
-    """The network that `spec` names: a recipe such as `grid:20x20`, or a network file.
+    """Make a network. A generated one has coordinates and is strongly connected.
 
-    A generated network has coordinates and is strongly connected. `seed` draws its random
-    parts, unless the recipe has a `seed=N` of its own.
+    Args:
+        spec: A recipe such as `grid:20x20`, a network file, or a network to be passed through.
+        seed: The seed of its random parts, unless the recipe has a `seed=N` of its own.
+    Returns: The network, as a `Scenario` holds it.
+    Raises:
+        InputError: The recipe, the file or the seed is wrong.
 
     >>> network("grid:3x4,jitter=0.5").roadmap
     Roadmap(12 nodes, 17 roads)
     """
-    seed = whole_number(seed, "seed", 0, MAX_SEED)
+    seed = whole_number(seed, "seed", 0, recipe.MAX_SEED)
     if isinstance(spec, Network):
         return spec
     if not isinstance(spec, str | os.PathLike):
         raise InputError(f"network must be a text, a path or a Network, not {type(spec).__name__}")
     if path := network_file(spec):
-        from scp.io.networks import read_network
-
         return read_network(path)
     build, form = KINDS[kind_of(str(spec))]
     try:
-        values, seed = read_recipe(str(spec), form, seed)
-        return build(random_stream(seed, Stream.NETWORK), **values)
+        values, seed = recipe.read_recipe(str(spec), form, seed)
+        return build(recipe.random_stream(seed, recipe.Stream.NETWORK), **values)
     except InputError as error:
         raise InputError(f"network {spec!r}: {error}") from None
 

@@ -1,6 +1,7 @@
 """Demand patterns by name."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -8,19 +9,13 @@ from numpy.random import Generator
 
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints
-from scp.errors import InputError
+from roadmatch.routing import distance_matrix
+from scp.generate import recipe
 from scp.generate.cells import Cells, draw_indices, main_roads
 from scp.generate.laws import Hubs, Independent, Law, Walks
-from scp.generate.recipe import (
-    Form,
-    Parameter,
-    Stream,
-    choices,
-    kind_of,
-    random_stream,
-    read_recipe,
-)
-from scp.scenario import Network
+from scp.generate.recipe import Form, Parameter, kind_of
+from scp.messages import InputError, choices
+from scp.model import Network
 
 _CELLS = 4096  # A density is constant on each cell, and no cell exceeds this part of the whole.
 _MAX_WALK = 1000  # In mean road lengths.
@@ -31,20 +26,13 @@ def _uniform(rng: Generator, roadmap: Roadmap, roads: Ints) -> Law:
     return Independent(cells, cells.widths, cells.widths)
 
 
-def _hotspots(
-    rng: Generator, roadmap: Roadmap, roads: Ints, count: int, spread: float, share: float
+def _centred(
+    rng: Generator, roadmap: Roadmap, roads: Ints, count: int, both: bool, **bell: float
 ) -> Law:
+    """Deliveries crowd around `count` centres. With `both` so do pickups, else they are uniform."""
     cells, _ = Cells.whole(roadmap, roads).cut(_CELLS)
-    masses = _around(roadmap, cells, cells.draw(rng, cells.widths, count), spread, share)
-    return Independent(cells, masses, masses)
-
-
-def _commute(
-    rng: Generator, roadmap: Roadmap, roads: Ints, count: int, spread: float, share: float
-) -> Law:
-    cells, _ = Cells.whole(roadmap, roads).cut(_CELLS)
-    masses = _around(roadmap, cells, cells.draw(rng, cells.widths, count), spread, share)
-    return Independent(cells, cells.widths, masses)
+    masses = _around(roadmap, cells, cells.draw(rng, cells.widths, count), **bell)
+    return Independent(cells, masses if both else cells.widths, masses)
 
 
 def _short(rng: Generator, roadmap: Roadmap, roads: Ints, reach: float) -> Law:
@@ -71,8 +59,6 @@ def _around(roadmap: Roadmap, cells: Cells, centres: Points, spread: float, shar
     A bell is Gaussian in the distance along the roads, one-way signs ignored. Its deviation is
     `spread` times the distance from its centre to the farthest cell.
     """
-    from roadmatch.routing import distance_matrix
-
     two_way = Roadmap(roadmap.tails, roadmap.heads, roadmap.lengths)
     middles, widths = cells.middles(), cells.widths
     masses: Floats = (1 - share) * widths / widths.sum()
@@ -95,8 +81,8 @@ def _bells(count: int, spread: float) -> dict[str, Parameter]:
 _HUBS = {"count": Parameter(4, 1, 1_000_000, whole=True), "out": Parameter(0.5, 0, 1)}
 KINDS: dict[str, tuple[Callable[..., Law], Form]] = {
     "uniform": (_uniform, Form("uniform", 0, {})),
-    "hotspots": (_hotspots, Form("hotspots:5,spread=0.05", 1, _bells(5, 0.05))),
-    "commute": (_commute, Form("commute:1,spread=0.15", 1, _bells(1, 0.15))),
+    "hotspots": (partial(_centred, both=True), Form("hotspots:5,spread=0.05", 1, _bells(5, 0.05))),
+    "commute": (partial(_centred, both=False), Form("commute:1,spread=0.15", 1, _bells(1, 0.15))),
     "short": (_short, Form("short:2.5", 1, {"reach": Parameter(0.0, 1e-12, 1e15)})),
     "hubs": (_hubs, Form("hubs:4,out=0.5", 1, _HUBS)),
 }
@@ -115,8 +101,8 @@ def pattern_law(network: Network, pattern: str, seed: int, folder: Path = Path()
         raise InputError(f"pattern {pattern!r} is unknown; {choices(kind, [*KINDS, 'rates'])}")
     build, form = KINDS[kind]
     try:
-        values, seed = read_recipe(pattern, form, seed)
-        rng = random_stream(seed, Stream.LAYOUT)
+        values, seed = recipe.read_recipe(pattern, form, seed)
+        rng = recipe.random_stream(seed, recipe.Stream.LAYOUT)
         return build(rng, network.roadmap, main_roads(network.roadmap), **values)
     except InputError as error:
         raise InputError(f"pattern {pattern!r}: {error}") from None

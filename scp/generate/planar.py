@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from roadmatch import Roadmap
 from roadmatch.arrays import Bools, Floats, Ints
-from roadmatch.connectivity import node_components
-from scp import progress
+from roadmatch.lowlevel import node_components
 from scp.generate.regular import numbered_network, turned
-from scp.scenario import Network
+from scp.messages import warn
+from scp.model import Network
 
 _ORIENTING_ROUNDS = 60
 
@@ -27,7 +27,7 @@ def city(rng: Generator, nodes: int, oneway: float, block: float) -> Network:
         tails, heads, oriented = _orient(rng, tails, heads)
         flags[rng.permutation(np.flatnonzero(oriented))[:wanted]] = True
         if flags.sum() < wanted:
-            progress.warn(
+            warn(
                 f"{flags.sum():,} roads are one-way, not {wanted:,}: "
                 "the others stay two-way so that every place can be reached and left"
             )

@@ -5,13 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from roadmatch.arrays import Bools
-from roadmatch.connectivity import road_components
-from scp.errors import InputError, first_few
+from roadmatch.lowlevel import road_components
 from scp.generate.cells import Cells
 from scp.generate.laws import Rates
 from scp.io.table import Table, read_table
-from scp.io.wording import quote
-from scp.scenario import Network
+from scp.messages import InputError, first_few, quote
+from scp.model import Network
 
 _COLUMNS = ("pickup_road", "delivery_road", "rate")
 
@@ -47,7 +46,4 @@ def _column(table: Table, name: str) -> int:
 
 
 def _refuse(table: Table, column: int, bad: Bools, cause: str) -> None:
-    if bad.any():
-        row = int(bad.argmax())
-        cell = quote(table.text(column, row))
-        raise InputError(f"{table.where(row)}: {table.names[column]} {cell} {cause}")
+    table.refuse(bad, lambda row: f"{table.names[column]} {quote(table.text(column, row))} {cause}")

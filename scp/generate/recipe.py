@@ -1,14 +1,13 @@
 """The texts that name a network or a pattern, such as `city:500,oneway=0.3`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from enum import IntEnum
 from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 
-from scp.errors import InputError
-from scp.io.wording import nearest
+from scp.messages import InputError, choices
 
 MAX_SEED = 2**63 - 1
 
@@ -72,13 +71,6 @@ def kind_of(text: str) -> str:
     ('grid', 'commute')
     """
     return text.replace(",", ":").partition(":")[0].strip().lower()
-
-
-def choices(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown word: the nearest known one, or else all."""
-    known = list(known)
-    near = nearest(word, known)
-    return f"did you mean {near}?" if near else f"choose from {', '.join(known)}"
 
 
 def read_recipe(text: str, form: Form, seed: int) -> tuple[dict[str, float], int]:

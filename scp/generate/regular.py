@@ -6,10 +6,9 @@ from numpy.typing import ArrayLike
 
 from roadmatch import Roadmap
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
-from scp.errors import InputError
-from scp.ids import Ids
-from scp.io.limits import MAX_ROADS
-from scp.scenario import Network, Polylines
+from scp.messages import InputError
+from scp.model import Ids, Network, Polylines
+from scp.model.limits import MAX_ROADS
 
 MAX_NODES = MAX_ROADS // 2  # No kind has more than about two roads for each node.
 _SEGMENTS_PER_TURN = 96
@@ -29,7 +28,8 @@ def line(rng: Generator, length: float) -> Network:
 def circle(rng: Generator, length: float) -> Network:
     """One two-way road that ends where it starts."""
     xy = _on_circle(np.array(length / (2 * np.pi)), np.linspace(0, 1, _SEGMENTS_PER_TURN + 1))
-    return numbered_network(Roadmap([0], [0], [length]), xy[:1], Polylines(_ints(0, len(xy)), xy))
+    shapes = Polylines(np.array([0, len(xy)]), xy)
+    return numbered_network(Roadmap([0], [0], [length]), xy[:1], shapes)
 
 
 def grid(rng: Generator, rows: int, columns: int, block: float, jitter: float) -> Network:
@@ -77,7 +77,7 @@ def radial(rng: Generator, rings: int, spokes: int, block: float) -> Network:
     lengths = np.r_[np.full(len(nodes), block), 2 * np.pi * radii / spokes]
     steps = np.linspace(0, 1, -(-_SEGMENTS_PER_TURN // spokes) + 1)
     arcs = _on_circle(radii[:, None], (spoke[:, None] + steps) / spokes)
-    first = group_starts(np.repeat(_ints(0, len(steps)), len(nodes)))
+    first = group_starts(np.repeat([0, len(steps)], len(nodes)))
     xy = np.vstack([[0, 0], arcs[:, 0]])
     shapes = Polylines(first, arcs.reshape(-1, 2))
     return numbered_network(Roadmap(tails, heads, lengths), xy, shapes)
@@ -102,10 +102,6 @@ def _lattice(rows: int, columns: int) -> tuple[Ints, Ints, Bools, Floats]:
 def _on_circle(radii: Floats, turns: Floats) -> Floats:
     angles = 2 * np.pi * (turns % 1)
     return np.stack([radii * np.cos(angles), radii * np.sin(angles)], axis=-1)
-
-
-def _ints(*values: int) -> Ints:
-    return np.array(values, np.int64)
 
 
 def _check_size(nodes: int) -> None:

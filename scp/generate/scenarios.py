@@ -11,18 +11,23 @@ from scp.generate.laws import Law
 from scp.generate.networks import NetworkSource
 from scp.generate.patterns import pattern_law
 from scp.generate.recipe import MAX_SEED, Stream, random_stream, whole_number
-from scp.ids import Ids
-from scp.io.limits import MAX_DEMANDS
-from scp.scenario import Demands, Network, Scenario
+from scp.model import Demands, Ids, Network, Scenario
+from scp.model.limits import MAX_DEMANDS
 
 
 def scenario(
     network: NetworkSource, demands: int, *, pattern: str = "uniform", seed: int = 0
 ) -> Scenario:
-    """`demands` independent demands of `pattern` on a network: a recipe, a file or a `Network`.
+    """Draw independent random demands, in time and memory linear in the demands and the roads.
 
-    The same arguments give the same scenario, and its `made_by` records them. Time and memory
-    are linear in the demands and the roads.
+    Args:
+        network: A recipe such as `grid:20x20`, a network file, or a network.
+        demands: How many demands to draw.
+        pattern: The recipe of their distribution, such as `hotspots:3`.
+        seed: The same seed and arguments give the same scenario.
+    Returns: A scenario with no vehicles, whose `made_by` records these arguments.
+    Raises:
+        InputError: A recipe, a file or a number is wrong.
 
     >>> made = scenario("grid:5x5", 1000, pattern="hubs:2", seed=1)
     >>> len(made.demands), made.made_by["pattern"]

@@ -3,12 +3,19 @@
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from scp.errors import InputError
+from scp.messages import InputError
+
+
+def check_ending(path: Path, endings: Sequence[str], name: str, hint: str = "") -> None:
+    """Refuse a path with none of these endings. `name` is how the message calls it."""
+    if path.suffix.lower() not in endings:
+        listed = " or ".join(filter(None, [", ".join(endings[:-1]), endings[-1]]))
+        raise InputError(f"{path}: {name} must end in {listed}{hint}")
 
 
 def check_writable(path: Path) -> None:
@@ -40,3 +47,9 @@ def atomic_write(path: Path) -> Iterator[BinaryIO]:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+def write_file(path: Path, parts: Iterable[bytes]) -> None:
+    """Write these parts one after another, with `atomic_write`."""
+    with atomic_write(path) as file:
+        file.writelines(parts)

@@ -4,8 +4,8 @@ from typing import Any
 
 import msgspec
 
-from scp.io import plan_file
-from scp.io import scenario_spec as spec
+from scp.io import spec
+from scp.io.plan import plan_file
 from scp.io.structured import NOTE_PREFIXES
 
 ROOTS: dict[str, type] = {

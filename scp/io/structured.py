@@ -2,7 +2,7 @@
 
 A clean file is decoded in one step. Any other is walked value by value. The walk forgives the
 letter case of keys and a null for an optional key, warns of keys that it does not know, and
-refuses those that look like a slip.
+refuses those that look like a typo.
 """
 
 from collections.abc import Callable, Mapping
@@ -12,13 +12,12 @@ from typing import Any, TypeAlias, TypeVar
 import msgspec
 from msgspec import inspect
 
-from scp.errors import InputError
-from scp.io.text import check_nesting, holds_every_key, parse_json
-from scp.io.wording import nearest, quote
-from scp.progress import warn
+from scp.io.json_text import check_nesting, holds_every_key, parse_json
+from scp.messages import InputError, nearest, quote, warn
 
 T = TypeVar("T")
 Walk: TypeAlias = Callable[[Any], Any]
+Advise: TypeAlias = Callable[[dict[str, Any]], str | None]
 
 NOTE_PREFIXES = ("_", "$", "x-")
 """Keys that begin like this are the user's own, and are passed over in silence."""
@@ -46,10 +45,9 @@ def decode(
     data: bytes,
     path: Path,
     root: type[T],
-    *,
     version: int,
     other_words: Mapping[type, Mapping[str, str]],
-    advise: Callable[[dict[str, Any]], str | None] = lambda value: None,
+    advise: Advise | None,
 ) -> T:
     """UTF-8 JSON as a `root`. `advise` may give a cause for refusing the whole object."""
     check_nesting(data, path)
@@ -68,7 +66,7 @@ def decode(
                 f"{path}: the file has version {found}, but this release reads up to version "
                 f"{version}; upgrade stacker-crane"
             )
-        if cause := advise(plain):
+        if advise and (cause := advise(plain)):
             raise InputError(f"{path}: {cause}")
     walker = _Walker(other_words)
     try:
@@ -169,7 +167,7 @@ class _Walker:
         fields = {field.encode_name: (field.name, self.of(field.type)) for field in info.fields}
         required = {field.encode_name for field in info.fields if field.required}
         words = self.other_words.get(info.cls, {})
-        slips: dict[str, str | None] = {}
+        typos: dict[str, str | None] = {}
 
         def known_keys(given: dict[str, Any]) -> dict[str, Any]:
             tidy: dict[str, Any] = {}
@@ -181,11 +179,11 @@ class _Walker:
             for key in given:
                 if _folded(key) in fields or key.startswith(NOTE_PREFIXES):
                     continue
-                if key not in slips:
-                    slips[key] = nearest(key.strip(), fields)
+                if key not in typos:
+                    typos[key] = nearest(key.strip(), fields)
                     self.ignored[f"{quote(key)} in {info.cls.__name__.removesuffix('File')}"] = None
                 word = words.get(_folded(key).replace("_", "").replace("-", ""))
-                if meant := slips[key] or (word if word not in tidy else None):
+                if meant := typos[key] or (word if word not in tidy else None):
                     raise _Misfit(
                         f'has the unknown key {quote(key)}; did you mean "{meant}"? '
                         '(A key of your own may begin with "_".)'

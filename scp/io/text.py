@@ -1,7 +1,6 @@
-"""Files as bytes, text or JSON, however they were packed and encoded."""
+"""Files as bytes or as text, however they were packed and encoded."""
 
 import codecs
-import json
 import os
 import re
 import stat
@@ -10,16 +9,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from importlib import import_module
+from io import BytesIO
+from lzma import LZMAError
 from pathlib import Path
-from typing import Any, BinaryIO, NoReturn
+from typing import BinaryIO
 
-import msgspec
-import numpy as np
+from scp.messages import InputError, nearest, quote, warn
+from scp.model import limits
 
-from scp.errors import InputError
-from scp.io import limits
-from scp.io.wording import nearest, quote
-from scp.progress import warn
+_DECLARATION = re.compile(rb"\s*<\?xml[^>]*\?>")
+_CODE_PAGE = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf|us-|ascii)([\w.-]+)""", re.I)
 
 _PACKERS = {
     "gzip": re.compile(rb"\x1f\x8b\x08"),
@@ -33,7 +32,6 @@ _MARKS = (  # UTF-32 first: its mark begins like that of UTF-16.
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 _STEP = 2**24
 _read_files: ContextVar[list[Path] | None] = ContextVar("read_files", default=None)
 
@@ -108,9 +106,6 @@ def _read_stream(file: BinaryIO, path: Path) -> bytes:
 
 
 def _unpack(data: bytes, module: str, path: Path) -> bytes:
-    from io import BytesIO
-    from lzma import LZMAError
-
     try:
         with import_module(module).open(BytesIO(data)) as file:
             size = 0
@@ -125,22 +120,21 @@ def _unpack(data: bytes, module: str, path: Path) -> bytes:
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """The file's text, with every line ending in "\\n". See `to_utf8` for how it is decoded."""
-    return unix_lines(read_utf8(path, encoding)).decode()
-
-
-def read_utf8(path: Path, encoding: str | None = None) -> bytes:
-    """The file's text as valid UTF-8 with no byte-order mark."""
-    return to_utf8(read_bytes(path), path, encoding)
+    return unix_lines(to_utf8(read_bytes(path), path, encoding)).decode()
 
 
 def read_json_bytes(path: Path, encoding: str | None = None) -> bytes:
-    """Like `read_utf8`, but valid UTF-8 is taken as that: `encoding` may be meant for a table."""
+    """The file's text as valid UTF-8 with no byte-order mark."""
     data = read_bytes(path)
-    if encoding and _codec(encoding):
-        with suppress(UnicodeError):
-            data.decode()
-            encoding = None
-    return to_utf8(data, path, encoding)
+    return to_utf8(data, path, _unless_utf8(data, encoding and _codec(encoding)))
+
+
+def _unless_utf8(data: bytes, encoding: str | None) -> str | None:
+    """`encoding` may be meant for a table, so it does not count for valid UTF-8 in other files."""
+    with suppress(UnicodeError):
+        if encoding and data.decode():
+            return None
+    return encoding
 
 
 def unix_lines(data: bytes) -> bytes:
@@ -217,92 +211,30 @@ def _as_code_page(data: bytes, path: Path, codec: str | None, position: int) -> 
     return text.encode()
 
 
-def read_json(path: Path, encoding: str | None = None) -> Any:
-    """The file's JSON value. Repeated keys, NaN and deep nesting are refused."""
-    data = read_json_bytes(path, encoding)
-    check_nesting(data, path)
-    return parse_json(data, path)
-
-
-def check_nesting(data: bytes, path: Path) -> None:
-    """Refuse JSON that nests too deeply, without parsing it."""
-    if b"\\" in data:
-        data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(data.translate(None, _NOT_STRUCTURE).replace(b'""', b""), np.uint8)
-    quotes = marks == ord('"')
-    brackets = marks[~(np.logical_xor.accumulate(quotes) | quotes)]
-    steps = (brackets & 2).astype(np.int8) - 1  # Of []{}, the opening ones have this bit.
-    depth = int(np.cumsum(steps, dtype=np.int32).max(initial=0))
-    limits.check_count(depth, limits.MAX_NESTING, "levels of nesting", path)
-
-
-def holds_every_key(value: object, data: bytes) -> bool:
-    """Whether decoding `data` to `value` lost no key, as it does where one is repeated.
-
-    Each key brings one colon, so it is enough to encode the value again and count them.
-    """
-    if b"\\u003" in data:  # A colon may be hidden in an escape.
-        return False
-    return msgspec.json.encode(value).count(b":") == data.count(b":")
-
-
-def parse_json(data: bytes, path: Path) -> Any:
-    """The value of JSON whose nesting was checked. A slower parser runs to explain a fault."""
+def read_xml(path: Path, encoding: str | None) -> bytes:
+    """An XML document as UTF-8, without its declaration but on the same line numbers."""
+    data = read_bytes(path)
+    declared = _CODE_PAGE.match(data)
+    encoding = declared[1].decode() if declared else _unless_utf8(data, encoding)
     try:
-        value = msgspec.json.decode(data)
-        if holds_every_key(value, data):
-            return value
-    except msgspec.DecodeError:
-        pass
-    text = unix_lines(data).decode()
-    if not text.strip():
+        data = to_utf8(data, path, encoding)
+    except InputError as error:
+        raise error if str(path) in str(error) else InputError(f"{path}: {error}") from None
+    if not data or data.isspace():
         raise InputError(f"{path}: the file is empty")
-    try:
-        json.loads(text, parse_int=float)
-    except json.JSONDecodeError as error:
-        _refuse_at(path, text, error.pos, f"not valid JSON: {_syntax_fault(text, error)}")
-    _check_tokens(text, path)
-    try:
-        return msgspec.json.decode(data)
-    except msgspec.DecodeError as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
+    if declaration := _DECLARATION.match(data):
+        return b"\n" * declaration[0].count(b"\n") + data[declaration.end() :]
+    return data
 
 
-def _refuse_at(path: Path, text: str, position: int, cause: str) -> NoReturn:
-    line, column = text.count("\n", 0, position) + 1, position - text.rfind("\n", 0, position)
-    raise InputError(f"{path}, line {line}, column {column}: {cause}") from None
-
-
-def _syntax_fault(text: str, error: json.JSONDecodeError) -> str:
-    rest, before = text[error.pos : error.pos + 40], text[: error.pos].rstrip()
-    if not rest.strip() or error.msg.startswith("Unterminated"):
-        return "the file ends too early"
-    if rest.startswith(("//", "/*", "#")):
-        return "comments are not allowed"
-    if (before.endswith(",") and rest[0] in "]}") or "trailing comma" in error.msg:
-        return "remove the comma before the closing bracket"
-    if rest[0] in "'“”„‘’":
-        return 'text needs straight double quotes (")'
-    if "escape" in error.msg:
-        return "a backslash must be doubled; in a path, / works too"
-    found = quote(rest.strip().splitlines()[0][:20])
-    return f"{error.msg[0].lower()}{error.msg[1:].removesuffix(' at')} at {found}"
-
-
-def _check_tokens(text: str, path: Path) -> None:
-    """Refuse what Python's parser lets pass: repeated keys, NaN and infinities."""
-    tokens = r'("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]|NaN|-?Infinity'
-    open_objects: list[set[str]] = []
-    for token in re.finditer(tokens, text):
-        if token[2]:
-            key = json.loads(token[1]) if "\\" in token[1] else token[1][1:-1]
-            if key in open_objects[-1]:
-                cause = f"the key {quote(key)} stands twice in one object"
-                _refuse_at(path, text, token.start(), cause)
-            open_objects[-1].add(key)
-        elif token[0] == "{":
-            open_objects.append(set())
-        elif token[0] == "}":
-            open_objects.pop()
-        elif not token[1]:
-            _refuse_at(path, text, token.start(), f"{token[0]} is not a finite number")
+def read_head(path: Path, size: int = 2**14) -> bytes:
+    """The start of the unpacked content. A pipe gives none, since it can be read only once."""
+    if os.path.exists(path) and not (path.is_file() or path.is_dir()):
+        return b""
+    with opened(path) as file:
+        head = file.read(size)
+        for module in (module for module, magic in _PACKERS.items() if magic.match(head)):
+            file.seek(0)
+            with suppress(OSError, EOFError, LZMAError, zlib.error):  # The reader reports damage.
+                return bytes(import_module(module).open(file).read(size))
+        return head

@@ -3,9 +3,9 @@
 `save` writes a file and needs no display. The `plot_` functions draw on Matplotlib axes.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from scp.lazy import lazy_names
 from scp.plot.files import check_output, save
 
 if TYPE_CHECKING:
@@ -16,19 +16,5 @@ if TYPE_CHECKING:
 __all__ = ["check_output", "plot_lengths", "plot_method", "plot_network", "plot_plan", "save"]
 
 # Loaded on first use, so that checking a file name or writing a page needs no Matplotlib.
-_HOMES = {
-    "plot_lengths": "scp.plot.lengths",
-    "plot_method": "scp.plot.method",
-    "plot_network": "scp.plot.tour",
-    "plot_plan": "scp.plot.tour",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'scp.plot' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+_HOMES = {"lengths": "plot_lengths", "method": "plot_method", "tour": "plot_network plot_plan"}
+__getattr__, __dir__ = lazy_names(__name__, _HOMES)

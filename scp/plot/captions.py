@@ -2,12 +2,9 @@
 
 import re
 
-from scp.errors import first_few
-from scp.io.wording import counted
+from scp.messages import alike, counted, first_few, format_quality
+from scp.model import Plan, Scenario
 from scp.plot.layout import Layout
-from scp.result import Plan
-from scp.scenario import Scenario
-from scp.units import alike, format_quality
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 

@@ -8,8 +8,8 @@ from matplotlib.collections import PathCollection
 from matplotlib.path import Path
 
 from roadmatch.arrays import Floats
-from scp.geometry import take_lines
-from scp.plot import palette
+from scp.io import palette
+from scp.model.geometry import take_lines
 from scp.plot.captions import plain
 from scp.plot.frame import Frame, turned
 from scp.plot.lengths import TABLE_ROWS, write
@@ -48,7 +48,7 @@ class Cards:
         scene = self._scene
         ax.set_axis_off()
         ax.set(xlim=(0, self._cell[0] * self._columns), ylim=(-self.height, 0))
-        lines = scene.stretches.lines
+        lines = scene.segments.lines
         point = self._frame.size[0] / self._map[0]
         lines = lines._replace(xy=self._on_card(lines.xy, point))
         driven = np.flatnonzero(scene.flows.loaded + scene.flows.empty)

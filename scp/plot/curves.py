@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadmatch import Roadmap
-from roadmatch.arrays import Bools, Floats, Ints, group_starts
-from scp.geometry import owners, spans
-from scp.scenario import Polylines
+from roadmatch.arrays import Bools, Floats, Ints, group_starts, owners, ranges
+from scp.model import Polylines
 
 _VERTICES = 49
 
@@ -59,7 +58,7 @@ def part_roads(roadmap: Roadmap, lines: Polylines, street: Ints) -> Polylines:
     first = group_starts(sizes)
     xy = np.empty((first[-1], 2))
     xy[~np.isin(owners(first), bent)] = lines.xy[~np.isin(owners(lines.first), bent)]
-    xy[spans(first[bent], sizes[bent])] = np.concatenate(list(curves.values()))
+    xy[ranges(first[bent], sizes[bent])] = np.concatenate(list(curves.values()))
     return Polylines(first, xy)
 
 

@@ -9,19 +9,17 @@ from matplotlib import font_manager, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from scp.io.palette import INK
+from scp.messages import format_length, warn
+from scp.model import Plan, Scenario
 from scp.plot.captions import heading
 from scp.plot.cards import Cards
 from scp.plot.frame import Frame, frame_around
 from scp.plot.lengths import TABLE_ROWS, draw_lengths, table_height
 from scp.plot.method import draw_method
-from scp.plot.palette import INK
 from scp.plot.scene import Scene
 from scp.plot.sheet import FOOT, MARGIN, note
 from scp.plot.tour import draw_plan
-from scp.progress import warn
-from scp.result import Plan
-from scp.scenario import Scenario
-from scp.units import format_length
 
 _SETTINGS = {"svg.hashsalt": "scp", "pdf.fonttype": 42}
 _UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}

@@ -1,28 +1,18 @@
 """Save a plan as a picture or a page, by the file's ending."""
 
-from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
-from scp.errors import InputError
-from scp.io.atomic import atomic_write, check_writable
-from scp.progress import stage
+from scp.io.atomic import check_ending, check_writable, write_file
+from scp.messages import InputError, check_choice, stage
 
 if TYPE_CHECKING:
-    from scp.result import Plan
-    from scp.scenario import Scenario
+    from scp.model import Plan, Scenario
 
 View: TypeAlias = Literal["auto", "legs", "flow", "method"]
 
-PICTURES = (".png", ".svg", ".pdf")
 PAGES = (".html", ".htm")
-
-
-def check_view(view: str, known: Sequence[str] = get_args(View)) -> None:
-    """Refuse a view that is not one of `known`."""
-    if view not in known:
-        raise InputError(f"there is no view {view!r}; choose from {', '.join(known)}")
 
 
 def check_dpi(dpi: float) -> None:
@@ -32,20 +22,24 @@ def check_dpi(dpi: float) -> None:
 
 
 def check_output(path: str | PathLike[str], *, view: View = "auto") -> None:
-    """Raise an `InputError` if `save` could not write this view to `path`. This takes no time.
+    """Check at once whether `save` could write a file.
+
+    Args:
+        path, view: As in `save`.
+    Raises:
+        InputError: The view or the ending is unknown, or the file cannot be written.
 
     >>> check_output("tour.jpg")
     Traceback (most recent call last):
     scp.errors.InputError: tour.jpg: a plot's name must end in .png, .svg, .pdf or .html
     """
     path = Path(path)
-    check_view(view)
-    if path.suffix.lower() not in PICTURES + PAGES:
-        raise InputError(f"{path}: a plot's name must end in .png, .svg, .pdf or .html")
-    if view == "method" and path.suffix.lower() in PAGES:
-        raise InputError(
-            f"{path}: the method view is a picture; end the name in .png, .svg or .pdf"
-        )
+    check_choice("view", view, get_args(View))
+    if path.suffix.lower() not in PAGES:
+        check_ending(path, (".png", ".svg", ".pdf", ".html"), "a plot's name")
+    elif view == "method":
+        advice = "end the name in .png, .svg or .pdf"
+        raise InputError(f"{path}: the method view is a picture; {advice}")
     check_writable(path)
 
 
@@ -57,10 +51,16 @@ def save(
     view: View = "auto",
     dpi: float = 200,
 ) -> None:
-    """Write a picture (.png, .svg, .pdf) or a page (.html) of the plan.
+    """Write a picture or an interactive page of a plan. It needs no display.
 
-    The view "legs" draws every leg, "flow" the traffic on each road, and "auto" chooses between
-    them by the number of loads. "method" shows the matching, its cycles and the joined tour.
+    Args:
+        scenario, plan: The plan, and the scenario that it was made for.
+        path: A picture (.png, .svg, .pdf) or a page (.html).
+        view: "legs" draws every leg, "flow" the traffic on each road, and "auto" chooses between
+            them by the number of loads. "method" shows the matching, its cycles and the tour.
+        dpi: The pixels per inch of a PNG, from 10 to 1200.
+    Raises:
+        InputError: The file cannot be written, or the plan does not fit the scenario or the view.
     """
     path = Path(path)
     check_output(path, view=view)
@@ -74,5 +74,4 @@ def save(
             from scp.plot.figure import picture_bytes
 
             content = picture_bytes(scenario, plan, view, path.suffix.lower()[1:], dpi)
-        with atomic_write(path) as file:
-            file.write(content)
+        write_file(path, [content])

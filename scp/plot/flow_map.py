@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from roadmatch.arrays import Floats
-from scp.geometry import line_lengths
-from scp.io.wording import counted
-from scp.plot import palette
+from scp.io import palette
+from scp.messages import counted
+from scp.model.geometry import line_lengths
 from scp.plot.captions import widening
 from scp.plot.flows import Flows, band_scales, round_number
 from scp.plot.sheet import Sheet

@@ -1,4 +1,4 @@
-"""How often each stretch of road is driven, loaded and empty."""
+"""How often each segment of road is driven, loaded and empty."""
 
 import math
 from typing import NamedTuple
@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch import Points, Roadmap
-from roadmatch.arrays import Floats, Ints, group_starts
+from roadmatch.arrays import Floats, Ints, group_starts, owners
 from roadmatch.routing import Paths, traffic
-from scp.geometry import line_lengths, owners, trace
-from scp.legs import Legs
+from scp.costs.legs import Legs
+from scp.model import Polylines
+from scp.model.geometry import line_lengths, trace
 from scp.plot.layout import Layout
-from scp.scenario import Polylines
 
-STRETCHES = 600
+SEGMENTS = 600
 """A network of far fewer roads is cut into about this many, so that width varies along a road."""
 
 
@@ -25,23 +25,23 @@ class Flows(NamedTuple):
     empty: Floats
 
 
-class Stretches:
+class Segments:
     """The streets of a layout, cut short enough that one number can give the traffic of each."""
 
     def __init__(self, layout: Layout) -> None:
         self._whole = whole = layout.network.roadmap
         self._roadmap, self.lines, self._street = whole, layout.lines, layout.street
         self._first = np.arange(whole.road_count + 1)
-        if not 0 < whole.road_count <= STRETCHES // 3:
+        if not 0 < whole.road_count <= SEGMENTS // 3:
             return
         drawn = line_lengths(layout.lines, None)[layout.street]
-        counts = np.rint(STRETCHES * drawn / (drawn.sum() or 1.0)).astype(np.int64)
-        tiny = whole.lengths < 1e-290
-        counts = np.where(tiny | tiny[layout.street], 1, np.maximum(counts, 1))
+        counts = np.rint(SEGMENTS * drawn / (drawn.sum() or 1.0)).astype(np.int64)
+        minute = whole.lengths < 1e-290
+        counts = np.where(minute | minute[layout.street], 1, np.maximum(counts, 1))
         self._first = first = group_starts(counts)
         road, index = owners(first), np.arange(first[-1])
         rank, lengths = index - first[road], (whole.lengths / counts)[road]
-        inner = whole.node_count + index - road  # The new node at each stretch's head.
+        inner = whole.node_count + index - road  # The new node at each segment's head.
         tails = np.where(rank == 0, whole.tails[road], inner - 1)
         heads = np.where(rank == counts[road] - 1, whole.heads[road], inner)
         self._roadmap = Roadmap(tails, heads, lengths, whole.oneway[road])
@@ -52,11 +52,11 @@ class Stretches:
 
     @property
     def roads(self) -> Ints:
-        """The road of each stretch."""
+        """The road of each segment."""
         return owners(self._first)
 
     def trips(self, starts: Points, ends: Points) -> Floats:
-        """How many of the shortest paths from `starts` to `ends` run along each stretch."""
+        """How many of the shortest paths from `starts` to `ends` run along each segment."""
         if not len(starts):
             return np.zeros(len(self._street))
         counts = traffic(self._roadmap, self._moved(starts), self._moved(ends))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch.arrays import Floats
-from scp.geometry import line_lengths
+from scp.model.geometry import line_lengths
 from scp.plot.layout import Layout
 
 FLATTEST_DIAGRAM = 0.2
@@ -18,6 +18,10 @@ class Frame(NamedTuple):
     angle: float
     centre: Floats
     size: Floats
+
+    @property
+    def span(self) -> float:
+        return float(self.size.max())
 
     @property
     def shape(self) -> float:

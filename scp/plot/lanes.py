@@ -1,4 +1,4 @@
-"""Lanes, which keep legs that share a stretch of road apart."""
+"""Lanes, which keep legs that share a segment of road apart."""
 
 from collections import defaultdict
 
@@ -7,7 +7,7 @@ import shapely
 from numpy.lib.stride_tricks import sliding_window_view
 
 from roadmatch.arrays import Floats, Ints
-from scp.geometry import Pieces, line_lengths
+from scp.model.geometry import Pieces, line_lengths
 from scp.plot.layout import Layout
 
 MAX_LANE = 12
@@ -30,8 +30,8 @@ def assign_lanes(layout: Layout, paths: Pieces) -> Ints:
     sides = np.where(shares[1] >= shares[0], 1, -1)
     lows, highs = shares.min(axis=0), shares.max(axis=0)
     drawn = line_lengths(layout.lines, None)[roads] * (highs - lows)
-    reach = drawn.sum() / len(paths.first) / 25 if drawn.any() else 1.0
-    weights = drawn / reach + 0.001
+    scale = drawn.sum() / len(paths.first) / 25 if drawn.any() else 1.0
+    weights = drawn / scale + 0.001
 
     taken: dict[int, list[tuple[float, float, int]]] = defaultdict(list)
     lanes = np.zeros(len(roads), np.int64)
@@ -70,20 +70,20 @@ def shift_line(xy: Floats, shifts: Floats, point: float, ease: float) -> Floats:
     if run[-1] == 0:
         return xy[[0, -1]]
     along = np.linspace(0, run[-1], int(np.clip(2 * run[-1] / point, 8, 20_000)))
-    reach = ease * point / along[1]
+    scale = ease * point / along[1]
     line = np.interp(along, run, xy @ np.array([1, 1j]))
-    shift = _blur(np.interp(along, run, shifts), reach, "even")
+    shift = _blur(np.interp(along, run, shifts), scale, "even")
     from_end = np.minimum(along, run[-1] - along)
     taper = np.minimum(1.5 * np.abs(shift) + ease * point, run[-1] / 2)
     shift = shift * np.sin(np.pi / 2 * np.minimum(from_end / taper, 1))
-    line = _blur(line, reach / 2, "odd")
+    line = _blur(line, scale / 2, "odd")
     moved = line - 1j * shift * np.exp(1j * np.angle(np.gradient(line)))
     # Inside a corner the moved line overshoots. Leave out what comes too close to the road.
     window = int(min(4 * np.abs(shift).max() / along[1], 200)) + 1
     nearby = sliding_window_view(np.pad(line, window, "edge"), 2 * window + 1)
     clear = np.abs(nearby - moved[:, None]).min(axis=1) >= 0.97 * np.abs(shift) - 0.05 * point
     clear[[0, -1]] = True
-    moved = _blur(moved[clear], reach / 2, "odd")
+    moved = _blur(moved[clear], scale / 2, "odd")
     xy = np.column_stack([moved.real, moved.imag])
     return np.asarray(shapely.get_coordinates(shapely.LineString(xy).simplify(0.03 * point)))
 

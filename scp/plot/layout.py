@@ -6,10 +6,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints, group_starts
-from scp.geometry import is_lonlat, line_lengths, road_lines
+from scp.model import Network, Polylines
+from scp.model.geometry import is_lonlat, line_lengths, road_lines
 from scp.plot.curves import part_roads, streets
 from scp.plot.schematic import fill_in, lay_out
-from scp.scenario import Network, Polylines
 
 DIAGRAM_ROADS = 30
 """A network of up to this many roads is drawn whole, with its names."""

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from roadmatch.arrays import Bools, Floats
 from roadmatch.routing import Paths
-from scp.geometry import trace
+from scp.model.geometry import trace
 from scp.plot.lanes import assign_lanes, shift_line
 from scp.plot.scene import Scene
 from scp.plot.sheet import Sheet

@@ -5,14 +5,12 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from scp.io.wording import counted
-from scp.plot import palette
+from scp.io import palette
+from scp.messages import alike, counted
+from scp.model import Plan, Scenario
 from scp.plot.captions import plain
 from scp.plot.scene import Scene
 from scp.plot.sheet import LITERAL, new_axes, points_of
-from scp.result import Plan
-from scp.scenario import Scenario
-from scp.units import alike
 
 TABLE_ROWS = 24
 ROW_POINTS = 14.0
@@ -22,9 +20,14 @@ BARS_POINTS = 76.0
 
 
 def plot_lengths(scenario: Scenario, plan: Plan, *, ax: Axes | None = None) -> Axes:
-    """Draw a table of the routes' lengths, with bars in the vehicles' colours; return the axes.
+    """Draw a table of the routes' lengths, with bars. Above 24 vehicles it is a compact one.
 
-    A fleet of more than 24 vehicles gets a compact table, longest route first.
+    Args:
+        scenario, plan: The plan, and the scenario that it was made for.
+        ax: The Matplotlib axes to draw on. The default is a new pyplot figure.
+    Returns: The axes.
+    Raises:
+        InputError: The plan is for another scenario.
     """
     scene = Scene(scenario, plan)
     ax = ax or new_axes(size=(9, table_height(scene, 600) / 50))[0]

@@ -8,12 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from roadmatch.arrays import Floats, Ints
-from roadmatch.points import concatenate
-from roadmatch.routing import distances, shortest_paths
-from scp.errors import InputError
-from scp.io.wording import counted
-from scp.legs import Legs
-from scp.plot import palette
+from roadmatch.lowlevel import concatenate
+from roadmatch.routing import shortest_paths
+from scp.costs import costs_of
+from scp.costs.legs import Legs
+from scp.io import palette
+from scp.messages import InputError, alike, counted, format_quality
+from scp.model import Plan, Scenario
 from scp.plot.captions import left_out
 from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
 from scp.plot.frame import Frame, frame_around
@@ -21,9 +22,7 @@ from scp.plot.leg_lines import draw_legs, lane_lines, leg_key, line_width
 from scp.plot.scene import Scene
 from scp.plot.sheet import Sheet, add_legend, entitle, new_axes
 from scp.plot.stops import Entries, Labels, mark_plain_stops, mark_termini, stop_keys
-from scp.result import Plan
-from scp.scenario import Demands, Scenario
-from scp.units import alike, format_quality
+from scp.tour.cycles import find_cycles
 
 NAMED_CYCLES = 3
 """On a flow map, so many cycles have their own colour, and the others share one."""
@@ -41,7 +40,15 @@ class _Matching(NamedTuple):
 def plot_method(
     scenario: Scenario, plan: Plan, *, axes: Sequence[Axes] | None = None
 ) -> Sequence[Axes]:
-    """Draw the matching, its cycles and the plan on three `axes`, or on a new pyplot figure."""
+    """Draw three maps: the matching, its cycles, and the plan.
+
+    Args:
+        scenario, plan: The plan, and the scenario that it was made for.
+        axes: Three Matplotlib axes to draw on. The default is a new pyplot figure.
+    Returns: The three axes.
+    Raises:
+        InputError: The plan is for another scenario, or the roads allow no closed tour.
+    """
     if axes is not None and len(axes) != 3:
         raise InputError(f"the method view needs 3 axes, not {len(axes)}")
     scene = Scene(scenario, plan)
@@ -86,33 +93,27 @@ def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
 
 def _match(scene: Scene) -> _Matching:
     """The least-cost matching of the loads that the plan serves."""
-    from scp.solve.planner import stages
-    from scp.solve.reach import levels
-
-    scenario = scene.scenario
     if not scene.plan.demands:
         return _Matching(scene.legs, np.empty(0, np.int64), 0.0)
-    demands = scenario.demands
-    counts = np.bincount(scene.legs.demand[scene.legs.loaded], minlength=len(demands))
-    kept = np.flatnonzero(counts)
-    served = Demands(
-        demands.ids.subset(kept), demands.pickups[kept], demands.deliveries[kept], counts[kept]
-    )
-    if levels(scenario.network.roadmap, concatenate(served.pickups, served.deliveries)).any():
+    demands, costs = scene.scenario.demands, costs_of(scene.scenario.network)
+    demand = np.sort(scene.legs.demand[scene.legs.loaded])
+    pickups, deliveries = demands.pickups[demand], demands.deliveries[demand]
+    if costs.components(concatenate(pickups, deliveries)).any():
         raise InputError(
             "the method view shows the cycles of a closed tour, but these roads allow none: "
             "not all stops can reach each other; choose another view"
         )
-    demand, successor, cycle = stages(Scenario(scenario.network, served))
-    pickups, deliveries = served.pickups[demand], served.deliveries[demand]
+    repeats = np.unique(demand, return_counts=True)[1]
+    successor = costs.assign(deliveries, pickups, repeats).successor
+    cycle = find_cycles(successor).label
     legs = Legs(
         concatenate(pickups, deliveries),
         concatenate(deliveries, pickups[successor]),
         np.arange(2 * len(demand)) < len(demand),
-        kept[np.r_[demand, demand[successor]]],
+        np.r_[demand, demand[successor]],
     )
     rank = np.argsort(np.argsort(-np.bincount(cycle), kind="stable"))
-    cost = distances(scenario.network.roadmap, deliveries, pickups[successor]).sum()
+    cost = costs.lengths(deliveries, pickups[successor]).sum()
     return _Matching(legs, np.tile(rank[cycle], 2), float(cost))
 
 
@@ -162,7 +163,7 @@ def _kept_from_matching(scene: Scene, matching: _Matching) -> list[bool]:
 def _flow_maps(sheets: list[Sheet], scene: Scene, matching: _Matching) -> tuple[list[Entries], str]:
     legs, loads, flows = matching.legs, scene.plan.demands, scene.flows
     widths = flow_widths(sheets[2], flows)
-    matched = scene.stretches.trips(legs.starts[loads:], legs.ends[loads:])
+    matched = scene.segments.trips(legs.starts[loads:], legs.ends[loads:])
     draw_flows(sheets[0], flows._replace(loaded=0 * matched, empty=matched), widths)
     draw_flows(sheets[2], flows, widths)
     dots = _cycle_dots(sheets[1], scene.at(legs.starts[:loads]), matching.cycle[:loads])

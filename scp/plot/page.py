@@ -12,16 +12,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats
-from scp.geometry import take_lines
-from scp.io.wording import counted
-from scp.plot import captions, palette
+from scp.io import palette
+from scp.messages import alike, counted, format_quality
+from scp.model import Plan, Polylines, Scenario
+from scp.model.geometry import take_lines
+from scp.plot import captions
 from scp.plot.flows import band_scales
 from scp.plot.frame import Frame, frame_around, turned
 from scp.plot.lanes import assign_lanes
 from scp.plot.scene import Scene
-from scp.result import Plan
-from scp.scenario import Polylines, Scenario
-from scp.units import alike, format_quality
 
 PAGE_LOADS = 20_000
 """Up to this many loads, the page holds every leg. Above it, only the flow map."""
@@ -56,7 +55,7 @@ def page_data(scene: Scene, view: str) -> dict[str, Any]:
     has_legs = 0 < plan.demands <= PAGE_LOADS and view != "flow"
     if has_legs and scene.as_flow:
         passed = (scene.flows.loaded + scene.flows.empty).sum()
-        has_legs = passed <= PAGE_PIECES or len(scene.stretches.roads) > len(layout.street)
+        has_legs = passed <= PAGE_PIECES or len(scene.segments.roads) > len(layout.street)
     starts, ends = scene.termini
     termini = {"start": starts, "end": ends, "depot": scene.depots}
     return {
@@ -66,8 +65,8 @@ def page_data(scene: Scene, view: str) -> dict[str, Any]:
         "unit": plan.unit,
         "mapUnit": layout.unit,
         "angle": frame.angle,
-        "size": (frame.size / _span(frame)).tolist(),
-        "span": _span(frame),
+        "size": (frame.size / frame.span).tolist(),
+        "span": frame.span,
         "colours": {
             "loaded": palette.LOADED_FLOW if scene.as_flow else palette.LOADED,
             "empty": palette.EMPTY_FLOW if scene.as_flow else palette.EMPTY,
@@ -148,7 +147,7 @@ def _flows(scene: Scene, frame: Frame) -> dict[str, Any]:
     scales = band_scales(scene.flows)
     data = {
         "lines": _lines(take_lines(lines, driven), frame),
-        "names": scene.scenario.network.road_ids.take(scene.stretches.roads[driven]),
+        "names": scene.scenario.network.road_ids.take(scene.segments.roads[driven]),
         "loaded": _array(loaded[driven], "<f4"),
         "empty": _array(empty[driven], "<f4"),
         "scales": scales,
@@ -162,16 +161,12 @@ def _flows(scene: Scene, frame: Frame) -> dict[str, Any]:
     return data
 
 
-def _span(frame: Frame) -> float:
-    return float(frame.size.max())
-
-
 def _lines(lines: Polylines, frame: Frame) -> dict[str, Any]:
     return {"first": _whole(lines.first), "xy": _points(lines.xy, frame)}
 
 
 def _points(xy: Floats, frame: Frame) -> dict[str, str]:
-    return _array((turned(xy, frame.angle) - frame.centre) / _span(frame), "<f4")
+    return _array((turned(xy, frame.angle) - frame.centre) / frame.span, "<f4")
 
 
 def _whole(values: NDArray[Any]) -> dict[str, str]:

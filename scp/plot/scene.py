@@ -1,26 +1,24 @@
 """What is to be drawn of a plan, worked out once and with no drawing library."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from roadmatch import Points
-from roadmatch.arrays import Floats, Ints, group_starts
-from roadmatch.points import concatenate
-from roadmatch.routing import Paths, distances, shortest_paths
-from scp.errors import InputError
-from scp.geometry import owners, positions, take_lines, trace
-from scp.io.wording import counted
-from scp.legs import Legs, route_legs, vehicles_by_id
-from scp.plot.flows import Flows, Stretches
+from roadmatch.arrays import Floats, Ints, group_starts, owners
+from roadmatch.routing import Paths, shortest_paths
+from scp.costs import costs_of
+from scp.costs.legs import joined_legs, route_legs, vehicles_by_id
+from scp.io.palette import distinct_colours
+from scp.messages import InputError, aligned, counted
+from scp.model import Plan, Scenario
+from scp.model.geometry import positions, take_lines, trace
+from scp.model.scenario import as_points
+from scp.model.validation import check_belongs
+from scp.plot.flows import Flows, Segments
 from scp.plot.layout import layout_of
-from scp.plot.palette import distinct_colours
-from scp.result import Plan
-from scp.scenario import Scenario
-from scp.units import aligned
 
 LEG_LOADS = 150
 """Up to this many loads, each leg is drawn in its own lane. Larger plans become flow maps."""
@@ -34,7 +32,10 @@ class Scene:
     """A plan's legs on its network's layout. Route r drives the legs `first[r]:first[r + 1]`."""
 
     def __init__(self, scenario: Scenario, plan: Plan, view: str = "auto") -> None:
-        _check_belongs(scenario, plan)
+        if not isinstance(scenario, Scenario) or not isinstance(plan, Plan):
+            given = f"{type(scenario).__name__} and {type(plan).__name__}"
+            raise InputError(f"a plot needs a Scenario and then a Plan, not {given}")
+        check_belongs(plan, scenario)
         if view == "legs" and plan.demands > MAX_LEG_LOADS:
             raise InputError(
                 f"{counted(plan.demands, 'load')} are too many to draw leg by leg "
@@ -45,12 +46,9 @@ class Scene:
         self.is_fleet = len(plan.routes) > 1
         vehicles = vehicles_by_id(scenario)
         self.vehicles = [vehicles.get(route.vehicle) for route in plan.routes]
-        parts = [
-            route_legs(scenario, vehicle, route.order)
-            for vehicle, route in zip(self.vehicles, plan.routes, strict=True)
-        ]
+        parts = [route_legs(scenario, vehicles.get(r.vehicle), r.order) for r in plan.routes]
         self.first = group_starts(np.array([len(part.loaded) for part in parts], np.int64))
-        self.legs = _joined(parts or [route_legs(scenario, None, np.empty(0, np.int64))])
+        self.legs = joined_legs(parts)
         made_here = all(route._ids is scenario.demands.ids for route in plan.routes)
         if not made_here or plan.demands <= REMEASURED_LOADS:
             _check_length(plan, float(self.lengths.sum()))
@@ -65,13 +63,13 @@ class Scene:
     @cached_property
     def lengths(self) -> Floats:
         """The length of each leg."""
-        return distances(self.scenario.network.roadmap, self.legs.starts, self.legs.ends)
+        return costs_of(self.scenario.network).lengths(self.legs.starts, self.legs.ends)
 
     @cached_property
     def route_empty(self) -> Floats:
         """The empty driving of each route."""
         legs, empty = self.legs, ~self.legs.loaded
-        lengths = distances(self.scenario.network.roadmap, legs.starts[empty], legs.ends[empty])
+        lengths = costs_of(self.scenario.network).lengths(legs.starts[empty], legs.ends[empty])
         return np.bincount(self.route[empty], lengths, len(self.plan.routes)).astype(np.float64)
 
     @cached_property
@@ -89,18 +87,18 @@ class Scene:
         return shortest_paths(self.scenario.network.roadmap, self.legs.starts, self.legs.ends)
 
     @cached_property
-    def stretches(self) -> Stretches:
-        return Stretches(self.layout)
+    def segments(self) -> Segments:
+        return Segments(self.layout)
 
     @cached_property
     def flows(self) -> Flows:
         """The traffic of all routes."""
-        return self.stretches.flows(self.legs)
+        return self.segments.flows(self.legs)
 
     def route_trips(self, route: int) -> Floats:
         """The traffic of one route, loaded and empty together."""
         legs = slice(self.first[route], self.first[route + 1])
-        return self.stretches.trips(self.legs.starts[legs], self.legs.ends[legs])
+        return self.segments.trips(self.legs.starts[legs], self.legs.ends[legs])
 
     def at(self, points: Points) -> Floats:
         """Where these points lie on the sheet."""
@@ -111,7 +109,7 @@ class Scene:
         """The places at which a vehicle of a fleet is told to start or to end."""
         vehicles = self.scenario.vehicles if self.is_fleet else ()
         places = sorted({p for v in vehicles for p in (v.start, v.end) if p is not None})
-        return self.at(Points([place.road for place in places], [place.offset for place in places]))
+        return self.at(as_points(*places))
 
     @cached_property
     def termini(self) -> tuple[Floats, Floats]:
@@ -141,27 +139,6 @@ class Scene:
             return self.layout.lines.xy
         stops = self.at(self.legs.starts[:MAX_LEG_LOADS])
         return np.concatenate([driven.xy, stops, self.depots])
-
-
-def _joined(parts: Sequence[Legs]) -> Legs:
-    starts, ends, loaded, demand = zip(*parts, strict=True)
-    return Legs(
-        concatenate(*starts), concatenate(*ends), np.concatenate(loaded), np.concatenate(demand)
-    )
-
-
-def _check_belongs(scenario: Scenario, plan: Plan) -> None:
-    if not isinstance(scenario, Scenario) or not isinstance(plan, Plan):
-        given = f"{type(scenario).__name__} and {type(plan).__name__}"
-        raise InputError(f"a plot needs a Scenario and then a Plan, not {given}")
-    own = scenario.demands.ids
-    for ids in {id(route._ids): route._ids for route in plan.routes}.values():
-        if ids is not own and list(ids) != list(own):
-            raise InputError("the plan is for another scenario: their demands differ")
-    known = set(vehicles_by_id(scenario))
-    strange = known and any(route.vehicle not in known for route in plan.routes)
-    if strange or len(plan.routes) > max(len(known), 1):
-        raise InputError("the plan is for another scenario: their vehicles differ")
 
 
 def _check_length(plan: Plan, length: float) -> None:

@@ -14,14 +14,14 @@ from matplotlib.text import Annotation
 from matplotlib.transforms import Affine2D, ScaledTranslation
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
-from roadmatch.arrays import Bools, Floats
-from scp.geometry import owners, take_lines
-from scp.plot import palette
+from roadmatch.arrays import Bools, Floats, owners
+from scp.io import palette
+from scp.model import Polylines
+from scp.model.geometry import take_lines
 from scp.plot.captions import small_print
 from scp.plot.flows import round_number
 from scp.plot.frame import Frame, turned
 from scp.plot.layout import Layout
-from scp.scenario import Polylines
 
 MARGIN = 24.0
 """Points between what a map must show and its edge."""

@@ -8,14 +8,14 @@ from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
 from roadmatch.arrays import Floats, Ints
-from scp.geometry import positions, take_lines
-from scp.legs import Legs
-from scp.plot import palette
+from scp.costs.legs import Legs
+from scp.io import palette
+from scp.messages import format_length
+from scp.model.geometry import positions, take_lines
 from scp.plot.captions import plain
 from scp.plot.frame import turned
 from scp.plot.scene import Scene
 from scp.plot.sheet import HALO, Sheet
-from scp.units import format_length
 
 NUMBERED_DELIVERIES = 30
 NUMBERED_PICKUPS = 150

@@ -5,8 +5,10 @@ from typing import Literal
 import numpy as np
 from matplotlib.axes import Axes
 
-from scp.plot import captions, palette
-from scp.plot.files import check_view
+from scp.io import palette
+from scp.messages import check_choice
+from scp.model import Plan, Scenario
+from scp.plot import captions
 from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
 from scp.plot.frame import Frame, frame_around
 from scp.plot.layout import layout_of
@@ -14,8 +16,6 @@ from scp.plot.leg_lines import draw_legs, lane_lines, leg_key, line_width
 from scp.plot.scene import Scene
 from scp.plot.sheet import Sheet, add_legend, entitle, new_axes
 from scp.plot.stops import Entries, Labels, mark_stops, mark_termini, name_network
-from scp.result import Plan
-from scp.scenario import Scenario
 
 
 def plot_plan(
@@ -25,12 +25,17 @@ def plot_plan(
     ax: Axes | None = None,
     view: Literal["auto", "legs", "flow"] = "auto",
 ) -> Axes:
-    """Draw the plan on `ax`, or on a new pyplot figure, and return the axes.
+    """Draw a plan on its map.
 
-    The view "legs" draws every leg, "flow" the traffic on each road, and "auto" chooses between
-    them by the number of loads. The data coordinates are the network's own x and y.
+    Args:
+        scenario, plan: The plan, and the scenario that it was made for.
+        ax: The Matplotlib axes to draw on. The default is a new pyplot figure.
+        view: "legs" draws every leg, "flow" each road's traffic, and "auto" chooses by size.
+    Returns: The axes. Their data coordinates are the network's own x and y.
+    Raises:
+        InputError: The plan does not fit the scenario or the view.
     """
-    check_view(view, ("auto", "legs", "flow"))
+    check_choice("view", view, ("auto", "legs", "flow"))
     scene = Scene(scenario, plan, view)
     ax = ax or new_axes()[0]
     draw_plan(ax, scene, frame_around(scene.layout, scene.outline, may_turn=False))
@@ -38,7 +43,13 @@ def plot_plan(
 
 
 def plot_network(scenario: Scenario, *, ax: Axes | None = None) -> Axes:
-    """Draw the scenario's roads alone on `ax`, or on a new pyplot figure, and return the axes."""
+    """Draw the roads alone.
+
+    Args:
+        scenario: The scenario whose network is drawn.
+        ax: The Matplotlib axes to draw on. The default is a new pyplot figure.
+    Returns: The axes.
+    """
     layout = layout_of(scenario.network)
     ax = ax or new_axes()[0]
     sheet = Sheet(ax, layout, frame_around(layout, layout.lines.xy, may_turn=False))

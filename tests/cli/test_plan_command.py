@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import scp
 from scp.cli import COMMANDS
 from scp.cli.app import build
-from scp.solve import methods
+from scp.tour import solver
 from tests.truth import SHARED, needs_shared
 
 STREET = {
@@ -145,13 +145,13 @@ def test_match_prints_and_writes_pairs(street, tmp_path):
 
 
 def test_ctrl_c_while_improving_writes_the_best_plan(tmp_path, monkeypatch):
-    improve = methods._improve
+    improve = solver._improve
 
     def interrupted(*arguments):
         signal.raise_signal(signal.SIGINT)
         improve(*arguments)
 
-    monkeypatch.setattr(methods, "_improve", interrupted)
+    monkeypatch.setattr(solver, "_improve", interrupted)
     scenario = scp.generate.scenario("grid:20x20", 300, pattern="short")
     scp.save(scenario, tmp_path / "s.json")
     result = run("plan", tmp_path / "s.json", "--time-limit", 3600, "-o", tmp_path / "plan.json")
@@ -180,7 +180,7 @@ def test_only_the_first_run_says_that_it_compiles(street, tmp_path):
 
 def test_a_long_step_shows_progress_on_a_terminal():
     program = (
-        "import time; from scp import progress; from scp.cli import terminal\n"
+        "import time; from scp.messages import progress; from scp.cli import terminal\n"
         "terminal._PATIENCE = 0\n"
         "with terminal.reporting(), progress.stage('[b]Counting', 4): time.sleep(0.1)"
     )

@@ -9,9 +9,9 @@ import pytest
 
 import scp
 from roadmatch import Points, Roadmap
-from scp.fleet import groups, split, tiny
-from scp.scenario import Place, Vehicle
-from scp.solve import methods, planner
+from scp import planner
+from scp.control import SETTINGS
+from scp.model import Place, Vehicle
 from tests.truth import random_points, random_roadmap, scenario_of
 from tests.truth_of_routes import assert_sound, fleet_optima, random_place, route_lengths, slack
 
@@ -41,12 +41,12 @@ def random_fleet(seed):
 @pytest.mark.parametrize("path", ["subsets", "search", "groups", "largearcs"])
 def test_plans_are_valid_and_bounds_never_exceed_the_optimum(path, monkeypatch):
     if path != "subsets":
-        monkeypatch.setattr(tiny, "_LOADS", 0)
-        monkeypatch.setattr(methods, "TINY_LIMIT", 2)
+        monkeypatch.setattr(SETTINGS, "fleet_held_karp_limit", 0)
+        monkeypatch.setattr(SETTINGS, "held_karp_limit", 2)
     if path == "groups":
-        monkeypatch.setattr(groups, "MATRIX_LIMIT", 0)
-        monkeypatch.setattr(groups, "_GROUP_TASKS", 4)
-        monkeypatch.setattr(split, "_TABLE_ENTRIES", 0)
+        monkeypatch.setattr(SETTINGS, "matrix_limit", 0)
+        monkeypatch.setattr(SETTINGS, "group_tasks", 4)
+        monkeypatch.setattr(SETTINGS, "split_table_entries", 0)
     planned = best = 0
     for seed in range(160):
         scenario = random_fleet(seed)
@@ -80,8 +80,7 @@ def city_fleet(loads, vehicles, objective, limit=math.inf, places="depot"):
 
 @pytest.mark.parametrize("places", ["depot", "own", "open"])
 def test_a_large_fleet_is_balanced(places, monkeypatch):
-    for module in ("groups", "planner"):
-        monkeypatch.setattr(f"scp.fleet.{module}.MATRIX_LIMIT", 100)
+    monkeypatch.setattr(SETTINGS, "matrix_limit", 100)
     scenario = city_fleet(900, 4, "longest", places=places)
     plan = scp.plan(scenario)
     assert_sound(scenario, plan)

@@ -4,7 +4,8 @@ from scipy import stats
 
 import scp
 from roadmatch import Roadmap
-from roadmatch.points import check_on, concatenate
+from roadmatch.network.points import concatenate
+from roadmatch.network.roadmap import check_on
 from scp import generate
 from scp.generate.patterns import pattern_law
 from scp.generate.regular import numbered_network

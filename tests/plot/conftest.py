@@ -55,7 +55,7 @@ def large():
 @pytest.fixture(scope="session")
 def mixed_fleet():
     """Every kind of vehicle, an idle one among them, with handling and a skipped demand."""
-    folder = ROOT / "tests" / "formats" / "v1"
+    folder = ROOT / "tests" / "io" / "plan" / "v1"
     scenario = scp.load(folder / "fleet-scenario.json")
     return scenario, scp.load_plan(folder / "fleet-plan.json", scenario)
 

@@ -13,7 +13,8 @@ from matplotlib.image import imread
 
 import scp
 from roadmatch import Roadmap
-from scp.plot import check_output, palette, save
+from scp.io import palette
+from scp.plot import check_output, save
 
 
 def svg_comments(path):

@@ -1,29 +1,24 @@
 """Read demands, from a scenario's own list or from a file of any supported format."""
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 
-from scp.errors import InputError
+from scp.io import spec
 from scp.io.demands.draft import Draft
-from scp.io.places import Locator
+from scp.io.demands.inline import draft_of
+from scp.io.demands.tabular import read_rows
+from scp.io.locations.places import Locator
 from scp.io.text import ending, opened
+from scp.messages import InputError
 
 _MAP_ENDINGS = (".geojson", ".gpkg", ".gpx", ".graphml", ".kml", ".osm", ".pbf", ".shp")
 
 
-def read_demands(
-    path: Path,
-    locator: Locator,
-    *,
-    columns: Mapping[str, str] | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    sheet: str | None = None,
-) -> Draft:
-    """The rows of a demand file."""
+def read_demands(file: spec.DemandFile, locator: Locator) -> Draft:
+    """The rows of a demand file, read with the options that stand beside its name."""
+    path = Path(file.file)
     kind = _kind_of(path)
-    if kind in (".npz", ".tntp", ".json") and (columns or sheet is not None):
+    if kind in (".npz", ".tntp", ".json") and (file.columns or file.sheet is not None):
         raise InputError(f"{path}: this is not a table, so it has no columns or sheet to name")
     if kind == ".npz":
         from scp.io.demands.archive import read_archive
@@ -32,14 +27,10 @@ def read_demands(
     if kind == ".tntp":
         from scp.io.demands.tntp import read_trips
 
-        return read_trips(path, locator, encoding)
+        return read_trips(path, locator, file.encoding)
     if kind == ".json":
-        from scp.io.demands.inline import read_list
-
-        return read_list(path, locator, encoding)
-    from scp.io.demands.tabular import read_rows
-
-    return read_rows(path, locator, columns, encoding=encoding, decimal=decimal, sheet=sheet)
+        return draft_of(spec.read_json_as(list[spec.Demand], path, file.encoding), locator, path)
+    return read_rows(file, locator)
 
 
 def _kind_of(path: Path) -> str:

@@ -12,13 +12,11 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from scp.errors import InputError
-from scp.ids import Ids
-from scp.io import limits
 from scp.io.demands.draft import Draft
-from scp.io.places import Locator, Names
+from scp.io.locations.places import Locator, Names
 from scp.io.text import opened
-from scp.scenario import Scenario
+from scp.messages import InputError
+from scp.model import Ids, Scenario, limits
 
 VERSION = 1
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError)

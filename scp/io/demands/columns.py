@@ -4,11 +4,9 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from itertools import product
 
-from scp.errors import InputError, first_few
-from scp.io.scenario_spec import LOCATION_FORMS
+from scp.io.spec import LOCATION_FORMS
 from scp.io.table import Table, plain_name
-from scp.io.wording import nearest, quote
-from scp.progress import note, warn
+from scp.messages import InputError, first_few, nearest, note, quote, warn
 
 ENDS = ("pickup", "delivery")
 ROLES = ("id", "count", *(f"{end}_{key}" for end in ENDS for f in LOCATION_FORMS for key in f))

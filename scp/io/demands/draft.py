@@ -7,15 +7,13 @@ import numpy as np
 
 from roadmatch import Points
 from roadmatch.arrays import Floats, Ints
-from scp.errors import InputError
-from scp.ids import Ids
-from scp.io import limits
-from scp.io.faults import Faults, Kind
-from scp.io.listed import refuse_repeats
-from scp.io.places import Locator, Stops
-from scp.io.wording import counted, quote
-from scp.progress import warn
-from scp.scenario import Demands, Skipped, Vehicle
+from roadmatch.lowlevel import point_components
+from scp.io.ids import refuse_repeats
+from scp.io.locations.faults import Faults, Kind
+from scp.io.locations.places import Locator, Stops
+from scp.messages import InputError, counted, quote, warn
+from scp.model import Demands, Ids, Skipped, Vehicle, limits
+from scp.model.scenario import as_points
 
 _BAD_COUNT = Kind("a count that is not a whole number from 1 up")
 _CUT_OFF = Kind("a point that cannot be reached and left")
@@ -80,15 +78,12 @@ class Draft:
         self, pickups: Points, deliveries: Points, vehicles: Sequence[Vehicle]
     ) -> None:
         """Mark rows outside the strongly connected part with the most loads, or with a depot."""
-        from roadmatch.connectivity import point_components
-
         first, second = (point_components(self._roadmap, ends) for ends in (pickups, deliveries))
         within = (first == second) & (first >= 0) & ~self.faults.bad
         if vehicles and not within.any():  # An open route may still run down one-way roads.
             return
         places = [place for v in vehicles for place in (v.start, v.end) if place is not None]
-        depots = Points([place.road for place in places], [place.offset for place in places])
-        parts = point_components(self._roadmap, depots)
+        parts = point_components(self._roadmap, as_points(*places))
         if within.any():
             parts = np.append(parts, np.bincount(first[within], self.counts[within]).argmax())
         parts = parts[parts >= 0]

@@ -5,22 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from scp.io import limits, structured
-from scp.io import scenario_spec as spec
+from scp.io import spec
 from scp.io.demands.draft import Draft
-from scp.io.listed import ids_of
-from scp.io.places import Locator, check_forms
-from scp.io.text import read_json_bytes
-
-
-def read_list(path: Path, locator: Locator, encoding: str | None) -> Draft:
-    """The rows of a JSON file that holds the list of demands alone."""
-    data = read_json_bytes(path, encoding)
-    limits.check_demands(data.count(b'"pickup"'), path)
-    given = structured.decode(
-        data, path, list[spec.Demand], version=spec.VERSION, other_words=spec.OTHER_WORDS
-    )
-    return draft_of(given, locator, path)
+from scp.io.ids import ids_of
+from scp.io.locations.places import Locator, check_forms
 
 
 def draft_of(given: Sequence[spec.Demand], locator: Locator, path: Path) -> Draft:

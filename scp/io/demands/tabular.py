@@ -7,16 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
-from scp import geometry
-from scp.ids import Ids
 from scp.io.demands.columns import ENDS, assign, forms_of, is_wanted
 from scp.io.demands.draft import Draft
-from scp.io.faults import Kind
-from scp.io.places import Locator, Names, Stops
-from scp.io.table import Table, read_table, release_memory
-from scp.io.table.model import no_number
-from scp.io.wording import counted
-from scp.progress import warn
+from scp.io.locations.faults import Kind
+from scp.io.locations.places import Locator, Names, Stops
+from scp.io.spec import DemandFile
+from scp.io.table import Table, no_number, read_table, release_memory
+from scp.messages import counted, warn
+from scp.model import Ids, geometry
 
 _RAGGED = Kind("more cells than the header")
 _NO_NUMBER = Kind("a number that is missing or unreadable")
@@ -24,26 +22,13 @@ _TEXT_ROLES = ("id", "_road", "_node")
 _WITH_ZERO_FRACTION = re.compile(r"(0|-?[1-9][0-9]*)[.,]0{1,2}")
 
 
-def read_rows(
-    path: Path,
-    locator: Locator,
-    columns: Mapping[str, str] | None,
-    *,
-    encoding: str | None,
-    decimal: str | None,
-    sheet: str | None,
-) -> Draft:
+def read_rows(file: DemandFile, locator: Locator) -> Draft:
     """The rows of a CSV, TSV, xlsx or Parquet file."""
-    chosen = columns or {}
+    chosen = file.columns or {}
     table = read_table(
-        path,
-        lambda name: is_wanted(name, chosen),
-        only_known=True,
-        keep_ragged=True,
-        encoding=encoding,
-        decimal=decimal,
-        sheet=sheet,
-    )
+        Path(file.file), lambda name: is_wanted(name, chosen), only_known=True, keep_ragged=True,
+        encoding=file.encoding, decimal=file.decimal, sheet=file.sheet,
+    )  # fmt: skip
     draft = _Reader(table, assign(table, chosen), locator).read()
     del table
     release_memory()
@@ -56,7 +41,8 @@ class _Reader:
         self.numeric = [c for role, c in columns.items() if not role.endswith(_TEXT_ROLES)]
         advice = '. To number the rows instead, pass --columns id=""'
         noun, lines = table.noun, table.lines
-        self.draft = Draft(self._ids(), locator, table.path, lambda i: f"{noun} {lines[i]}", advice)
+        ids = table.ids(columns["id"]) if "id" in columns else Ids.numbered(len(table))
+        self.draft = Draft(ids, locator, table.path, lambda i: f"{noun} {lines[i]}", advice)
 
     def read(self) -> Draft:
         table, draft = self.table, self.draft
@@ -77,14 +63,6 @@ class _Reader:
                 rows = rows[~filled[rows]]
             self._enter(stops, end, last_form, rows)
         return draft
-
-    def _ids(self) -> Ids:
-        if "id" not in self.columns:
-            return Ids.numbered(len(self.table))
-        ids = self.table.ids(self.columns["id"])
-        if self.table.filled(self.columns["id"]).all():
-            return ids
-        return Ids.compact([name or str(position) for position, name in enumerate(ids, 1)])
 
     def _enter(self, stops: Stops, end: str, form: tuple[str, ...], rows: Ints) -> None:
         if not len(rows):

@@ -7,14 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
-from scp.errors import InputError
-from scp.ids import Ids
-from scp.io import limits
 from scp.io.demands.draft import Draft
-from scp.io.places import Locator, Names
+from scp.io.locations.places import Locator, Names
 from scp.io.text import read_text
-from scp.io.wording import counted, quote
-from scp.progress import note, warn
+from scp.messages import InputError, counted, note, quote, warn
+from scp.model import Ids, limits
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _ORIGIN = re.compile(r"origin\s*([0-9]{1,18})(?![^\s;]);?", re.IGNORECASE)

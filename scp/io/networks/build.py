@@ -6,13 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from roadmatch import Roadmap
-from roadmatch.arrays import Bools, Floats, Ints, group_starts
-from roadmatch.opposites import pair_opposites
-from scp.errors import InputError
-from scp.geometry import owners, take_lines
-from scp.ids import Ids
-from scp.io import limits
-from scp.scenario import Network, Polylines
+from roadmatch.arrays import Bools, Floats, Ints, group_starts, inverse, owners
+from roadmatch.lowlevel import pair_opposites
+from scp.messages import InputError
+from scp.model import Ids, Network, Polylines, limits
+from scp.model.geometry import take_lines
 
 
 @dataclass(frozen=True)
@@ -153,8 +151,6 @@ def number_by_appearance(values: Ints) -> tuple[Ints, Ints]:
     >>> number_by_appearance(np.array([7, 3, 7, 5]))
     (array([0, 1, 3]), array([0, 1, 0, 2]))
     """
-    _, first, inverse = np.unique(values, return_index=True, return_inverse=True)
+    _, first, index = np.unique(values, return_index=True, return_inverse=True)
     order = np.argsort(first)
-    rank = np.empty_like(order)
-    rank[order] = np.arange(len(order))
-    return first[order], rank[inverse]
+    return first[order], inverse(order)[index]

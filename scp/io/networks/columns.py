@@ -10,15 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roadmatch.arrays import Bools, Floats
-from roadmatch.roadmap import MAX_LENGTH
-from scp.errors import InputError, first_few
+from roadmatch.lowlevel import MAX_LENGTH
 from scp.io.networks import osm_tags
-from scp.io.networks.options import LENGTH_NAMES, TIME_NAMES, Options, split_unit
-from scp.io.table import Table, plain_name
-from scp.io.table.cells import Cells
-from scp.io.table.model import no_number
-from scp.io.wording import counted, nearest, quote
-from scp.progress import note, warn
+from scp.io.networks.options import LENGTH_NAMES, METRES, TIME_NAMES, Options, split_unit
+from scp.io.table import Cells, Table, plain_name
+from scp.messages import InputError, counted, first_few, nearest, note, quote, warn
 
 ENDS = (
     ("from", "to"), ("source", "target"), ("u", "v"), ("tail", "head"),
@@ -39,7 +35,6 @@ _KNOWN = frozenset(["highway"]).union(
     _COST_NAMES, _ONEWAY_NAMES, _TWOWAY_NAMES, _SPEED_NAMES,
 )  # fmt: skip
 _MANY = 50_000
-_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 
 _BOTH, _ALONG, _AGAINST, _NEITHER = (True, True), (True, False), (False, True), (False, False)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "ja", "oui"), _ALONG)
@@ -100,12 +95,6 @@ def listed(table: Table) -> str:
     return first_few([quote(name, 30) for name in table.names if name], limit=15) or "none"
 
 
-def refuse_row(table: Table, bad: Bools, cause: str) -> NoReturn:
-    """Raise an error at the first of the `bad` rows."""
-    more = f" ({bad.sum() - 1:,} more like it)" if bad.sum() > 1 else ""
-    raise InputError(f"{table.where(int(bad.argmax()))}: {cause}{more}")
-
-
 def says_directions(table: Table) -> bool:
     """Whether any column tells one-way roads from two-way roads."""
     return table.find(*_ONEWAY_NAMES, *_TWOWAY_NAMES, "reverse_cost") is not None
@@ -115,13 +104,13 @@ def directions(table: Table) -> tuple[Bools, Bools]:
     """Whether each edge is open forward and backward. Both, unless a column says otherwise."""
     if (column := table.find(*_ONEWAY_NAMES, *_TWOWAY_NAMES)) is not None:
         return _flags(table, column)
-    _refuse_slip(table, "oneway")
+    _refuse_typo(table, "oneway")
     if costs := find_pair(table, [("cost", "reverse_cost")]):
         return table.required_numbers(costs[0]) >= 0, table.required_numbers(costs[1]) >= 0
     return np.ones(len(table), np.bool_), np.ones(len(table), np.bool_)
 
 
-def _refuse_slip(table: Table, word: str) -> None:
+def _refuse_typo(table: Table, word: str) -> None:
     """Refuse a column that is nearly called `word`, which no column is."""
     for name in table.names:
         plain = split_unit(name)[0]
@@ -140,7 +129,7 @@ def _flags(table: Table, column: int) -> tuple[Bools, Bools]:
         meanings[""] = _BOTH
     if not seen <= meanings.keys():
         bad = np.array([words[text] not in meanings for text in texts])
-        refuse_row(table, bad, f"{name} is {quote(texts[bad.argmax()])}; write true or false")
+        table.refuse(bad, f"{name} is {quote(texts[bad.argmax()])}; write true or false")
     if meanings is _FLAGS and words.keys() & {"T", "F"}:
         warn(f"{table.path}: in {name}, T is read as true and F as false, not as directions")
     codes = {text: meanings[word][0] + 2 * meanings[word][1] for text, word in words.items()}
@@ -165,11 +154,10 @@ def weights(
         return _travel_times(table, options, measured, crs), None, "s"
     if column is None:
         if options.weight is None:
-            _refuse_slip(table, "length")
+            _refuse_typo(table, "length")
         if measured is None or asked not in ("", *LENGTH_NAMES) or asked_unit not in ("", "m"):
             _refuse_weight(table, options)
-        if np.isnan(measured).any():
-            refuse_row(table, np.isnan(measured), "the road has neither a length nor coordinates")
+        table.refuse(np.isnan(measured), "the road has neither a length nor coordinates")
         return measured, None, "m" if crs else ""
     name = table.names[column]
     plain, unit = split_unit(name)
@@ -182,7 +170,7 @@ def weights(
     if plain in LENGTH_NAMES and measured is not None:
         seen = _unit_of_lengths(table.numbers(column), measured, crs)
         unit = unit or seen or ""
-        fits = None if seen is None or seen != unit else measured / _METRES.get(unit, 1.0)
+        fits = None if seen is None or seen != unit else measured / METRES.get(unit, 1.0)
     return _amounts(table, column, fits), None, unit
 
 
@@ -202,7 +190,7 @@ def _unit_of_lengths(given: Floats, measured: Floats, crs: str | None) -> str | 
     if not both.any():
         return None
     ratio = float(np.median(given[both] / measured[both]))
-    units = _METRES if crs else {"": 1.0}
+    units = METRES if crs else {"": 1.0}
     return next((unit for unit, size in units.items() if 0.95 < ratio * size < 1.3), None)
 
 
@@ -214,12 +202,11 @@ def _amounts(table: Table, column: int, spare: Floats | None, closable: bool = F
     if spare is not None and (empty := ~table.filled(column) & ~np.isnan(spare)).any():
         note(f"{table.path}: measured {counted(int(empty.sum()), 'road')} with no {name}")
         values[empty] = spare[empty]
-    if (bad := np.isnan(values)).any():
-        refuse_row(table, bad, no_number(name, table.text(column, int(bad.argmax()))))
+    table.refuse_numbers(column, np.isnan(values))
     if (bad := (values > MAX_LENGTH) | ((values < 0) & (not closable))).any():
         value = values[bad.argmax()]
         cause = "it cannot be negative" if value < 0 else f"the limit is {MAX_LENGTH:g}"
-        refuse_row(table, bad, f"{name} is {value:g}, but {cause}")
+        table.refuse(bad, f"{name} is {value:g}, but {cause}")
     return np.where(values < 0, np.nan, values)
 
 
@@ -231,7 +218,7 @@ def _travel_times(
     if column is None and kind is None:
         _refuse_weight(table, options)
     lengths, _, unit = weights(table, replace(options, weight="length"), measured, crs)
-    if unit not in _METRES:
+    if unit not in METRES:
         raise InputError(
             f"{table.path}: travel times need lengths in a known unit; call the column length_m"
         )
@@ -243,13 +230,12 @@ def _travel_times(
     unknown = ~(speeds > 0)
     if kind is not None:
         speeds[unknown] = _looked_up(table.texts(kind), osm_tags.usual_speed)[unknown]
-    if not (speeds > 0).all():
-        refuse_row(table, ~(speeds > 0), "the road has no speed above 0, so no travel time")
+    table.refuse(~(speeds > 0), "the road has no speed above 0, so no travel time")
     note(
         f"{table.path}: travel times are in seconds, from lengths and speeds; "
         f"{counted(int(unknown.sum()), 'road')} without a speed took the usual one of their kind"
     )
-    return np.asarray(lengths * _METRES[unit] * 3.6 / speeds)
+    return np.asarray(lengths * METRES[unit] * 3.6 / speeds)
 
 
 def _looked_up(texts: list[str], speed_of: Callable[[str], float | None]) -> Floats:

@@ -6,58 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
-from scp.errors import InputError
-from scp.geometry import LONLAT, fit_lines, line_lengths, with_straight
-from scp.ids import Ids
-from scp.io import limits
 from scp.io.networks import columns, node_table
 from scp.io.networks.build import Edges, Nodes, build_network, number_by_appearance
 from scp.io.networks.options import Options
-from scp.io.table import Table, read_table
-from scp.io.wording import counted, quote
-from scp.progress import note, warn
-from scp.scenario import Network, Polylines
-
-
-def read(path: Path, options: Options) -> Network:
-    """An edge list: a row for each road, with its two nodes, its line, or both."""
-    table = read_table(
-        path,
-        lambda name: columns.is_needed(name, options),
-        only_known=True,
-        encoding=options.encoding,
-        decimal=options.decimal,
-    )
-    check_size(table)
-    ends = columns.find_pair(table, columns.ENDS)
-    if ends is None:
-        from scp.io.networks.lines import network_of_lines
-
-        if (shapes := shapes_of(table, options.crs)) is None:
-            raise InputError(
-                f"{path}: an edge list needs the columns from and to, or source and target, "
-                f"or WKT lines in a column geometry (it has: {columns.listed(table)})"
-            )
-        options.refuse(path, "an edge list without from and to", "nodes")
-        return network_of_lines(table, shapes, np.arange(len(table)), options)
-    nodes, tails, heads = nodes_of(table, ends)
-    note(f"{path}: roads run from {quote(table.names[ends[0]])} to {quote(table.names[ends[1]])}")
-    return network_of_edges(table, replace(nodes, crs=options.crs), tails, heads, options)
-
-
-def check_size(table: Table) -> None:
-    """Refuse a table of no edges or of too many."""
-    limits.check_network(table.path, roads=len(table))
-    if not len(table):
-        raise InputError(f"{table.path}: the network has no roads")
+from scp.io.table import Table
+from scp.messages import InputError, counted, quote, warn
+from scp.model import Ids, Network, Polylines
+from scp.model.geometry import LONLAT, fit_lines, line_lengths, with_straight
 
 
 def nodes_of(table: Table, ends: tuple[int, int]) -> tuple[Nodes, Ints, Ints]:
     """The nodes that these two columns name, in order of appearance, and each row's two."""
-    for column in ends:
-        if not (filled := table.filled(column)).all():
-            columns.refuse_row(table, ~filled, f"{table.names[column]} is empty")
-    both = Ids.joined([table.ids(column) for column in ends])
+    both = Ids.joined([table.required_ids(column) for column in ends])
     both = both.subset(np.arange(len(both)).reshape(2, -1).T.ravel())
     if both.are_numbers:
         first, numbers = number_by_appearance(both.values)
@@ -83,9 +43,8 @@ def shapes_of(table: Table, crs: str | None) -> Polylines | None:
     xy, rows = shapely.get_coordinates(lines, return_index=True)
     bad = filled & (shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING)
     bad[rows[~np.isfinite(xy).all(axis=1)]] = True
-    if bad.any():
-        cause = f"{table.names[column]} is {quote(texts[bad.argmax()])}, not one WKT LINESTRING"
-        columns.refuse_row(table, bad, cause)
+    name = table.names[column]
+    table.refuse(bad, lambda row: f"{name} is {quote(texts[row])}, not one WKT LINESTRING")
     node_table.check_range(table, xy, rows, crs)
     return Polylines(group_starts(np.bincount(rows, minlength=len(table))), xy)
 
@@ -112,9 +71,8 @@ def network_of_edges(
     shapes = shapes_of(table, nodes.crs) if shapes is None else shapes
     if shapes is not None:
         nodes, shapes = fit_shapes(nodes, tails, heads, shapes)
-    measured = measure(
-        table.path, with_straight(shapes, nodes.coordinates, tails, heads), nodes.crs
-    )
+    lines = with_straight(shapes, nodes.coordinates, tails, heads)
+    measured = measure(table.path, lines, nodes.crs)
     forward, backward, unit = costs(table, options, measured, nodes, directed)
     named = road_ids(table) if ids is None else None
     if directed is None and not columns.says_directions(table):
@@ -157,11 +115,9 @@ def costs(
 def road_ids(table: Table) -> Ids | None:
     """The ids that a column gives the rows. A row without one takes its position."""
     column = table.find(*columns.ID_NAMES)
-    if column is None or not (filled := table.filled(column)).any():
+    if column is None or not table.filled(column).any():
         return None
     ids = table.ids(column)
-    if not filled.all():
-        ids = Ids(text or str(row) for row, text in enumerate(ids, 1))
     if len(repeats := ids.repeats()):
         name = ids[repeats[0]]
         warn(

@@ -13,10 +13,10 @@ import numpy as np
 from msgspec import Raw, Struct
 
 from roadmatch.arrays import group_starts
-from scp.errors import InputError
-from scp.io import limits
-from scp.io.text import check_nesting, parse_json, read_json_bytes
-from scp.scenario import Polylines
+from scp.io.json_text import check_nesting, parse_json
+from scp.io.text import read_json_bytes
+from scp.messages import InputError
+from scp.model import Polylines, limits
 
 _BATCH = 2**14
 _NO_POINTS = re.compile(rb"\[\s*\]|null")

@@ -9,19 +9,16 @@ from typing import Any
 import numpy as np
 from msgspec import Raw
 
-from roadmatch.arrays import Bools, Floats, Ints
-from scp.errors import InputError
-from scp.geometry import LONLAT, is_geographic, normal_crs, owners
+from roadmatch.arrays import Bools, Floats, Ints, owners
 from scp.io.networks import columns, edge_table, node_table
 from scp.io.networks.features import Document, Feature, lines_of, polylines, read_document
 from scp.io.networks.lines import network_of_lines
 from scp.io.networks.options import OSM_CREDIT, Options
-from scp.io.table import Table
-from scp.io.table.cells import BLANKS, Cells
-from scp.io.table.numbers import Typed
-from scp.io.wording import counted, quote
-from scp.progress import note, stage
-from scp.scenario import Network, Polylines
+from scp.io.table import Cells, Table
+from scp.io.table.cells import cell_of
+from scp.messages import InputError, counted, note, quote, stage
+from scp.model import Network, Polylines
+from scp.model.geometry import LONLAT, is_geographic, normal_crs
 
 
 def read(path: Path, options: Options) -> Network:
@@ -110,7 +107,7 @@ class _Numbers(Cells):
 
     def texts(self, rows: Ints | None = None) -> list[str]:
         values = self._values if rows is None else map(self._values.__getitem__, rows.tolist())
-        return list(map(_cell, values))
+        return list(map(cell_of, values))
 
     def filled(self) -> Bools:
         return np.ones(len(self), np.bool_)
@@ -123,13 +120,7 @@ def _cells(values: list[Any]) -> Cells:
     kinds = set(map(type, values))
     if kinds <= {int, float} and max(map(abs, values)) < 1e300:
         return _Numbers(values)
-    return Cells(list(map(str if kinds == {bool} else _cell, values)))
-
-
-def _cell(value: object) -> str:
-    if type(value) in (int, float):
-        return Typed(repr(value).removesuffix(".0"))
-    return "" if value is None else str(value).strip(BLANKS)
+    return Cells(list(map(str if kinds == {bool} else cell_of, values)))
 
 
 def _ends_agree(lines: Polylines, nodes: Ints, crs: str | None) -> bool:

@@ -9,19 +9,14 @@ from xml.parsers import expat
 
 import numpy as np
 
-from scp.errors import InputError, first_few
-from scp.geometry import normal_crs
-from scp.ids import Ids
-from scp.io import limits
 from scp.io.networks import columns, edge_table, node_table
 from scp.io.networks.build import Nodes
-from scp.io.networks.markup import read_xml
 from scp.io.networks.options import OSM_CREDIT, Options
-from scp.io.table import Table, plain_name
-from scp.io.table.cells import BLANKS
-from scp.io.wording import counted, quote
-from scp.progress import note, stage, warn
-from scp.scenario import Network
+from scp.io.table import BLANKS, Table, plain_name
+from scp.io.text import read_xml
+from scp.messages import InputError, counted, note, quote, stage, warn
+from scp.model import Ids, Network, limits
+from scp.model.geometry import normal_crs
 
 _STEP = 2**22
 
@@ -112,9 +107,8 @@ class _Reader:
             elif tag == "edge":
                 self.ends += attributes["source"].strip(), attributes["target"].strip()
                 if not (self.ends[-2] and self.ends[-1]):
-                    self._refuse(
-                        f"this edge has an empty {'target' if self.ends[-2] else 'source'}"
-                    )
+                    end = "target" if self.ends[-2] else "source"
+                    self._refuse(f"this edge has an empty {end}")
                 default = "true" if self._directed_graphs[-1] else "false"
                 self.directed.append(attributes.get("directed", default).lower() in ("true", "1"))
                 self._enter(self.edges, attributes.get("id", ""))
@@ -185,32 +179,22 @@ def read(path: Path, options: Options) -> Network:
     nodes = _nodes(reader, crs)
     ends, directed = nodes.ids.find(reader.ends), np.array(reader.directed)
     if len(lone := np.flatnonzero(np.bincount(ends, minlength=len(nodes.ids)) == 0)):
-        names = first_few([quote(name) for name in nodes.ids.take(lone[:5])], len(lone))
-        note(f"{path}: left out {counted(len(lone), 'node')} with no edge: {names}")
+        note(f"{path}: left out {counted(len(lone), 'node')} with no edge: {nodes.ids.named(lone)}")
     from_osm = "osmid" in table.names or about.get("created_with", "").startswith("OSMnx")
     if from_osm:
         options = replace(options, known_units={"length": "m", "travel_time": "s"})
         note(f"{path}: turn restrictions are not modelled")
     if not directed.any() and columns.says_directions(table):
         warn(f"{path}: the graph is undirected, so every road is two-way, whatever its data say")
-    return edge_table.network_of_edges(
-        table,
-        nodes,
-        ends[0::2],
-        ends[1::2],
-        options,
-        directed=directed,
-        ids=_edge_ids(reader),
-        credit=OSM_CREDIT if from_osm else about.get("credit", about.get("attribution", "")),
-    )
+    credit = OSM_CREDIT if from_osm else about.get("credit", about.get("attribution", ""))
+    edges, ids = (table, nodes, ends[0::2], ends[1::2], options), _edge_ids(reader)
+    return edge_table.network_of_edges(*edges, directed=directed, ids=ids, credit=credit)
 
 
 def _nodes(reader: _Reader, crs: str | None) -> Nodes:
     """The declared nodes, then those that only edges name."""
     table, declared = reader.nodes.table(reader.path), reader.nodes.ids
-    if len(repeats := Ids(declared).repeats()):
-        name = quote(declared[repeats[0]])
-        raise InputError(f"{table.where(repeats[0])}: node {name} stands twice")
+    node_table.refuse_repeated_nodes(table, Ids(declared))
     ids = Ids.compact(list(dict.fromkeys(declared + reader.ends)))
     coordinates, crs = node_table.coordinates_of(table, crs)
     if coordinates is not None:

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Bools, Floats, Ints, group_starts
-from scp.geometry import owners, spans, take_lines
-from scp.scenario import Polylines
+from roadmatch.arrays import Bools, Floats, Ints, group_starts, owners, ranges
+from scp.model import Polylines
+from scp.model.geometry import take_lines
 
 
-class Stretches(NamedTuple):
-    """Stretch i is part of line `line[i]`, from junction `tails[i]` to `heads[i]`."""
+class Segments(NamedTuple):
+    """Segment i is part of line `line[i]`, from junction `tails[i]` to `heads[i]`."""
 
     line: Ints
     tails: Ints
@@ -18,8 +18,8 @@ class Stretches(NamedTuple):
     shapes: Polylines
 
 
-def cut_at_junctions(lines: Polylines, labels: Ints) -> tuple[Ints, Floats, Stretches]:
-    """The junctions' labels and positions, and the stretches between them in the lines' order.
+def cut_at_junctions(lines: Polylines, labels: Ints) -> tuple[Ints, Floats, Segments]:
+    """The junctions' labels and positions, and the segments between them in the lines' order.
 
     Vertices with one label, from 0 up, are one place. A vertex labelled -1 is a hole: its line
     ends before it and starts again after it. A junction is a place where a line ends, or that
@@ -37,11 +37,11 @@ def cut_at_junctions(lines: Polylines, labels: Ints) -> tuple[Ints, Floats, Stre
     junction = _junctions(labels, leaves, arrives)[labels]
     starts, ends = np.flatnonzero(junction & leaves), np.flatnonzero(junction & arrives)
     sizes = ends - starts + 1
-    shapes = Polylines(group_starts(sizes), lines.xy[vertices[spans(starts, sizes)]])
+    shapes = Polylines(group_starts(sizes), lines.xy[vertices[ranges(starts, sizes)]])
     tips = np.concatenate([starts, ends])
     used, first, numbers = np.unique(labels[tips], return_index=True, return_inverse=True)
-    stretches = Stretches(line[starts], numbers[: len(starts)], numbers[len(starts) :], shapes)
-    return used, lines.xy[vertices[tips[first]]], stretches
+    segments = Segments(line[starts], numbers[: len(starts)], numbers[len(starts) :], shapes)
+    return used, lines.xy[vertices[tips[first]]], segments
 
 
 def _junctions(labels: Ints, leaves: Bools, arrives: Bools) -> Bools:
@@ -57,14 +57,14 @@ def _junctions(labels: Ints, leaves: Bools, arrives: Bools) -> Bools:
     return junction
 
 
-def join_through(stretches: Stretches, speeds: Floats) -> tuple[Stretches, Floats]:
-    """Join stretches end to end at each place where just two meet and nothing changes.
+def join_through(segments: Segments, speeds: Floats) -> tuple[Segments, Floats]:
+    """Join segments end to end at each place where just two meet and nothing changes.
 
-    `speeds` has a row for each stretch: forward, backward. A joined stretch belongs to the line
+    `speeds` has a row for each segment: forward, backward. A joined segment belongs to the line
     of its first part, and its row of speeds is returned with it.
     """
-    # End 2i is the tail of stretch i, and end 2i + 1 its head.
-    nodes = np.column_stack([stretches.tails, stretches.heads]).ravel()
+    # End 2i is the tail of segment i, and end 2i + 1 its head.
+    nodes = np.column_stack([segments.tails, segments.heads]).ravel()
     outward = speeds.ravel()
     pairs = np.flatnonzero(np.bincount(nodes)[nodes] == 2)
     a, b = pairs[np.argsort(nodes[pairs], kind="stable")].reshape(-1, 2).T
@@ -73,25 +73,25 @@ def join_through(stretches: Stretches, speeds: Floats) -> tuple[Stretches, Float
     partner[a[alike]], partner[b[alike]] = b[alike], a[alike]
 
     entries, first = _walk_chains(partner.tolist())
-    parts = take_lines(stretches.shapes, entries // 2, entries % 2 == 1)
+    parts = take_lines(segments.shapes, entries // 2, entries % 2 == 1)
     keep = np.ones(len(parts.xy), np.bool_)
     keep[np.delete(parts.first[:-1], first[:-1])] = False
     shapes = Polylines(group_starts(keep.astype(np.int64))[parts.first[first]], parts.xy[keep])
     start, end = entries[first[:-1]], entries[first[1:] - 1] ^ 1
-    joined = Stretches(stretches.line[start // 2], nodes[start], nodes[end], shapes)
+    joined = Segments(segments.line[start // 2], nodes[start], nodes[end], shapes)
     return joined, np.column_stack([outward[start], outward[start ^ 1]])
 
 
 def _walk_chains(partner: list[int]) -> tuple[Ints, Ints]:
-    """The end at which each stretch is entered, chain by chain, and where each chain begins."""
+    """The end at which each segment is entered, chain by chain, and where each chain begins."""
     seen = bytearray(len(partner) // 2)
     entries: list[int] = []
     first = [0]
-    for stretch in range(len(seen)):
-        if seen[stretch]:
+    for segment in range(len(seen)):
+        if seen[segment]:
             continue
-        end = 2 * stretch
-        while partner[end] >= 0 and partner[end] // 2 != stretch:  # Back to the chain's start.
+        end = 2 * segment
+        while partner[end] >= 0 and partner[end] // 2 != segment:  # Back to the chain's start.
             end = partner[end] ^ 1
         while end >= 0 and not seen[end // 2]:
             seen[end // 2] = True

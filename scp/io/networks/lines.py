@@ -3,17 +3,15 @@
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
-from roadmatch.connectivity import road_components
-from scp.geometry import is_geographic, line_lengths
-from scp.ids import Ids
-from scp.io.networks import columns, edge_table
+from roadmatch.lowlevel import road_components
+from scp.io.networks import edge_table
 from scp.io.networks.build import Edges, Nodes, build_network, number_by_appearance
 from scp.io.networks.junctions import cut_at_junctions
 from scp.io.networks.options import Options
 from scp.io.table import Table
-from scp.io.wording import counted
-from scp.progress import note, warn
-from scp.scenario import Network, Polylines
+from scp.messages import counted, note, warn
+from scp.model import Ids, Network, Polylines
+from scp.model.geometry import is_geographic, line_lengths
 
 
 def network_of_lines(
@@ -24,14 +22,12 @@ def network_of_lines(
     A row's weight is shared among its roads in proportion to their lengths.
     """
     path, crs = table.path, options.crs
-    drawn = np.bincount(rows, np.diff(lines.first), len(table)) > 0
-    if not drawn.all():
-        columns.refuse_row(table, ~drawn, "the road has no line")
-    _, coordinates, stretches = cut_at_junctions(lines, _places(lines.xy, crs))
+    table.refuse(np.bincount(rows, np.diff(lines.first), len(table)) == 0, "the road has no line")
+    _, coordinates, segments = cut_at_junctions(lines, _places(lines.xy, crs))
     nodes = Nodes(Ids.numbered(len(coordinates)), coordinates, crs)
-    row = rows[stretches.line]
-    lengths = edge_table.measure(path, stretches.shapes, crs)
-    lengths = line_lengths(stretches.shapes, crs) if lengths is None else lengths
+    row = rows[segments.line]
+    lengths = edge_table.measure(path, segments.shapes, crs)
+    lengths = line_lengths(segments.shapes, crs) if lengths is None else lengths
     totals = np.bincount(row, lengths, len(table)).astype(np.float64)
     if dots := int((np.bincount(row, minlength=len(table)) == 0).sum()):
         note(f"{path}: left out {counted(dots, 'line')} of no length")
@@ -39,8 +35,8 @@ def network_of_lines(
     share = np.divide(lengths, totals[row], out=np.ones(len(row)), where=totals[row] > 0)
     named = edge_table.road_ids(table)
     ids = (named or Ids.numbered(len(table))).subset(row)
-    tails, heads = stretches.tails, stretches.heads
-    edges = Edges(ids, tails, heads, forward[row] * share, backward[row] * share, stretches.shapes)
+    tails, heads = segments.tails, segments.heads
+    edges = Edges(ids, tails, heads, forward[row] * share, backward[row] * share, segments.shapes)
     network = build_network(path, nodes, edges, unit=unit, credit=credit, merge=named is None)
     labels = road_components(network.roadmap)
     largest = np.bincount(labels[labels >= 0]).max(initial=0) / len(labels)

@@ -5,17 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
-from scp.errors import InputError, first_few
-from scp.geometry import LONLAT, is_geographic
-from scp.io import limits
 from scp.io.networks.build import Nodes
-from scp.io.networks.columns import find_pair, listed, refuse_row
+from scp.io.networks.columns import find_pair, listed
 from scp.io.networks.options import Options
-from scp.io.table import Table, read_table
-from scp.io.table.model import no_number
+from scp.io.networks.tntp_text import tntp_node_table
+from scp.io.table import Table
 from scp.io.text import ending
-from scp.io.wording import counted, quote
-from scp.progress import warn
+from scp.messages import InputError, counted, quote, warn
+from scp.model import Ids, limits
+from scp.model.geometry import LONLAT, is_geographic
 
 _ID_NAMES = ("id", "nodeid", "node", "osmid", "name", "label", "n")
 _PLANE = (("x", "y"), ("xcoord", "ycoord"), ("easting", "northing"))
@@ -23,17 +21,12 @@ _LONLAT = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "
 COORDINATE_NAMES = frozenset(name for pair in _PLANE + _LONLAT for name in pair)
 
 
-def read_nodes(path: Path, options: Options) -> Nodes:
-    """The nodes in a table or in a TNTP node file."""
+def placed_by(nodes: Nodes, path: Path, options: Options) -> Nodes:
+    """`nodes` with the coordinates that a node table or a TNTP node file gives them."""
     if ending(path) == ".tntp":
-        from scp.io.networks.tntp import node_table
-
-        table = node_table(path, options)
+        table = tntp_node_table(path, options.encoding)
     else:
-        known = {*_ID_NAMES, *COORDINATE_NAMES}
-        table = read_table(
-            path, known, only_known=True, encoding=options.encoding, decimal=options.decimal
-        )
+        table = options.read_table(path, {*_ID_NAMES, *COORDINATE_NAMES})
     column, (coordinates, crs) = table.find(*_ID_NAMES), coordinates_of(table, options.crs)
     if column is None or coordinates is None:
         raise InputError(
@@ -41,12 +34,21 @@ def read_nodes(path: Path, options: Options) -> Nodes:
             f"(it has: {listed(table)})"
         )
     limits.check_network(path, nodes=len(table))
-    if not (filled := table.filled(column)).all():
-        refuse_row(table, ~filled, f"{table.names[column]} is empty")
-    ids = table.ids(column)
+    ids = table.required_ids(column)
+    refuse_repeated_nodes(table, ids)
+    rows = ids.find(nodes.ids)
+    if len(absent := np.flatnonzero(rows < 0)):
+        names = nodes.ids.named(absent)
+        if len(absent) == len(rows):
+            raise InputError(f"{path}: the table has none of the network's nodes: {names}")
+        warn(f"{path}: no coordinates for {counted(len(absent), 'node')}: {names}")
+    return Nodes(nodes.ids, np.where(rows[:, None] < 0, np.nan, coordinates[rows]), crs)
+
+
+def refuse_repeated_nodes(table: Table, ids: Ids) -> None:
+    """Refuse a table in which two rows have one node id."""
     if len(repeats := ids.repeats()):
         raise InputError(f"{table.where(repeats[0])}: node {quote(ids[repeats[0]])} stands twice")
-    return Nodes(ids, coordinates, crs)
 
 
 def coordinates_of(table: Table, crs: str | None) -> tuple[Floats | None, str | None]:
@@ -60,9 +62,7 @@ def coordinates_of(table: Table, crs: str | None) -> tuple[Floats | None, str | 
     xy = np.column_stack([table.numbers(column, beside=pair, small=small) for column in pair])
     placed = table.filled(pair[0]) | table.filled(pair[1])
     for column, values in zip(pair, xy.T, strict=True):
-        if (bad := np.isnan(values) & placed).any():
-            cause = no_number(table.names[column], table.text(column, int(bad.argmax())))
-            refuse_row(table, bad, cause)
+        table.refuse_numbers(column, np.isnan(values) & placed)
     check_range(table, xy, np.arange(len(xy)), crs)
     return xy, crs
 
@@ -81,20 +81,6 @@ def check_range(table: Table, xy: Floats, rows: Ints, crs: str | None) -> None:
     else:
         cause = "is no longitude and latitude; name the coordinate system with --crs"
     raise InputError(f"{table.where(rows[outside.argmax()])}: {x:.10g}, {y:.10g} {cause}")
-
-
-def placed_by(nodes: Nodes, path: Path, options: Options) -> Nodes:
-    """`nodes` with the coordinates that the node table in `path` gives them."""
-    table = read_nodes(path, options)
-    assert table.coordinates is not None
-    rows = table.ids.find(nodes.ids)
-    if len(absent := np.flatnonzero(rows < 0)):
-        names = first_few([quote(name) for name in nodes.ids.take(absent[:5])], len(absent))
-        if len(absent) == len(rows):
-            raise InputError(f"{path}: the table has none of the network's nodes: {names}")
-        warn(f"{path}: no coordinates for {counted(len(absent), 'node')}: {names}")
-    coordinates = np.where(rows[:, None] < 0, np.nan, table.coordinates[rows])
-    return Nodes(nodes.ids, coordinates, table.crs)
 
 
 def look_like_lonlat(nodes: Nodes) -> bool:

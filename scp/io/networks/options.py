@@ -1,16 +1,19 @@
 """What a caller can tell a reader, and the weight and unit that follow from it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from scp.errors import InputError
+from scp.io.table import Table, read_table
+from scp.messages import InputError
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
 
 LENGTH_NAMES = ("length", "distance", "dist", "len")
 TIME_NAMES = ("traveltime", "time", "freeflowtime", "duration")
+
+METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 
 _UNITS = {
     "m": ("m", "meter", "meters", "metre", "metres"),
@@ -24,7 +27,7 @@ _UNITS = {
 _UNIT_OF = {word: unit for unit, words in _UNITS.items() for word in words}
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Options:
     """The options of `read_network`. None leaves the choice to the file."""
 
@@ -36,6 +39,11 @@ class Options:
     decimal: str | None = None
     known_units: Mapping[str, str] = field(default_factory=dict)
     """The units that the format gives to columns, by their names."""
+
+    def read_table(self, path: Path, known: Collection[str] | Callable[[str], bool]) -> Table:
+        """The `known` columns of a table, in this encoding and with this decimal mark."""
+        encoding, decimal = self.encoding, self.decimal
+        return read_table(path, known, only_known=True, encoding=encoding, decimal=decimal)
 
     def refuse(self, path: Path, kind: str, *names: str) -> None:
         """Refuse these options, which mean nothing for this kind of file."""

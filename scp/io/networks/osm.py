@@ -4,17 +4,14 @@ from pathlib import Path
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints, group_starts
-from scp.errors import InputError
-from scp.geometry import LONLAT, line_lengths, spans
-from scp.ids import Ids
+from roadmatch.arrays import Floats, group_starts, ranges
 from scp.io.networks.build import Edges, Nodes, build_network, distinct
-from scp.io.networks.junctions import Stretches, cut_at_junctions, join_through
+from scp.io.networks.junctions import Segments, cut_at_junctions, join_through
 from scp.io.networks.options import LENGTH_NAMES, OSM_CREDIT, TIME_NAMES, Options, split_unit
 from scp.io.networks.osm_ways import Ways, read_ways
-from scp.io.wording import counted, quote
-from scp.progress import note
-from scp.scenario import Network, Polylines
+from scp.messages import InputError, counted, note, quote
+from scp.model import Ids, Network, Polylines
+from scp.model.geometry import LONLAT, line_lengths
 
 
 def read(path: Path, options: Options) -> Network:
@@ -34,14 +31,14 @@ def read(path: Path, options: Options) -> Network:
             "leave out crs and unit"
         )
     ways = _without_copies(read_ways(path, options.encoding))
-    nodes, stretches, barriers = _cut(ways)
-    if not len(stretches.line):
+    nodes, segments, barriers = _cut(ways)
+    if not len(segments.line):
         cause = "the nodes of its ways are missing" if len(ways.ids) else "it has none open to cars"
         raise InputError(f"{path}: no drivable roads: {cause}")
     _explain(path, ways, barriers)
     if timed:
-        _explain_times(path, ways, stretches)
-    roads, speeds = join_through(stretches, ways.speeds[stretches.line, :2])
+        _explain_times(path, ways, segments)
+    roads, speeds = join_through(segments, ways.speeds[segments.line, :2])
     metres = line_lengths(roads.shapes, LONLAT)
     forward, backward = (_cost(metres, kmh, timed) for kmh in speeds.T)
     ids = distinct(Ids(ways.ids[roads.line]))
@@ -60,14 +57,14 @@ def _without_copies(ways: Ways) -> Ways:
     if len(rows) == len(ways.ids):
         return ways
     sizes = np.diff(ways.lines.first)[rows]
-    vertices = spans(ways.lines.first[rows], sizes)
+    vertices = ranges(ways.lines.first[rows], sizes)
     lines = Polylines(group_starts(sizes), ways.lines.xy[vertices])
     ways = ways._replace(lines=lines, refs=ways.refs[vertices])
     return ways._replace(ids=ways.ids[rows], speeds=ways.speeds[rows])
 
 
-def _cut(ways: Ways) -> tuple[Nodes, Stretches, int]:
-    """The junctions, the stretches between them, and the number of barriers met.
+def _cut(ways: Ways) -> tuple[Nodes, Segments, int]:
+    """The junctions, the segments between them, and the number of barriers met.
 
     At a barrier a way has a hole, and each side ends at a node of its own.
     """
@@ -81,28 +78,24 @@ def _cut(ways: Ways) -> tuple[Nodes, Stretches, int]:
     labels[sides] = len(refs) + np.arange(len(sides))
     refs = np.concatenate([refs, np.repeat(ways.refs[blocked], 2)])
     lines = Polylines(starts[ways.lines.first], np.repeat(ways.lines.xy, copies, axis=0))
-    used, coordinates, stretches = cut_at_junctions(lines, labels)
+    used, coordinates, segments = cut_at_junctions(lines, labels)
     nodes = Nodes(distinct(Ids(refs[used])), coordinates, LONLAT)
-    return nodes, stretches, _count_distinct(ways.refs[blocked])
-
-
-def _count_distinct(values: Ints) -> int:
-    return len(np.unique(values))
+    return nodes, segments, len(np.unique(ways.refs[blocked]))
 
 
 def _explain(path: Path, ways: Ways, barriers: int) -> None:
     facts = [f"read {counted(len(ways.ids), 'drivable way')}"]
     if ways.closed:
         facts.append(f"left out {ways.closed:,} closed to cars")
-    if missing := _count_distinct(ways.refs[np.isnan(ways.lines.xy[:, 0])]):
+    if missing := len(np.unique(ways.refs[np.isnan(ways.lines.xy[:, 0])])):
         facts.append(f"cut them at {counted(missing, 'node')} outside the extract")
     if barriers:
         facts.append(f"closed {counted(barriers, 'barrier')}")
     note(f"{path}: {', '.join(facts)}; turn restrictions are not modelled")
 
 
-def _explain_times(path: Path, ways: Ways, stretches: Stretches) -> None:
-    share = ways.speeds[np.unique(stretches.line), 2].mean()
+def _explain_times(path: Path, ways: Ways, segments: Segments) -> None:
+    share = ways.speeds[np.unique(segments.line), 2].mean()
     note(
         f"{path}: travel times are in seconds at the speed limit, with no stops or traffic; "
         f"{share:.0%} of the ways have no limit and take the usual speed of their kind"

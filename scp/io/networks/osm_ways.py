@@ -15,13 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints, group_starts
-from scp.errors import InputError
-from scp.io import limits
 from scp.io.networks import osm_tags
-from scp.io.networks.markup import read_xml
-from scp.io.text import ending, opened
-from scp.progress import stage
-from scp.scenario import Polylines
+from scp.io.text import ending, opened, read_xml
+from scp.messages import InputError, stage
+from scp.model import Polylines, limits
 
 _OPL = "opl,locations_on_ways=true,add_metadata=false"
 _NOWHERE = 999

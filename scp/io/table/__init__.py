@@ -4,13 +4,17 @@ import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-from scp.errors import InputError
+from scp.io.table.cells import BLANKS, Cells
 from scp.io.table.header import Header, plain_name
-from scp.io.table.model import Table
+from scp.io.table.model import Table, no_number
+from scp.io.table.numbers import check_decimal
 from scp.io.text import ending, read_bytes, to_utf8
-from scp.io.wording import quote
+from scp.messages import InputError
 
-__all__ = ["Table", "plain_name", "read_table", "release_memory"]
+__all__ = [
+    "BLANKS", "Cells", "Table", "check_decimal", "no_number", "plain_name", "read_table",
+    "release_memory",
+]  # fmt: skip
 
 
 def read_table(
@@ -30,8 +34,7 @@ def read_table(
     of other columns. A row with more cells than the header is an error, or with `keep_ragged`
     is listed in `Table.ragged`.
     """
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal must be "." or ",", not {quote(str(decimal))}')
+    check_decimal(decimal)
     header = Header(known, only_known)
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
-from scp.ids import WHOLE_NUMBER, Ids
-from scp.io import limits
 from scp.io.table.cells import BLANKS, Cells
 from scp.io.table.model import Table
 from scp.io.table.numbers import Typed, plain_pattern
+from scp.model import Ids, limits
+from scp.model.ids import WHOLE_NUMBER
 
 
 def _to_numpy(array: Any, dtype: type) -> NDArray[Any]:

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
-from scp.ids import Ids
-from scp.io.table.numbers import plain_pattern
+from scp.io.table.numbers import Typed, plain_pattern
+from scp.model import Ids
 
 BLANKS = " \t\n\r\x0b\x0c\u00a0\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 """What is trimmed from both ends of every cell."""
@@ -47,3 +47,10 @@ class Cells:
     def positions_in(self, ids: Ids) -> Ints:
         """Where each cell stands in `ids`, or -1."""
         return ids.find(self._texts)
+
+
+def cell_of(value: object) -> str:
+    """The text of a value that its file stores with a type."""
+    if type(value) in (int, float):
+        return Typed(repr(value).removesuffix(".0"))
+    return "" if value is None else str(value).strip(BLANKS)

@@ -11,15 +11,12 @@ from io import BytesIO
 from itertools import islice
 from pathlib import Path
 
-from scp.errors import InputError
-from scp.io import limits
 from scp.io.table.cells import BLANKS
 from scp.io.table.header import SEARCHED_ROWS, Header, tell_of_title
-from scp.io.table.model import Table
-from scp.io.table.rows import append_rows
+from scp.io.table.model import Table, append_rows
 from scp.io.text import unix_lines
-from scp.io.wording import counted
-from scp.progress import stage, warn
+from scp.messages import InputError, counted, stage, warn
+from scp.model import limits
 
 LARGE_BYTES = 2**20
 """From this size on, Arrow saves more time than its import takes."""

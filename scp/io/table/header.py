@@ -4,8 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Sequence
 
-from scp.io.wording import counted
-from scp.progress import note
+from scp.messages import counted, note
 
 SEARCHED_ROWS = 100
 _NUMBER = re.compile(r"[-+]?[0-9][0-9.,]*")

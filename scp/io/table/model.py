@@ -1,21 +1,19 @@
 """A table that has been read: named columns of text, which give numbers and ids on request."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints, group_starts
-from roadmatch.threads import map_threads
-from scp.errors import InputError
-from scp.ids import Ids
-from scp.io import limits
+from roadmatch.lowlevel import map_threads
 from scp.io.table.cells import Cells
 from scp.io.table.header import plain_name
 from scp.io.table.numbers import AmbiguousError, proven_marks, read_number
-from scp.io.wording import quote
+from scp.messages import InputError, quote
+from scp.model import Ids, limits
 
 _SAMPLE = 200
 
@@ -105,8 +103,16 @@ class Table:
         return np.concatenate([np.empty(0, np.bool_), *(r.filled() for r in self.columns[column])])
 
     def ids(self, column: int) -> Ids:
-        """The cells as ids, which may repeat or be empty."""
-        return Ids.joined([run.ids() for run in self.columns[column]])
+        """The cells as ids, which may repeat. An empty cell takes its row's position, from 1."""
+        ids = Ids.joined([run.ids() for run in self.columns[column]])
+        if self.filled(column).all():
+            return ids
+        return Ids.compact([name or str(position) for position, name in enumerate(ids, 1)])
+
+    def required_ids(self, column: int) -> Ids:
+        """Like `ids`, but an empty cell is an error."""
+        self.refuse(~self.filled(column), f"{self.names[column]} is empty")
+        return self.ids(column)
 
     def positions_in(self, column: int, ids: Ids) -> Ints:
         """Where each cell stands in `ids`, or -1."""
@@ -128,14 +134,22 @@ class Table:
         values[np.isinf(values)] = math.nan
         return values
 
-    def required_numbers(self, column: int, *, beside: Iterable[int] = ()) -> Floats:
-        """Like `numbers`, but a cell that holds no number is an error."""
-        values = self.numbers(column, beside=beside)
-        if np.isnan(values).any():
-            row = int(np.isnan(values).argmax())
-            cause = no_number(self.names[column], self.text(column, row))
-            raise InputError(f"{self.where(row)}: {cause}")
+    def required_numbers(self, column: int, needed: Bools | bool = True) -> Floats:
+        """Like `numbers`, but a cell in the `needed` rows that holds no number is an error."""
+        values = self.numbers(column)
+        self.refuse_numbers(column, np.isnan(values) & needed)
         return values
+
+    def refuse(self, bad: Bools, cause: str | Callable[[int], str]) -> None:
+        """Raise an error at the first of the `bad` rows, if there is one."""
+        if bad.any():
+            row, others = int(bad.argmax()), int(bad.sum()) - 1
+            more = f" ({others:,} more like it)" if others else ""
+            raise InputError(f"{self.where(row)}: {cause(row) if callable(cause) else cause}{more}")
+
+    def refuse_numbers(self, column: int, bad: Bools) -> None:
+        """Refuse the `bad` rows, whose cell in this column gave no number."""
+        self.refuse(bad, lambda row: no_number(self.names[column], self.text(column, row)))
 
     def _sample(self, column: int) -> list[str]:
         return self.texts(column, np.arange(0, len(self), len(self) // _SAMPLE + 1))
@@ -183,3 +197,31 @@ class Table:
 def no_number(name: str, text: str) -> str:
     """Why the cell `text` in the column `name` gave no number."""
     return f"{name} is {quote(text)}, not a number" if text else f"{name} is empty"
+
+
+def append_rows(
+    table: Table,
+    rows: Iterable[tuple[int, list[str]]],
+    store: Callable[[Sequence[str]], Cells] = Cells,
+) -> None:
+    """Add rows of trimmed cells, each with its number in the file. Empty rows are dropped."""
+    width, first = len(table.names), len(table)
+    named = len(table.names) - next(i for i, name in enumerate(reversed(table.names)) if name)
+    kept = list(table.columns)
+    needed = max(kept, default=0) + 1
+    lines: list[int] = []
+    cells: list[str] = []  # One flat list: a list a row would keep the garbage collector busy.
+    for line, row in rows:
+        if not any(row):
+            continue
+        if len(row) != width:
+            if any(row[width:]):
+                table.ragged.append(first + len(lines))
+            elif len(row) < named:
+                table.short.append(first + len(lines))
+            row += [""] * (needed - len(row))
+        lines.append(line)
+        cells += map(row.__getitem__, kept)
+    limits.check_rows(first + len(lines), table.path)
+    runs = (store(cells[i :: len(kept)]) for i in range(len(kept)))
+    table.append(runs, np.array(lines, np.int64))

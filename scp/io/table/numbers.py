@@ -8,6 +8,8 @@ import math
 import re
 from collections.abc import Iterable
 
+from scp.messages import InputError, quote
+
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:([.,])[0-9]*)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LOOKALIKES = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
@@ -56,3 +58,9 @@ def read_number(text: str, mark: str | None = None) -> tuple[float, str | None]:
 def proven_marks(texts: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove."""
     return {mark for text in texts if (mark := read_number(text, ".")[1])}
+
+
+def check_decimal(mark: str | None) -> None:
+    """Refuse what is no decimal mark."""
+    if mark not in (None, ".", ","):
+        raise InputError(f'decimal must be "." or ",", not {quote(str(mark))}')

@@ -6,13 +6,12 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from scp.errors import InputError
-from scp.io import limits
 from scp.io.table.arrow import append_columns, trimmed
 from scp.io.table.cells import BLANKS
 from scp.io.table.header import Header
 from scp.io.table.model import Table
-from scp.progress import stage
+from scp.messages import InputError, stage
+from scp.model import limits
 
 
 def read_parquet(data: bytes, path: Path, header: Header) -> Table:

@@ -8,15 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from scp.errors import InputError, first_few
-from scp.io import limits
-from scp.io.table.cells import BLANKS
+from scp.io.table.cells import cell_of
 from scp.io.table.header import SEARCHED_ROWS, Header, tell_of_title
-from scp.io.table.model import Table
-from scp.io.table.numbers import Typed
-from scp.io.table.rows import append_rows
-from scp.io.wording import quote
-from scp.progress import note, stage
+from scp.io.table.model import Table, append_rows
+from scp.messages import InputError, first_few, note, quote, stage
+from scp.model import limits
 
 _SHEET_ROWS = 2**20  # The most that Excel allows.
 
@@ -48,11 +44,7 @@ def read_workbook(data: bytes, path: Path, header: Header, sheet: str | None) ->
 
 
 def _text(value: object) -> str:
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int | float):
-        return Typed(repr(value).removesuffix(".0"))
-    return "" if value is None else str(value).strip(BLANKS)
+    return str(value).upper() if isinstance(value, bool) else cell_of(value)
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:

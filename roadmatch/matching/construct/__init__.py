@@ -1,0 +1,1 @@
+"""Step 3: turn the optimal flow into pairs of a source and a target."""

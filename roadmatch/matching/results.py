@@ -1,0 +1,80 @@
+"""What `match` and `transport` return."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadmatch.arrays import Floats, Ints
+from roadmatch.matching.solve.solution import Solution, point_potentials
+from roadmatch.matching.transcribe.layout import Layout
+from roadmatch.network import Roadmap
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Evidence:
+    """A least cost, with the flow that reaches it and the potentials that prove it least.
+
+    No drive raises the potential by more than its length, and the flow's drives raise it by
+    exactly theirs. `roadmatch.verify` checks this.
+    """
+
+    cost: float
+    flow: NDArray[Any] = field(repr=False)
+    potentials: Floats = field(repr=False)
+    _roadmap: Roadmap = field(repr=False)
+    _layout: Layout = field(repr=False)
+    _solution: Solution | None = field(repr=False)
+
+    @property
+    def source_potentials(self) -> Floats:
+        """The potential at each source."""
+        return self._point_potentials[: self._layout.source_count]
+
+    @property
+    def target_potentials(self) -> Floats:
+        """The potential at each target."""
+        return self._point_potentials[self._layout.source_count :]
+
+    @cached_property
+    def _point_potentials(self) -> Floats:
+        if self._solution is None:
+            return np.zeros(len(self._layout.point))
+        return point_potentials(self._solution)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Matching(Evidence):
+    """A least-cost matching, with its proof.
+
+    Attributes:
+        targets: Source i goes to target `targets[i]`, or to none where that is -1.
+        cost: The total driving.
+        flow: For each road, what enters it at its tail. It is negative where it leaves there.
+        potentials: The dual value of each node, which `verify` checks.
+    """
+
+    targets: Ints
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Transport(Evidence):
+    """A least-cost transport: shipment i moves `masses[i]` from `sources[i]` to `targets[i]`.
+
+    `cost`, `flow` and `potentials` are as in a `Matching`, with each drive weighted by its mass.
+    """
+
+    sources: Ints
+    targets: Ints
+    masses: Floats
+
+
+def evidence(roadmap: Roadmap, layout: Layout, solution: Solution | None) -> dict[str, Any]:
+    """The fields of `Evidence`. With no solution, nothing moves."""
+    return {
+        "cost": solution.cost if solution else 0.0,
+        "flow": solution.flow if solution else np.zeros(roadmap.road_count, np.int64),
+        "potentials": solution.potential if solution else np.zeros(roadmap.node_count),
+    } | {"_roadmap": roadmap, "_layout": layout, "_solution": solution}

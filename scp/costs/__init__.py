@@ -1,0 +1,12 @@
+"""The cost of driving, behind one interface. Roads are its first back end."""
+
+from scp.costs.interface import Assignment, Costs, Pairs
+from scp.costs.roads import RoadCosts
+from scp.model import Network
+
+__all__ = ["Assignment", "Costs", "Pairs", "costs_of"]
+
+
+def costs_of(network: Network) -> Costs:
+    """The back end for this network."""
+    return RoadCosts(network.roadmap)

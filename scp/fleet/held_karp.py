@@ -1,0 +1,61 @@
+"""The optimal plan for a few loads, by dynamic programming over subsets (Held and Karp)."""
+
+import numpy as np
+
+from roadmatch.arrays import Floats, Ints
+from scp.control import SETTINGS
+from scp.fleet.problem import Fleet
+from scp.fleet.routes import Routes
+from scp.tour.exact.held_karp import best_path, path_costs
+
+_WORK = 10_000_000  # Vehicles times pairs of disjoint subsets.
+
+
+def applies(fleet: Fleet) -> bool:
+    """Whether the fleet is small enough."""
+    is_short = fleet.loads <= SETTINGS.fleet_held_karp_limit
+    return is_short and len(fleet.enough_vehicles) * (3**fleet.loads + 10_000) <= _WORK
+
+
+def best_routes(fleet: Fleet) -> Routes:
+    """Serve the most loads, and of such plans take the best."""
+    loads, subsets = np.arange(fleet.loads), np.arange(1 << fleet.loads)
+    between = fleet.table(loads, loads)
+    sizes = np.bitwise_count(subsets)
+    loaded = (subsets[:, None] >> loads & 1) @ fleet.loaded[fleet.tasks.demand]
+    handling = fleet.scenario.handling * sizes.astype(float)
+    paths, lengths = {}, {}
+    for kind in fleet.kinds:
+        task = np.array([fleet.loads + kind[0]])
+        cost = path_costs(between, fleet.table(task, loads)[0])
+        home = fleet.table(loads, task)[:, 0]
+        length = np.r_[0.0, (cost + home)[1:].min(axis=1)] + loaded
+        length[length + handling > fleet.limits[kind[0]]] = np.inf
+        for vehicle in kind[: fleet.loads]:
+            paths[vehicle], lengths[vehicle] = (cost, home), length
+
+    rows = np.array(list(lengths.values()))
+    if fleet.balanced:
+        longest = _share_out(rows + handling, np.maximum)[-1]
+        least = longest[sizes == sizes[longest < np.inf].max()].min()
+        rows[rows + handling > least * (1 + 1e-13)] = np.inf
+    totals = _share_out(rows, np.add)
+    left = int(np.where(sizes == sizes[totals[-1] < np.inf].max(), totals[-1], np.inf).argmin())
+    orders: dict[int, Ints] = {}
+    for index, vehicle in reversed(list(enumerate(lengths))):
+        parts = subsets[subsets & ~left == 0]
+        part = int(parts[(totals[index][left ^ parts] + rows[index][parts]).argmin()])
+        cost, home = paths[vehicle]
+        orders[vehicle], left = best_path(between, cost, home, part), left ^ part
+    return Routes(fleet, orders)
+
+
+def _share_out(shifts: Floats, combine: np.ufunc) -> list[Floats]:
+    """For the first 0, 1, 2... vehicles, the least value with which they serve each subset."""
+    subsets = np.arange(shifts.shape[1])
+    whole, part = np.nonzero(subsets & ~subsets[:, None] == 0)
+    first = np.searchsorted(whole, subsets)
+    values = [np.where(subsets == 0, 0.0, np.inf)]
+    for shift in shifts:
+        values.append(np.minimum.reduceat(combine(values[-1][whole ^ part], shift[part]), first))
+    return values

@@ -1,0 +1,284 @@
+"""From a location as a user gives it to a point on a road."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import msgspec
+import numpy as np
+
+from roadmatch import Points
+from roadmatch.arrays import Floats, Ints
+from roadmatch.lowlevel import has_point, points_at
+from scp.io.locations.faults import Explain, Faults, Kind
+from scp.io.spec import LOCATION_FORMS, Location
+from scp.messages import InputError, format_length, quote, stage
+from scp.model import Ids, Network, Place, geometry
+
+if TYPE_CHECKING:
+    from scp.io.locations.snap import Snapper
+
+DEFAULT_MAX_SNAP = 200.0
+
+_NO_ROAD = Kind("an unknown road")
+_NO_NODE = Kind("an unknown node")
+_OFF_ROAD = Kind("an offset that is not on its road")
+_AT_ZERO = Kind("the coordinates 0, 0, which stand for a missing position")
+_SWAPPED = Kind(
+    "latitude and longitude swapped",
+    "Longitude is x, the east-west coordinate; swap the values, or the columns with --columns.",
+)
+_NO_DEGREES = Kind("coordinates that are out of range")
+
+
+class Names(NamedTuple):
+    """Ids that rows refer to: where each stands in the network or -1, and their texts."""
+
+    found: Ints
+    texts: Explain
+
+    @classmethod
+    def of(cls, texts: Sequence[str], ids: Ids) -> "Names":
+        """From a text for each row."""
+        return cls(ids.find(texts), lambda rows: [texts[row] for row in rows.tolist()])
+
+
+class Locator:
+    """A network, and how far coordinates may lie from it."""
+
+    def __init__(self, network: Network, max_snap: float | None = None) -> None:
+        self.network = network
+        self.max_snap = DEFAULT_MAX_SNAP if max_snap is None else max_snap
+        if isinstance(max_snap, bool) or not (
+            isinstance(self.max_snap, Real) and self.max_snap >= 0
+        ):
+            raise InputError(f"max_snap is {max_snap!r}, but must be a number from 0 up")
+
+    @cached_property
+    def snapper(self) -> "Snapper":
+        """The index of the roads' lines."""
+        from scp.io.locations.snap import Snapper
+
+        return Snapper(self.network)
+
+    def distance(self, value: float) -> str:
+        """A snapping distance for a message."""
+        return format_length(value, "m" if self.network.crs else "")
+
+
+class Stops:
+    """One end of many rows, such as all pickups. A row that has a fault stays at road 0.
+
+    Arguments hold an entry for every row; `rows` picks those that are given in that form.
+    """
+
+    def __init__(self, locator: Locator, faults: Faults, name: str, source: object) -> None:
+        self._locator, self._network, self._faults = locator, locator.network, faults
+        self._name, self._source = name, source
+        self._roads = np.zeros(len(faults.bad), np.int64)
+        self._offsets = np.zeros(len(faults.bad))
+
+    def points(self) -> Points:
+        """The points entered so far."""
+        return Points(self._roads, self._offsets)
+
+    def on_roads(self, rows: Ints, roads: Names, offsets: Floats) -> None:
+        """Enter points that are given by road and offset."""
+        ids, picked = self._network.road_ids, np.zeros(len(offsets), np.bool_)
+        picked[rows] = True
+        unknown = _match_accents(np.flatnonzero(picked & (roads.found < 0)), roads, ids)
+        self._faults.add(unknown, _NO_ROAD, self._unknown("road", roads, ids))
+        lengths = self._network.roadmap.lengths[roads.found]
+        inside = (offsets >= 0) & (offsets <= lengths * (1 + 1e-12))  # Allow for a rounded sum.
+
+        def explain(rows: Ints) -> list[str]:
+            return [
+                f"the {self._name} offset {offsets[row]:.15g} is not on road "
+                f"{quote(ids[roads.found[row]])}, which runs from 0 to {lengths[row]:.15g}"
+                for row in rows
+            ]
+
+        self._faults.add(np.flatnonzero(picked & ~inside), _OFF_ROAD, explain)
+        picked &= ~self._faults.bad
+        np.copyto(self._roads, roads.found, where=picked)
+        np.minimum(offsets, lengths, out=self._offsets, where=picked & (offsets > 0))
+
+    def at_nodes(self, rows: Ints, nodes: Names) -> None:
+        """Enter points that are given by node."""
+        roadmap, ids = self._network.roadmap, self._network.node_ids
+        usable = np.zeros(len(ids) + 1, np.bool_)
+        usable[: roadmap.node_count] = has_point(roadmap)
+        _match_accents(rows[nodes.found[rows] < 0], nodes, ids)
+        unknown = rows[~usable[nodes.found[rows]]]
+        self._faults.add(unknown, _NO_NODE, self._unknown("node", nodes, ids))
+        rows = self._good(rows)
+        points = points_at(roadmap, nodes.found[rows])
+        self._roads[rows], self._offsets[rows] = points.roads, points.offsets
+
+    def near(self, rows: Ints, xy: Floats, *, lonlat: bool) -> None:
+        """Enter the points on roads that are nearest to these coordinates."""
+        rows = self._good(rows)
+        if not len(rows):
+            return
+        snapper, radius = self._snapper(lonlat), self._locator.max_snap
+        with stage(f"Snapping each {self._name} to its road", len(rows)) as advance:
+            snapped = snapper.snap(snapper.place(xy[rows], lonlat=lonlat), radius, advance)
+        self._roads[rows], self._offsets[rows] = snapped.roads, snapped.offsets
+        self._report_far(rows[np.isinf(snapped.distances)], xy, lonlat)
+
+    def listed(self, rows: Ints, locations: Sequence[Location | None]) -> None:
+        """Enter locations from JSON, each of which has a valid form."""
+        given = [location or Location() for location in locations]
+
+        def numbers(key: str) -> Floats:
+            return np.array([getattr(location, key) for location in given], np.float64)
+
+        for first, *others in LOCATION_FORMS:
+            values = [getattr(location, first) for location in given]
+            these = rows[np.array([value is not None for value in values], np.bool_)[rows]]
+            if not len(these):
+                continue
+            if first == "road":
+                roads = Names.of(list(map(str, values)), self._network.road_ids)
+                self.on_roads(these, roads, numbers("offset"))
+            elif first == "node":
+                self.at_nodes(these, Names.of(list(map(str, values)), self._network.node_ids))
+            else:
+                xy = np.column_stack([numbers(first), numbers(others[0])])
+                self.near(these, xy, lonlat=first == "lon")
+
+    def _good(self, rows: Ints) -> Ints:
+        return rows[~self._faults.bad[rows]] if self._faults.bad.any() else rows
+
+    def _unknown(self, noun: str, names: Names, ids: Ids) -> Explain:
+        def explain(rows: Ints) -> list[str]:
+            alike = {_loose(name): name for name in ids} if len(ids) < 200_000 else {}
+            texts, causes = names.texts(rows), {}
+            for text in set(texts):
+                near = alike.get(_loose(text), text)
+                cause = "is not in the network" + ", or has no road" * (noun == "node")
+                hint = f"; did you mean {quote(near)}?" if near != text else ""
+                cause = f"{quote(text)} {cause}{hint}" if text else "is empty"
+                causes[text] = f"the {self._name} {noun} {cause}"
+            return [causes[text] for text in texts]
+
+        return explain
+
+    def _snapper(self, lonlat: bool) -> "Snapper":
+        network, start = self._network, f"{self._source}: the {self._name} is given by"
+        if network.coordinates is None and network.shapes is None:
+            raise InputError(
+                f"{start} coordinates, but the network has none; name a node or a road, or give "
+                "the network's nodes an x and a y"
+            )
+        if lonlat and network.crs is None:
+            raise InputError(
+                f"{start} longitude and latitude, but the network has no crs; if its x and y are "
+                f"degrees, set crs to {geometry.LONLAT} (--crs)"
+            )
+        try:
+            return self._locator.snapper
+        except InputError as error:
+            raise InputError(f"{start} coordinates, but {error}") from None
+
+    def _report_far(self, rows: Ints, xy: Floats, lonlat: bool) -> None:
+        snapper, locator = self._locator.snapper, self._locator
+        degrees = lonlat or geometry.is_lonlat(self._network)
+
+        def saying(cause: str) -> Explain:
+            return lambda rows: [
+                f"the {self._name} at {x:.9g}, {y:.9g} {cause}" for x, y in xy[rows].tolist()
+            ]
+
+        def too_far(rows: Ints) -> list[str]:
+            distances = snapper.rough_distances(snapper.place(xy[rows], lonlat=lonlat))
+            return [
+                f"{start} {locator.distance(float(f'{distance:.4g}'))} from the nearest usable road"
+                for start, distance in zip(saying("is")(rows), distances, strict=True)
+            ]
+
+        if self._network.crs is not None:
+            self._faults.add(rows[~xy[rows].any(axis=1)], _AT_ZERO, saying("has no position"))
+        if degrees:
+            turned = snapper.snap(snapper.place(xy[rows, ::-1], lonlat=lonlat), locator.max_snap)
+            cause = saying("has latitude and longitude swapped")
+            self._faults.add(rows[np.isfinite(turned.distances)], _SWAPPED, cause)
+        nowhere = np.isnan(snapper.place(xy[rows], lonlat=lonlat)).any(axis=1)
+        cause = saying("is out of range" + " for longitude and latitude" * degrees)
+        self._faults.add(rows[nowhere], _NO_DEGREES, cause)
+        limit = locator.distance(locator.max_snap)
+        kind = Kind(
+            f"a point more than {limit} from the roads",
+            f"--max-snap ({limit}) sets how far a point may lie from a road that a vehicle can "
+            "enter and leave.",
+        )
+        self._faults.add(rows, kind, too_far)
+
+
+def _match_accents(rows: Ints, names: Names, ids: Ids) -> Ints:
+    """Find the names that differ from an id only in how accents are encoded. Gives the rest."""
+    if not len(rows) or ids.are_numbers:
+        return rows
+    texts = names.texts(rows)
+    for form in ("NFC", "NFD"):
+        found = ids.find([unicodedata.normalize(form, text) for text in texts])
+        names.found[rows] = np.maximum(names.found[rows], found)
+    return rows[names.found[rows] < 0]
+
+
+def _loose(name: str) -> str:
+    """An id without what spreadsheets and typing tend to change."""
+    return re.sub(r"^0+(?=.)|[.,]0+$", "", name.strip().casefold())
+
+
+def check_forms(
+    locations: Sequence[Location | None], path: Path, place: Callable[[int], str]
+) -> None:
+    """Refuse a location whose keys are not exactly one of the forms."""
+    fields = Location.__struct_fields__
+    valid = {tuple(key in form for key in fields) for form in LOCATION_FORMS}
+    for index, location in enumerate(locations):
+        if location is not None:
+            given = tuple([value is not None for value in msgspec.structs.astuple(location)])
+            if given not in valid:
+                keys = ", ".join(key for key, has in zip(fields, given, strict=True) if has)
+                raise InputError(
+                    f"{path}: {place(index)} has {keys or 'no keys'}, but a location is "
+                    "{road, offset}, {node}, {lon, lat} or {x, y}"
+                )
+
+
+def parse_place(network: Network, text: str, *, max_snap: float | None = None) -> Place:
+    """The point that `text` names: "node:ID", "road:ID:OFFSET" or "LON,LAT".
+
+    On a network with no reference system, two numbers are x and y.
+    """
+    faults, rows = Faults(1), np.arange(1)
+    stops = Stops(Locator(network, max_snap), faults, "place", quote(text))
+    stops.listed(rows, [_location(text, lonlat=network.crs is not None)])
+    if faults.bad.any():
+        raise InputError(f"{quote(text)}: {faults.causes(rows)[0]}")
+    point = stops.points()
+    return Place(int(point.roads[0]), float(point.offsets[0]))
+
+
+def _location(text: str, *, lonlat: bool) -> Location:
+    form, _, rest = (part.strip() for part in text.partition(":"))
+    try:
+        if form.lower() == "node" and rest:
+            return Location(node=rest)
+        if form.lower() == "road":
+            road, offset = rest.rsplit(":", 1)
+            return Location(road=road.strip(), offset=float(offset))
+        x, y = map(float, text.split(","))
+        if math.isfinite(x) and math.isfinite(y):
+            return Location(lon=x, lat=y) if lonlat else Location(x=x, y=y)
+    except ValueError:
+        pass
+    pair = "LON,LAT" if lonlat else "X,Y"
+    raise InputError(f"{quote(text)} is not a place; write node:ID, {pair} or road:ID:OFFSET")

@@ -1,0 +1,1 @@
+"""Read plans, and write them as plan files, itineraries and maps."""

@@ -1,0 +1,80 @@
+"""A plan as GPX 1.1: a waypoint for each stop and a track for each vehicle."""
+
+import re
+from collections.abc import Iterator
+from html import escape
+
+import numpy as np
+
+from roadmatch import Points
+from roadmatch.arrays import Floats
+from scp.costs.legs import Legs, route_legs, vehicles_by_id
+from scp.io.plan.tracks import batches, on_map
+from scp.messages import format_length, stage
+from scp.messages.progress import Advance
+from scp.model import Network, Plan, Route, Scenario
+from scp.model.geometry import positions
+
+_ROWS = 2**16
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_OPENING = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n'
+    '<gpx version="1.1" creator="stacker-crane" xmlns="http://www.topografix.com/GPX/1/1">\n'
+)
+
+
+def chunks(plan: Plan, scenario: Scenario) -> Iterator[bytes]:
+    """The file in parts. The format puts all waypoints before the tracks."""
+    network, vehicles = scenario.network, vehicles_by_id(scenario)
+    about = _element("name", scenario.name) + _element("desc", network.credit)
+    yield f"{_OPENING}<metadata>{about}</metadata>\n".encode()
+    routes = [route for route in plan.routes if len(route.order)]
+    for route in routes:
+        prefix = f"{route.vehicle}: " if len(plan.routes) > 1 else ""
+        yield from _waypoints(scenario, route, prefix)
+    with stage("Writing GPX", 2 * plan.demands) as advance:
+        for route in routes:
+            name = _element("name", f"Vehicle {route.vehicle}" if vehicles else "Tour")
+            size = f"Loads: {len(route.order):,}. {format_length(route.length, network.unit)}."
+            yield f"<trk>{name}{_element('desc', size)}<trkseg>\n".encode()
+            legs = route_legs(scenario, vehicles.get(route.vehicle), route.order)
+            yield from _track_points(network, legs, advance)
+            yield b"</trkseg></trk>\n"
+    yield b"</gpx>\n"
+
+
+def _element(tag: str, text: str) -> str:
+    return f"<{tag}>{escape(_NOT_XML.sub('�', text), quote=False)}</{tag}>" if text else ""
+
+
+def _waypoints(scenario: Scenario, route: Route, prefix: str) -> Iterator[bytes]:
+    network, demands = scenario.network, scenario.demands
+
+    def places(points: Points) -> list[list[float]]:
+        return list(_wrapped(on_map(network, positions(network, points))).tolist())
+
+    for start in range(0, len(route.order), _ROWS):
+        order = route.order[start : start + _ROWS]
+        ends = places(demands.pickups[order]), places(demands.deliveries[order])
+        loads = enumerate(zip(demands.ids.take(order), *ends, strict=True), start + 1)
+        yield "".join(
+            f'<wpt lat="{lat:.7f}" lon="{lon:.7f}">'
+            f"{_element('name', f'{prefix}{number} {kind} {demand}')}<type>{kind}</type></wpt>\n"
+            for number, (demand, pickup, delivery) in loads
+            for kind, (lon, lat) in (("pickup", pickup), ("delivery", delivery))
+            if abs(lat) <= 90  # Not where the stop has no position.
+        ).encode()
+
+
+def _track_points(network: Network, legs: Legs, advance: Advance) -> Iterator[bytes]:
+    last = np.full((1, 2), np.nan)
+    for _, lines, lengths in batches(network, legs):
+        xy = np.concatenate([last, _wrapped(lines.xy)])
+        last, xy = xy[-1:], xy[1:][(xy[1:] != xy[:-1]).any(axis=1)]
+        yield b'<trkpt lat="%.7f" lon="%.7f"/>\n' * len(xy) % tuple(xy[:, ::-1].ravel().tolist())
+        advance(len(lengths))
+
+
+def _wrapped(lonlat: Floats) -> Floats:
+    """GPX has the longitude -180 but not 180."""
+    return np.where(lonlat == 180, -180.0, lonlat)

@@ -1,0 +1,125 @@
+"""Read what a plan claims, from our own file, a shorter JSON form or an itinerary."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import msgspec
+import numpy as np
+
+from roadmatch.arrays import Floats
+from scp.io import structured
+from scp.io.json_text import check_nesting, parse_json
+from scp.io.plan.cells import unguarded
+from scp.io.plan.plan_file import VERSION, PlanFile, RouteEntry, SkippedEntry, Summary, plan_json
+from scp.io.table import Table, read_table
+from scp.io.text import ending, read_json_bytes
+from scp.messages import InputError, warn
+from scp.model import Plan, limits
+
+PlanSource: TypeAlias = Plan | PlanFile | str | os.PathLike[str] | Mapping[str, Any] | Sequence[Any]
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
+_LISTS_AS_ROUTES = re.compile(rb'\s*\[|.{0,4096}?"routes"\s*:\s*\[\s*\[', re.DOTALL)
+_OTHER_WORDS: dict[type, dict[str, str]] = {
+    PlanFile: dict.fromkeys(("tours", "tour", "solution"), "routes") | {"unassigned": "skipped"},
+    RouteEntry: dict.fromkeys(("order", "stops", "jobs", "loads", "trips"), "demands")
+    | dict.fromkeys(("id", "vehicleid", "truck"), "vehicle"),
+    SkippedEntry: {"id": "demand"},
+    Summary: {"bound": "lower_bound"},
+}
+
+
+def name_of(source: PlanSource) -> Path:
+    """What messages call this plan."""
+    return Path(source) if isinstance(source, str | os.PathLike) else Path("the plan")
+
+
+def read_plan(source: PlanSource, encoding: str | None = None) -> PlanFile:
+    """The content of a plan file, of the value that its JSON would give, or of a `Plan`."""
+    if isinstance(source, PlanFile):
+        return source
+    path = name_of(source)
+    if isinstance(source, Plan):
+        given = _from_json(plan_json(source), path)
+    elif not isinstance(source, str | os.PathLike):
+        try:
+            data = msgspec.json.encode(source, enc_hook=lambda value: value.tolist())
+        except (AttributeError, TypeError, ValueError, RecursionError):
+            raise InputError("a plan must be a Plan, a path, or plain lists and dicts") from None
+        given = _from_json(data, path)
+    elif ending(path) in _TABLES:
+        given = _from_table(path, encoding)
+    elif ending(path) in (".geojson", ".gpx"):
+        raise InputError(f"{path}: this is a map of a plan; give its .json or .csv file")
+    else:
+        given = _from_json(read_json_bytes(path, encoding), path)
+    limits.check_count(len(given.routes), limits.MAX_VEHICLES, "routes", path)
+    limits.check_demands(sum(len(route.demands) for route in given.routes), path)
+    for index, entry in enumerate(given.skipped):
+        if not 0 <= entry.count <= limits.MAX_DEMANDS:
+            raise InputError(f"{path}: skipped[{index}].count is {entry.count}, out of range")
+    return given
+
+
+def _from_json(data: bytes, path: Path) -> PlanFile:
+    if _LISTS_AS_ROUTES.match(data):
+        check_nesting(data, path)
+        data = msgspec.json.encode(_spelled_out(parse_json(data, path)))
+    return structured.decode(data, path, PlanFile, VERSION, _OTHER_WORDS, _advise)
+
+
+def _spelled_out(value: Any) -> Any:
+    """A list of ids is one route, and a list of such lists is a route for each vehicle."""
+    if isinstance(value, list):
+        value = {"routes": value if value and isinstance(value[0], list | dict) else [value]}
+    if isinstance(value, dict) and isinstance(routes := value.get("routes"), list):
+        value["routes"] = [{"demands": r} if isinstance(r, list) else r for r in routes]
+    return value
+
+
+def _advise(value: dict[str, Any]) -> str | None:
+    if "network" in value and "routes" not in value:
+        return "this is a scenario, not a plan; give the scenario first, then the plan"
+    return None
+
+
+def _from_table(path: Path, encoding: str | None) -> PlanFile:
+    """Rows in driving order, or in that of a column `order`. Their figures are not read."""
+    names = ("demand", "id", "vehicle", "order", "skipped", "reason")
+    table = read_table(path, names, only_known=True, encoding=encoding)
+    if (column := table.find("demand", "id")) is None:
+        raise InputError(f'{path}: a plan as a table needs a column "demand", in driving order')
+    demands, vehicles, reasons = (
+        [""] * len(table) if at is None else list(map(unguarded, table.texts(at)))
+        for at in (column, table.find("vehicle"), table.find("reason"))
+    )
+    counts, order = _numbers(table, "skipped"), _numbers(table, "order")
+    table.refuse((counts < 0) | (counts % 1 > 0), "skipped must be a number of loads")
+    left_out = table.filled(column) & (counts > 0)
+    rows: dict[str, list[int]] = {}
+    for row in np.flatnonzero(table.filled(column) & ~left_out).tolist():
+        rows.setdefault(vehicles[row], []).append(row)
+    routes = []
+    for vehicle, own in rows.items():
+        if 0 < np.isnan(order[own]).sum() < len(own):
+            raise InputError(f"{table.where(own[np.isnan(order[own]).argmax()])}: order is empty")
+        if (back := np.diff(order[own]) < 0).any():
+            where = table.where(own[back.argmax() + 1])
+            warn(f'{where}: the rows leave the sequence of the column "order", which decides')
+            own.sort(key=order.item)
+        routes.append(RouteEntry(vehicle=vehicle or None, demands=[demands[row] for row in own]))
+    skipped = [
+        SkippedEntry(demand=demands[row], count=int(counts[row]), reason=reasons[row])
+        for row in np.flatnonzero(left_out).tolist()
+    ]
+    return PlanFile(routes=routes, skipped=skipped)
+
+
+def _numbers(table: Table, name: str) -> Floats:
+    """The column's numbers, NaN for an empty cell or if there is no such column."""
+    if (column := table.find(name)) is None:
+        return np.full(len(table), np.nan)
+    return table.required_numbers(column, table.filled(column))

@@ -1,0 +1,174 @@
+"""Load a scenario: from its file, from a network and a table, or from a mix of both."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+from msgspec.structs import replace as replace_keys
+
+from scp.io import spec
+from scp.io.demands import read_demands
+from scp.io.demands.columns import parse_columns
+from scp.io.demands.inline import draft_of
+from scp.io.locations.places import Locator
+from scp.io.networks import native, read_network
+from scp.io.scenario.vehicles import read_vehicles
+from scp.io.text import ending
+from scp.messages import InputError, quote
+from scp.model import Ids, Network, Scenario, Skipped, limits
+from scp.model.validation import check_handling
+
+T = TypeVar("T")
+PathLike: TypeAlias = str | os.PathLike[str]
+
+OTHER_ENDINGS = (".csv", ".tsv", ".xlsx", ".parquet", ".tntp", ".osm", ".pbf", ".graphml")
+_PARTS = "a network and its demands are given with --network and --demands"
+
+
+def load(
+    path: PathLike | None = None,
+    *,
+    network: PathLike | None = None,
+    demands: PathLike | None = None,
+    weight: str | None = None,
+    nodes: PathLike | None = None,
+    crs: str | None = None,
+    columns: Mapping[str, str] | Iterable[str] | str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    max_snap: float | None = None,
+    skip_invalid: bool | None = None,
+) -> Scenario:
+    """Read a scenario. With `path`, every other argument takes the place of what that file says.
+
+    Args:
+        path: A scenario file. Without it, give both `network` and `demands`.
+        network, demands: A file of roads, and a file of trips.
+        weight: The network's attribute or column that is the cost, such as "travel_time".
+        nodes: A file of node coordinates, for an edge list or a TNTP network.
+        crs: The reference system of the network's coordinates, such as "EPSG:4326".
+        columns: The table's column for each role, as in `{"pickup_lon": "East"}`.
+        encoding: The encoding of text files that are neither UTF-8 nor UTF-16.
+        decimal: The decimal mark, "." or ",", where a number such as 1,234 leaves it open.
+        sheet: The sheet of a workbook of demands.
+        max_snap: How far coordinates may lie from a road, in metres. The default is 200.
+        skip_invalid: Move bad demands to `Scenario.skipped` instead of raising an error.
+    Returns: The scenario. Notes on how its files were read go to the logger "scp".
+    Raises:
+        InputError: A file or an argument is wrong. The message names the place and the cause.
+    """
+    source, given = _outline(path, network, demands, encoding)
+    keys = {"weight": weight, "crs": crs, "decimal": decimal, "nodes": nodes and os.fspath(nodes)}
+    keys = {key: value for key, value in keys.items() if value is not None}
+    roads = _read_network(replace_keys(given.network, **keys), source, encoding)
+    options = given.demands if isinstance(given.demands, spec.DemandFile) else spec.DemandFile("")
+    locator = Locator(roads, _first(max_snap, options.max_snap, given.max_snap))
+    vehicles = read_vehicles(given.vehicles, locator, source)
+    if isinstance(given.demands, list):
+        if columns or sheet:
+            raise InputError(f"{source}: its demands are not a table, so have no columns or sheet")
+        draft = draft_of(given.demands, locator, source)
+    else:
+        named = parse_columns(options.columns) | parse_columns(columns)
+        options = replace_keys(options, columns=named, sheet=_first(sheet, options.sheet))
+        marks = {"encoding": encoding or options.encoding, "decimal": decimal or options.decimal}
+        draft = read_demands(replace_keys(options, **marks), locator)
+    skip = bool(_first(skip_invalid, options.skip_invalid, given.skip_invalid))
+    good, skipped = draft.finish(skip, vehicles)
+    skipped = _skipped_before(given, draft.ids, source) + skipped
+    objective, handling = given.objective or "total", given.handling or 0.0
+    name = source.stem if given.name is None else given.name
+    return Scenario(roads, good, vehicles, objective, handling, name, skipped, given.made_by or {})
+
+
+def _first(*values: T | None) -> T | None:
+    return next((value for value in values if value is not None), None)
+
+
+def _outline(
+    path: PathLike | None, network: PathLike | None, demands: PathLike | None, encoding: str | None
+) -> tuple[Path, spec.ScenarioFile]:
+    """The file that messages name, and the scenario with its paths made usable from here."""
+    if path is None:
+        if network is None or demands is None:
+            raise InputError(f"give a scenario file, or both parts: {_PARTS}")
+        roads, table = spec.Network(file=os.fspath(network)), spec.DemandFile(os.fspath(demands))
+        return Path(demands), spec.ScenarioFile(network=roads, demands=table)
+    given = _read_file(Path(path), encoding)
+    if network is not None:
+        given.network = spec.Network(file=os.fspath(network))
+    if demands is not None:  # How the old file was written says nothing of the new one.
+        if isinstance(old := given.demands, spec.DemandFile):
+            given.max_snap = _first(old.max_snap, given.max_snap)
+            given.skip_invalid = _first(old.skip_invalid, given.skip_invalid)
+        given.demands, given.skipped = spec.DemandFile(os.fspath(demands)), None
+    return Path(path), given
+
+
+def _read_file(path: Path, encoding: str | None) -> spec.ScenarioFile:
+    if ending(path) in OTHER_ENDINGS:
+        raise InputError(f"{path}: a scenario is a JSON file; {_PARTS}")
+    given = spec.read_json_as(spec.ScenarioFile, path, encoding, _advise)
+    check_handling(given.handling or 0.0, f"{path}: handling")
+    if given.network.file is not None:
+        if given.network.roads is not None or isinstance(given.network.nodes, list):
+            raise InputError(f'{path}: the network has both a "file" and its own roads or nodes')
+        given.network.file = _beside(path, given.network.file)
+        if given.network.nodes is not None:
+            given.network.nodes = _beside(path, given.network.nodes)
+    if isinstance(given.demands, spec.DemandFile):
+        given.demands.file = _beside(path, given.demands.file)
+    return given
+
+
+def _advise(value: dict[str, Any]) -> str | None:
+    if "network" in value:
+        return None
+    if "routes" in value:
+        return "this is a plan, not a scenario"
+    if "roads" in value or "features" in value:
+        return f'a scenario needs "network" and "demands", but this is a network; {_PARTS}'
+    return None
+
+
+def _beside(scenario: Path, name: str) -> str:
+    """The path of a file that the scenario names, also with the backslashes of Windows."""
+    if not name.strip():
+        raise InputError(f"{scenario}: the name of a file is empty")
+    path = scenario.parent / name
+    return str(path if os.path.exists(path) else scenario.parent / name.strip().replace("\\", "/"))
+
+
+def _read_network(given: spec.Network, source: Path, encoding: str | None) -> Network:
+    if given.file is None:
+        if given.weight not in (None, "length") or isinstance(given.nodes, str):
+            raise InputError(
+                f"{source}: the network is written in the scenario, so it has no other weight "
+                'than "length" and takes no node file'
+            )
+        network = native.build(replace_keys(given, weight=None, decimal=None), source)
+    else:
+        keys = {key: getattr(given, key) for key in spec.READER_OPTIONS}
+        keys["encoding"] = encoding or given.encoding
+        network = read_network(given.file, **keys)
+        if given.credit is not None:
+            network = replace(network, credit=given.credit)
+    return native.with_node_points(network)
+
+
+def _skipped_before(given: spec.ScenarioFile, ids: Ids, path: Path) -> tuple[Skipped, ...]:
+    """The rows that were left out before the scenario was saved."""
+    skipped = tuple(
+        Skipped(str(row.demand), 1 if row.count is None else row.count, row.reason)
+        for row in given.skipped or ()
+    )
+    planned = ids.find([row.demand for row in skipped]) >= 0 if skipped else ()
+    for index, (row, twice) in enumerate(zip(skipped, planned, strict=True)):
+        if twice:
+            raise InputError(f'{path}: demand {quote(row.demand)} is in "demands" and "skipped"')
+        if not 0 <= row.count <= limits.MAX_DEMANDS:
+            raise InputError(f"{path}: skipped[{index}].count is out of range")
+    return skipped

@@ -1,0 +1,165 @@
+"""Save a scenario so that loading it gives the same one back."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import msgspec
+import numpy as np
+
+from roadmatch import Points
+from scp.io import spec
+from scp.io.atomic import atomic_write, check_writable
+from scp.io.demands.archive import write_archive
+from scp.io.networks import native
+from scp.io.scenario.read import OTHER_ENDINGS
+from scp.io.text import ending
+from scp.messages import InputError
+from scp.model import Network, Place, Scenario, limits
+
+INLINE_ROADS = 20_000
+INLINE_DEMANDS = 100_000
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    raise InputError(f"a {type(value).__name__} cannot be saved in a scenario, which is JSON")
+
+
+_encode = msgspec.json.Encoder(enc_hook=_plain).encode
+
+
+def save(
+    scenario: Scenario,
+    path: str | os.PathLike[str],
+    *,
+    network_file: str | os.PathLike[str] | None = None,
+    network_options: Mapping[str, str] | None = None,
+) -> None:
+    """Write a scenario, with its locations as road and offset. No file changes until all are done.
+
+    Args:
+        scenario: What to write.
+        path: The JSON file. More than 20,000 roads go to NAME.saved-network.json beside it, and
+            more than 100,000 demands to NAME.saved-demands.npz.
+        network_file: The file that the network was read from, to refer to instead of copying it.
+        network_options: How that file was read, as in `{"weight": "travel_time"}`.
+    Raises:
+        InputError: A file cannot be written, or an argument is wrong.
+    """
+    path, network = Path(path), scenario.network
+    check_writable(path)
+    if ending(path) in OTHER_ENDINGS:
+        raise InputError(f"{path}: a scenario is a JSON file; give it the ending .json")
+    limits.check_demands(int(scenario.demands.counts.sum()), path)
+    limits.check_network(path, roads=network.roadmap.road_count)
+    with ExitStack() as files:
+        file = files.enter_context(atomic_write(path))  # Replaced last, as it names the others.
+        roads: Any = _network_keys(network)
+        if network_file is not None:
+            roads = _reference(Path(network_file), network_options or {}, path)
+        elif network.roadmap.road_count > INLINE_ROADS:
+            beside = path.with_name(f"{path.stem}.saved-network.json")
+            _write_json(files.enter_context(atomic_write(beside)), roads)
+            roads = spec.Network(file=beside.name)
+        demands: Any = _demand_specs(scenario)
+        if len(scenario.demands) > INLINE_DEMANDS:
+            beside = path.with_name(f"{path.stem}.saved-demands.npz")
+            write_archive(scenario, files.enter_context(atomic_write(beside)))
+            demands = spec.DemandFile(beside.name)
+        skipped = (
+            spec.Skipped(demand=row.demand, count=row.count, reason=row.reason)
+            for row in scenario.skipped
+        )
+        keys = {
+            "version": spec.VERSION,
+            "name": scenario.name,
+            "made_by": msgspec.Raw(_encode(scenario.made_by)) if scenario.made_by else None,
+            "objective": None if scenario.objective == "total" else scenario.objective,
+            "handling": scenario.handling or None,
+            "network": roads,
+            "vehicles": _vehicle_specs(scenario) if scenario.vehicles else None,
+            "demands": demands,
+            "skipped": skipped if scenario.skipped else None,
+        }
+        _write_json(file, keys)
+
+
+def _reference(network_file: Path, options: Mapping[str, str], path: Path) -> spec.Network:
+    def relative(file: Path) -> str:
+        if not os.path.isfile(file):
+            raise InputError(f"{file}: no such file, so the scenario cannot refer to it")
+        if os.path.exists(path) and os.path.samefile(file, path):
+            raise InputError(f"{path}: the scenario would overwrite its own network")
+        return Path(os.path.relpath(file.resolve(), path.parent.resolve())).as_posix()
+
+    keys: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+    if unknown := keys.keys() - spec.READER_OPTIONS:
+        raise InputError(f"network_options: {min(unknown)!r} is not an option of a network reader")
+    if "nodes" in keys:
+        keys["nodes"] = relative(Path(keys["nodes"]))
+    return spec.Network(file=relative(network_file), **keys)
+
+
+def _network_keys(network: Network) -> dict[str, Any]:
+    return {
+        "crs": network.crs,
+        "unit": network.unit or None,
+        "credit": network.credit or None,
+        "nodes": native.node_specs(network),
+        "roads": native.road_specs(network),
+    }
+
+
+def _demand_specs(scenario: Scenario) -> Iterator[spec.Demand]:
+    def locations(points: Points) -> Iterable[spec.Location]:
+        roads = scenario.network.road_ids.take(points.roads)
+        return map(spec.Location, roads, points.offsets.tolist())
+
+    demands = scenario.demands
+    ends = locations(demands.pickups), locations(demands.deliveries)
+    for name, pickup, delivery, n in zip(demands.ids, *ends, demands.counts.tolist(), strict=True):
+        yield spec.Demand(id=name, pickup=pickup, delivery=delivery, count=None if n == 1 else n)
+
+
+def _vehicle_specs(scenario: Scenario) -> Iterator[spec.Vehicle]:
+    def location(place: Place | None) -> spec.Location | None:
+        return place and spec.Location(scenario.network.road_ids[place.road], place.offset)
+
+    for vehicle in scenario.vehicles:
+        limit = None if vehicle.max_length == math.inf else vehicle.max_length
+        yield spec.Vehicle(vehicle.id, location(vehicle.start), location(vehicle.end), limit)
+
+
+def _write_json(file: BinaryIO, keys: dict[str, Any]) -> None:
+    file.writelines(chain(_lines(keys, b"\n"), [b"\n"]))
+
+
+def _lines(value: Any, margin: bytes) -> Iterator[bytes]:
+    """JSON with a line for each key of a dict and each item of an iterator."""
+    inner = margin + b"  "
+    if isinstance(value, dict):
+        opening = b"{"
+        for key, item in value.items():
+            if item is not None:
+                yield opening + inner + _encode(key) + b": "
+                yield from _lines(item, inner)
+                opening = b","
+        yield margin + b"}"
+    elif isinstance(value, Iterator):
+        opening = b"["
+        for item in value:
+            yield opening + inner + _encode(item)
+            opening = b","
+        yield b"[]" if opening == b"[" else margin + b"]"
+    else:
+        yield _encode(value)

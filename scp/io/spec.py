@@ -1,0 +1,190 @@
+"""The structure of a scenario file, version 1. The reader and the JSON Schema both follow it.
+
+Every optional key defaults to None, so that encoding a decoded value gives back the keys of the
+file. Ranges appear here for the schema only: the readers check them, and can name the row.
+"""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeVar
+
+from msgspec import Meta, Struct, field
+
+from scp.io.structured import Advise, decode
+from scp.io.text import read_json_bytes
+from scp.model import limits
+
+T = TypeVar("T")
+VERSION = 1
+
+
+def about(description: str, **schema: Any) -> Meta:
+    return Meta(description=description, extra_json_schema=schema or None)
+
+
+Id = Annotated[str | int, about('Text. The number 7 and the text "7" are one id.', minLength=1)]
+Amount = Annotated[float, Meta(extra_json_schema={"minimum": 0})]
+Version = Annotated[Literal[1] | None, about("The version of the format. The default is 1.")]
+Encoding = Annotated[str | None, about("The text encoding, such as cp1250, if it is not UTF.")]
+Decimal = Annotated[Literal[".", ","] | None, about("The decimal mark, where it is ambiguous.")]
+_FILE = about("A path, relative to the scenario file.", minLength=1)
+_NOT_EMPTY = Meta(extra_json_schema={"minItems": 1})
+
+
+class Spec(Struct, kw_only=True, forbid_unknown_fields=True, omit_defaults=True, gc=False):
+    """A part of a file."""
+
+
+class Location(Spec):
+    """A point: `road` and `offset`, or `node`, or `lon` and `lat`, or `x` and `y`."""
+
+    road: Id | None = None
+    offset: Annotated[Amount | None, about("The distance from the road's `from` node.")] = None
+    node: Id | None = None
+    lon: float | None = None
+    lat: float | None = None
+    x: float | None = None
+    y: float | None = None
+
+
+LOCATION_FORMS = (("road", "offset"), ("node",), ("lon", "lat"), ("x", "y"))
+
+
+class Node(Spec):
+    """A junction's position."""
+
+    id: Id
+    x: float | None = None
+    y: float | None = None
+
+
+class Road(Spec, kw_only=True):
+    """A road between two nodes. Loops, parallel roads and zero lengths are legal."""
+
+    id: Annotated[Id | None, about("The default is the road's position, from 1.")] = None
+    tail: Id = field(name="from")
+    head: Id = field(name="to")
+    length: Annotated[Amount | None, about("Without it, the road's line is measured.")] = None
+    oneway: Annotated[bool | None, about("Only from `from` to `to`. False by default.")] = None
+    geometry: Annotated[
+        list[list[float]] | None, about("[x, y] for each point, with both ends.", minItems=2)
+    ] = None
+
+
+class Network(Spec):
+    """Either `roads`, or a `file` with options for its reader."""
+
+    version: Version = None
+    name: str | None = None
+    crs: Annotated[str | None, about('"EPSG:4326" makes x and y longitude and latitude.')] = None
+    unit: Annotated[str | None, about('The unit of lengths, such as "m" or "s".')] = None
+    credit: Annotated[str | None, about("Attribution, which pictures and exports carry.")] = None
+    nodes: Annotated[
+        list[Node] | str | None, about("Beside `roads`, a list; beside `file`, a node file.")
+    ] = None
+    roads: Annotated[list[Road] | None, _NOT_EMPTY] = None
+    file: Annotated[str | None, _FILE] = None
+    weight: Annotated[str | None, about("The attribute or column that is the cost.")] = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+
+
+READER_OPTIONS = ("weight", "nodes", "crs", "unit", "encoding", "decimal")
+
+
+class Demand(Spec, kw_only=True):
+    """Loads to be carried, one at a time, from a pickup straight to a delivery."""
+
+    id: Annotated[Id | None, about("The default is the demand's position, from 1.")] = None
+    pickup: Location
+    delivery: Location
+    count: Annotated[
+        float | None,
+        about("The loads. 1 by default.", multipleOf=1, minimum=1, maximum=limits.MAX_DEMANDS),
+    ] = None
+
+
+MaxSnap = Annotated[
+    Amount | None, about("How far coordinates may lie from a road, in metres. 200 by default.")
+]
+SkipInvalid = Annotated[bool | None, about("Leave out bad demands and list them in the plan.")]
+
+
+class DemandFile(Spec):
+    """A table of demands, with options for its reader."""
+
+    file: Annotated[str, _FILE]
+    columns: Annotated[
+        dict[str, str] | None, about('The column for each role, as in {"pickup_lon": "E"}.')
+    ] = None
+    encoding: Encoding = None
+    decimal: Decimal = None
+    sheet: Annotated[str | None, about("The sheet of a workbook.")] = None
+    max_snap: MaxSnap = None
+    skip_invalid: SkipInvalid = None
+
+
+class Vehicle(Spec):
+    """With no `start` it begins at its first pickup; with no `end` it stops at its last load."""
+
+    id: Annotated[Id | None, about("The default is the vehicle's position, from 1.")] = None
+    start: Location | None = None
+    end: Location | None = None
+    max_length: Annotated[
+        float | None, about("The limit on the route's length plus handling.", exclusiveMinimum=0)
+    ] = None
+
+
+class Skipped(Spec, kw_only=True):
+    """A row that was left out when the demands were first read."""
+
+    demand: Id
+    count: Annotated[int | None, Meta(extra_json_schema={"minimum": 0})] = None
+    reason: str
+
+
+class ScenarioFile(Spec, kw_only=True):
+    """A network, its demands and the vehicles. With no vehicles, the plan is one closed tour."""
+
+    version: Version = None
+    name: str | None = None
+    made_by: Annotated[dict[str, Any] | None, about("How the scenario was made.")] = None
+    objective: Annotated[
+        Literal["total", "longest"] | None, about("The sum of routes (default) or the longest.")
+    ] = None
+    handling: Annotated[Amount | None, about("What each load adds to a shift.")] = None
+    max_snap: MaxSnap = None
+    skip_invalid: SkipInvalid = None
+    network: Network
+    vehicles: Annotated[list[Vehicle] | None, _NOT_EMPTY] = None
+    demands: list[Demand] | DemandFile
+    skipped: list[Skipped] | None = None
+
+
+_PLACE_WORDS = {"longitude": "lon", "lng": "lon", "long": "lon", "latitude": "lat", "edge": "road"}
+OTHER_WORDS: dict[type, dict[str, str]] = {
+    Location: _PLACE_WORDS,
+    Node: dict.fromkeys(("lon", "lng", "longitude"), "x") | dict.fromkeys(("lat", "latitude"), "y"),
+    Road: {"source": "from", "u": "from", "start": "from", "target": "to", "v": "to", "end": "to"}
+    | dict.fromkeys(("len", "distance", "weight", "cost"), "length")
+    | dict.fromkeys(("directed", "direction", "twoway", "bidirectional"), "oneway")
+    | dict.fromkeys(("coordinates", "shape"), "geometry"),
+    Network: {"edges": "roads", "links": "roads", "path": "file", "epsg": "crs"},
+    Demand: {"from": "pickup", "origin": "pickup", "name": "id"}
+    | dict.fromkeys(("to", "destination", "dropoff"), "delivery")
+    | dict.fromkeys(("loads", "quantity", "qty", "repeat", "trips"), "count"),
+    DemandFile: {"path": "file", "filename": "file"},
+    Vehicle: {"depot": "start", "from": "start", "to": "end", "name": "id"}
+    | dict.fromkeys(("limit", "maxdistance", "maxtime", "maxduration", "shift"), "max_length"),
+    ScenarioFile: {"trips": "demands", "fleet": "vehicles", "trucks": "vehicles"},
+}
+"""Words that people write for a key. Where that key is absent, they are typos."""
+
+
+def read_json_as(
+    root: type[T], path: Path, encoding: str | None, advise: Advise | None = None
+) -> T:
+    """Read a JSON file that holds a scenario, a network or a list of demands."""
+    data = read_json_bytes(path, encoding)
+    limits.check_demands(data.count(b'"pickup"'), path)
+    limits.check_network(path, roads=data.count(b'"from"'))
+    return decode(data, path, root, VERSION, OTHER_WORDS, advise)

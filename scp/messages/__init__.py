@@ -1,0 +1,12 @@
+"""All that the library says to people: errors, notes, progress, and the wording of them."""
+
+from scp.errors import InputError, ScpError, UnreachableError
+from scp.messages.progress import note, stage, warn
+from scp.messages.units import aligned, alike, format_gap, format_length, format_quality
+from scp.messages.wording import check_choice, choices, counted, first_few, nearest, quote
+
+__all__ = [
+    "InputError", "ScpError", "UnreachableError", "aligned", "alike", "check_choice", "choices",
+    "counted", "first_few", "format_gap", "format_length", "format_quality", "nearest", "note",
+    "quote", "stage", "warn",
+]  # fmt: skip

@@ -1,0 +1,254 @@
+"""Where roads, points and legs lie on the map.
+
+An offset is a share of its road's length, whatever the unit. It is laid along the road's line
+in proportion to distance on the ground.
+"""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from roadmatch import Points
+from roadmatch.arrays import Bools, Floats, Ints, group_starts, owners, ranges
+from scp.messages import InputError
+from scp.model.scenario import Network, Polylines
+
+if TYPE_CHECKING:
+    import pyproj
+
+LONLAT = "EPSG:4326"
+
+
+class Pieces(Protocol):
+    """Leg i is the pieces `first[i]:first[i + 1]`, each a part of one road."""
+
+    @property
+    def first(self) -> Ints: ...
+    @property
+    def roads(self) -> Ints: ...
+    @property
+    def starts(self) -> Floats: ...
+    @property
+    def ends(self) -> Floats: ...
+
+
+class _Ruler(NamedTuple):
+    """The roads' lines, with a rising mark on each vertex: 2 × road + its share of the line."""
+
+    lines: Polylines
+    marks: Floats
+
+
+_rulers: WeakKeyDictionary[Network, _Ruler] = WeakKeyDictionary()
+
+
+@lru_cache(maxsize=16)
+def parse_crs(crs: str) -> "pyproj.CRS":
+    """The reference system of this name."""
+    import pyproj
+
+    try:
+        system = pyproj.CRS.from_user_input(crs.removeprefix("+init="))
+    except pyproj.exceptions.CRSError:
+        raise InputError(
+            f"{crs[:80]!r} is not a known coordinate system; give a code such as {LONLAT}"
+        ) from None
+    if not (system.is_geographic or system.is_projected):
+        raise InputError(f"{crs[:80]!r} is neither longitude and latitude nor a map projection")
+    return system
+
+
+def normal_crs(crs: str, where: object) -> str:
+    """`crs` once it is checked, with every name for WGS 84 longitude and latitude made one."""
+    crs = f"EPSG:{crs.strip()}" if crs.strip().isdigit() else crs.strip()
+    if crs.upper() in (LONLAT, "WGS84", "WGS 84") or crs.upper().endswith("CRS84"):
+        return LONLAT
+    try:
+        return LONLAT if parse_crs(crs).equals(LONLAT, ignore_axis_order=True) else crs
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def is_geographic(crs: str | None) -> bool:
+    """Whether x and y in this reference system are longitude and latitude."""
+    return crs is not None and (crs == LONLAT or parse_crs(crs).is_geographic)
+
+
+def is_lonlat(network: Network) -> bool:
+    """Whether the network's x and y are longitude and latitude."""
+    return is_geographic(network.crs)
+
+
+def to_lonlat(network: Network, xy: Floats) -> Floats:
+    """The network's coordinates `xy` as WGS 84 longitude and latitude."""
+    if network.crs is None:
+        raise InputError("the network has no crs, so its x and y have no longitude and latitude")
+    return _unproject(xy, network.crs)
+
+
+def _unproject(xy: Floats, crs: str) -> Floats:
+    if crs == LONLAT or not len(xy):
+        return xy
+    x, y = xy.T.tolist() if len(xy) == 1 else xy.T  # pyproj takes a lone array item for a scalar.
+    return np.column_stack(_transformer(crs).transform(x, y))
+
+
+@lru_cache(maxsize=16)
+def _transformer(crs: str) -> "pyproj.Transformer":
+    import pyproj
+
+    return pyproj.Transformer.from_crs(parse_crs(crs), LONLAT, always_xy=True)
+
+
+def take_lines(lines: Polylines, indices: Ints, backwards: Bools | None = None) -> Polylines:
+    """The lines at `indices`, reversed where `backwards` holds."""
+    starts, sizes = lines.first[indices], lines.first[indices + 1] - lines.first[indices]
+    if backwards is None:
+        return Polylines(group_starts(sizes), lines.xy[ranges(starts, sizes)])
+    starts = np.where(backwards, starts + sizes - 1, starts)
+    return Polylines(group_starts(sizes), lines.xy[ranges(starts, sizes, 1 - 2 * backwards)])
+
+
+def fit_lines(xy: Floats, lines: Polylines, tails: Ints, heads: Ints) -> tuple[Floats, Polylines]:
+    """Turn round the lines that run from head to tail, and place unplaced nodes at line ends."""
+    drawn = np.flatnonzero(np.diff(lines.first))
+    ends = np.stack([tails[drawn], heads[drawn]])
+    tips = lines.xy[np.stack([lines.first[drawn], lines.first[drawn + 1] - 1])]
+    at = xy[ends]
+    along, against = (np.nansum(np.abs(at - each), axis=(0, 2)) for each in (tips, tips[::-1]))
+    if (turned := against < along / 2).any():
+        tips[:, turned] = tips[::-1, turned]
+        backwards = np.zeros(len(tails), np.bool_)
+        backwards[drawn] = turned
+        lines = take_lines(lines, np.arange(len(tails)), backwards)
+    xy = xy.copy()
+    xy[ends] = np.where(np.isnan(at), tips, at)
+    return xy, lines
+
+
+def step_lengths(lines: Polylines, crs: str | None) -> Floats:
+    """For each vertex, the distance from the one before it on its line, or 0 for the first.
+
+    With a reference system this is the geodesic in metres, else the plane distance.
+    """
+    steps = np.zeros(len(lines.xy))
+    later = np.ones(len(steps) + 1, np.bool_)
+    later[lines.first] = False
+    at = np.flatnonzero(later[:-1])
+    if crs is None:
+        steps[at] = np.hypot(*(lines.xy[at] - lines.xy[at - 1]).T)
+    elif len(at):
+        import pyproj
+
+        lonlat = _unproject(lines.xy, crs)
+        ends = np.vstack([lonlat[at - 1].T, lonlat[at].T])
+        steps[at] = pyproj.Geod(ellps="WGS84").inv(*(ends.tolist() if len(at) == 1 else ends))[2]
+    return steps
+
+
+def line_lengths(lines: Polylines, crs: str | None) -> Floats:
+    """The length of each line: in metres with a reference system, else in the units of x and y."""
+    sums = np.bincount(owners(lines.first), step_lengths(lines, crs), len(lines.first) - 1)
+    return sums.astype(np.float64)
+
+
+def road_lines(network: Network) -> Polylines:
+    """A line for each road, from tail to head. It is empty where the road has no position."""
+    roadmap = network.roadmap
+    return with_straight(network.shapes, network.coordinates, roadmap.tails, roadmap.heads)
+
+
+def with_straight(
+    shapes: Polylines | None, coordinates: Floats | None, tails: Ints, heads: Ints
+) -> Polylines:
+    """`shapes`, with a straight line for each empty one whose two nodes have coordinates."""
+    if shapes is None:
+        shapes = Polylines(np.zeros(len(tails) + 1, np.int64), np.empty((0, 2)))
+    sizes = np.diff(shapes.first)
+    if coordinates is None or sizes.all():
+        return shapes
+    placed = ~np.isnan(coordinates[:, 0] + coordinates[:, 1])
+    straight = np.flatnonzero((sizes == 0) & placed[tails] & placed[heads])
+    first = group_starts(sizes + 2 * np.bincount(straight, minlength=len(sizes)))
+    xy = np.empty((first[-1], 2))
+    xy[ranges(first[:-1], sizes)] = shapes.xy
+    xy[first[straight]] = coordinates[tails[straight]]
+    xy[first[straight] + 1] = coordinates[heads[straight]]
+    return Polylines(first, xy)
+
+
+def _ruler(network: Network) -> _Ruler:
+    if network not in _rulers:
+        lines = road_lines(network)
+        road = owners(lines.first)
+        bent = np.flatnonzero(np.diff(lines.first) > 2)
+        steps = np.zeros(len(road))  # A straight road needs no measuring.
+        steps[np.diff(lines.first)[road] > 2] = step_lengths(take_lines(lines, bent), network.crs)
+        totals = np.bincount(road, steps)[road]
+        run = np.cumsum(np.divide(steps, totals, out=np.zeros_like(steps), where=totals > 0))
+        shares = np.minimum(run - run[lines.first[road]], 1.0)
+        shares[lines.first[road + 1] - 1] = 1.0
+        _rulers[network] = _Ruler(lines, 2.0 * road + shares)
+    return _rulers[network]
+
+
+def _marks(network: Network, roads: Ints, offsets: Floats) -> Floats:
+    lengths = network.roadmap.lengths[roads]
+    shares = np.divide(offsets, lengths, out=np.zeros(len(roads)), where=lengths > 0)
+    return np.asarray(2.0 * roads + np.clip(shares, 0.0, 1.0))
+
+
+def _locate(network: Network, roads: Ints, marks: Floats) -> Floats:
+    """The position at each mark, for roads that have a line."""
+    lines, all_marks = _ruler(network)
+    after = np.minimum(np.searchsorted(all_marks, marks, "right"), lines.first[roads + 1] - 1)
+    low, width = all_marks[after - 1], all_marks[after] - all_marks[after - 1]
+    share = np.divide(marks - low, width, out=np.ones(len(marks)), where=width > 0)[:, None]
+    start, end = lines.xy[after - 1], lines.xy[after]
+    xy: Floats = start + share * (end - start)
+    if is_lonlat(network):  # Across the 180th meridian, take the short way round.
+        far = np.flatnonzero(np.abs(end[:, 0] - start[:, 0]) > 180)
+        east = (end[far, 0] - start[far, 0] + 180) % 360 - 180
+        xy[far, 0] = (start[far, 0] + share[far, 0] * east + 180) % 360 - 180
+    return np.where(share == 1, end, xy)
+
+
+def positions(network: Network, points: Points) -> Floats:
+    """A row of x and y for each point, NaN where its road has no position."""
+    first = _ruler(network).lines.first
+    known = np.flatnonzero(first[points.roads + 1] > first[points.roads])
+    roads = points.roads[known]
+    xy = np.full((len(points), 2), np.nan)
+    xy[known] = _locate(network, roads, _marks(network, roads, points.offsets[known]))
+    return xy
+
+
+def trace(network: Network, paths: Pieces) -> Polylines:
+    """A line for each leg, along its roads. It is empty for a leg that has no piece on the map."""
+    lines, marks = _ruler(network)
+    known = np.flatnonzero(lines.first[paths.roads + 1] > lines.first[paths.roads])
+    roads, leg = paths.roads[known], owners(paths.first)[known]
+    starts = _marks(network, roads, paths.starts[known])
+    ends = _marks(network, roads, paths.ends[known])
+    whole = np.abs(ends - starts) == 1
+
+    # A piece is its start, the vertices strictly inside it, and its end.
+    low, high = lines.first[roads] + 1, lines.first[roads + 1] - 1
+    part = np.flatnonzero(~whole)
+    low[part] = np.searchsorted(marks, np.minimum(starts[part], ends[part]), "right")
+    high[part] = np.searchsorted(marks, np.maximum(starts[part], ends[part]), "left")
+    sizes = np.maximum(high - low, 0) + 2
+    forward = ends >= starts
+    vertices = ranges(np.where(forward, low - 1, high), sizes, 2 * forward - 1)
+    xy = lines.xy.take(vertices, axis=0, mode="clip")
+    first = group_starts(sizes)
+    xy[first[part]] = _locate(network, roads[part], starts[part])
+    xy[first[part + 1] - 1] = _locate(network, roads[part], ends[part])
+
+    keep = np.ones(len(xy), np.bool_)
+    joints = first[1:-1][leg[1:] == leg[:-1]]
+    keep[joints] = (xy[joints] != xy[joints - 1]).any(axis=1)
+    leg_sizes = np.bincount(np.repeat(leg, sizes)[keep], minlength=len(paths.first) - 1)
+    return Polylines(group_starts(leg_sizes), xy[keep])

@@ -1,0 +1,50 @@
+"""The largest input that is read. Readers check these before they allocate."""
+
+from scp.messages import InputError
+
+MAX_DEMANDS = 20_000_000
+"""Loads, so a demand with a count stands that often."""
+MAX_ROADS = 10_000_000
+MAX_NODES = 20_000_000
+MAX_VEHICLES = 100_000
+MAX_ROWS = 20_000_000
+"""Rows of any table."""
+MAX_COLUMNS = 16_384
+MAX_CELL_BYTES = 2**24
+MAX_FILE_BYTES = 4 * 2**30
+"""The size of a file that is read into memory, after any unpacking."""
+MAX_NESTING = 64
+"""Lists and objects inside each other in JSON."""
+
+
+def check_count(count: float, limit: int, what: str, where: object) -> None:
+    """Refuse `count` things called `what` if that is more than `limit`."""
+    if count > limit:
+        shown = f"{count:,.0f}" if count < 1e18 else "far too many"
+        raise InputError(f"{where}: {shown} {what}, but the limit is {limit:,}")
+
+
+def check_demands(count: float, where: object) -> None:
+    """Refuse too many loads."""
+    check_count(count, MAX_DEMANDS, "demands (counts included)", where)
+
+
+def check_vehicles(count: int, where: object) -> None:
+    """Refuse too many vehicles."""
+    check_count(count, MAX_VEHICLES, "vehicles", where)
+
+
+def check_network(where: object, *, roads: int = 0, nodes: int = 0) -> None:
+    """Refuse too large a network."""
+    check_count(roads, MAX_ROADS, "roads", where)
+    check_count(nodes, MAX_NODES, "nodes", where)
+
+
+def check_rows(count: int, where: object) -> None:
+    """Refuse too long a table."""
+    check_count(count, MAX_ROWS, "rows", where)
+
+
+def check_size(size: int, where: object) -> None:
+    """Refuse too large a file, or too much unpacked data."""
+    check_count(size, MAX_FILE_BYTES, "bytes", where)

@@ -1,0 +1,99 @@
+"""What planning gives: plain, frozen data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from roadmatch.arrays import Ints
+from scp.model.ids import Ids
+from scp.model.scenario import Objective, Skipped
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """The loads of one vehicle, in driving order.
+
+    Attributes:
+        vehicle: The vehicle's id, or "1" for a closed tour.
+        order: Indices into the scenario's demands. A demand with a count stands that often.
+        length: All its driving, loaded and empty.
+    """
+
+    vehicle: str
+    order: Ints
+    length: float
+    _ids: Ids = field(repr=False)
+
+    @cached_property
+    def demands(self) -> list[str]:
+        """The demands' ids, in driving order."""
+        return self._ids.take(self.order)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Plan:
+    """Routes, their lengths, and a proof of how good they are. `scp.plan` makes one.
+
+    Attributes:
+        routes: A `Route` for each vehicle, or a single one for a closed tour.
+        loaded, empty: The driving with a load, and without one.
+        lower_bound: It is proven that no plan for the same loads has a smaller `value`.
+        optimal: Whether `value` meets `lower_bound`.
+        matching: The least cost of matching deliveries to pickups.
+        cycles: The number of cycles that this matching formed, before any join.
+        method, seconds: How the plan was made, and how long that took.
+        objective, handling, unit: As in the scenario and its network.
+        skipped: The loads that no route serves, each with its `demand`, `count` and `reason`.
+        phases: The seconds of each of "measure", "match", "join", "split" and "improve" that ran.
+    """
+
+    routes: tuple[Route, ...]
+    loaded: float
+    empty: float
+    lower_bound: float
+    optimal: bool
+    matching: float
+    cycles: int
+    method: str
+    seconds: float
+    objective: Objective = "total"
+    handling: float = 0.0
+    unit: str = ""
+    skipped: tuple[Skipped, ...] = ()
+    phases: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def demands(self) -> int:
+        """The number of loads that are served."""
+        return sum(len(route.order) for route in self.routes)
+
+    @property
+    def length(self) -> float:
+        """All driving, loaded and empty."""
+        return self.loaded + self.empty
+
+    @property
+    def longest(self) -> float:
+        """The longest shift: a route's length plus the handling of its loads."""
+        shifts = (route.length + self.handling * len(route.order) for route in self.routes)
+        return max(shifts, default=0.0)
+
+    @property
+    def value(self) -> float:
+        """What the objective minimises: `length` or `longest`."""
+        return self.longest if self.objective == "longest" else self.length
+
+    @property
+    def gap(self) -> float:
+        """(value − lower_bound) / lower_bound. It is infinite where only the bound is zero."""
+        return self._gap_over(self.lower_bound)
+
+    @property
+    def empty_gap(self) -> float:
+        """The gap on the empty distance alone, for one route or for the objective "total"."""
+        return self._gap_over(self.lower_bound - (self.value - self.empty))
+
+    def _gap_over(self, bound: float) -> float:
+        if self.optimal or self.value <= self.lower_bound:
+            return 0.0
+        return (self.value - self.lower_bound) / bound if bound > 0 else float("inf")

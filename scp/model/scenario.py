@@ -1,0 +1,113 @@
+"""What is to be planned: plain, frozen data."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from roadmatch import Points, Roadmap
+from roadmatch.arrays import Floats, Ints
+from scp.model.ids import Ids
+
+Objective: TypeAlias = Literal["total", "longest"]
+
+
+class Polylines(NamedTuple):
+    """Line i runs through the points `xy[first[i]:first[i + 1]]`."""
+
+    first: Ints
+    xy: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A roadmap with its names and, where known, its shape."""
+
+    roadmap: Roadmap
+    node_ids: Ids
+    road_ids: Ids
+    coordinates: Floats | None = None
+    """A row of x and y for each node, NaN where a node has none."""
+    shapes: Polylines | None = None
+    """A line for each road, from tail to head with both ends. An empty line means straight."""
+    crs: str | None = None
+    """The coordinates' reference system. "EPSG:4326" means longitude and latitude."""
+    unit: str = ""
+    """The unit of lengths, such as "m" or "s". Empty where it is not known."""
+    credit: str = ""
+    """The data's attribution, which pictures and exports carry."""
+
+
+@dataclass(frozen=True, eq=False)
+class Demands:
+    """Demand i is `counts[i]` loads from `pickups[i]` to `deliveries[i]`."""
+
+    ids: Ids
+    pickups: Points
+    deliveries: Points
+    counts: Ints
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+
+class Place(NamedTuple):
+    """One point: the index of a `road`, and an `offset` along it from the road's tail."""
+
+    road: int
+    offset: float
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A vehicle, which carries one load at a time.
+
+    Attributes:
+        id: Its name in the plan.
+        start: Where it starts. With None, it begins at its first pickup.
+        end: Where it must end. With None, it stops at its last delivery.
+        max_length: The limit of its shift, which is its route's length plus the handling.
+    """
+
+    id: str
+    start: Place | None = None
+    end: Place | None = None
+    max_length: float = math.inf
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Loads of a demand that no route serves."""
+
+    demand: str
+    count: int
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """What is to be planned. Change one with `dataclasses.replace`.
+
+    Attributes:
+        network: The roads, with their `roadmap`, ids, coordinates and `unit`.
+        demands: The `ids`, `pickups`, `deliveries` and `counts` of the loads.
+        vehicles: The fleet. With no vehicles, the plan is one closed tour.
+        objective: "total" minimises the sum of the routes, and "longest" the longest shift.
+        handling: What each load adds to a vehicle's shift, in the network's unit.
+        name, made_by: Its title, and for a generated scenario the recipe that made it.
+        skipped: The rows that were left out on reading. They are not in `demands`; plans list them.
+    """
+
+    network: Network
+    demands: Demands
+    vehicles: tuple[Vehicle, ...] = ()
+    objective: Objective = "total"
+    handling: float = 0.0
+    name: str = ""
+    skipped: tuple[Skipped, ...] = ()
+    made_by: Mapping[str, Any] = field(default_factory=dict)
+
+
+def as_points(*places: Place) -> Points:
+    """These places as points."""
+    return Points([place.road for place in places], [place.offset for place in places])

@@ -1,1 +1,0 @@
-"""From a scenario to a plan: match, join, improve, measure. docs/methods.md explains them."""

@@ -1,0 +1,3 @@
+"""One cycle through all tasks: a closed tour, or one vehicle's route. See docs/methods.md."""
+
+METHODS = ("auto", "largearcs", "exact", "smallarcs", "fhk")  # Here, so that --help needs no NumPy.

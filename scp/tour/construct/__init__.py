@@ -1,0 +1,1 @@
+"""Ways to make a first tour, with no search."""

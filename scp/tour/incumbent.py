@@ -1,0 +1,35 @@
+"""The best tour so far and the best bound, which every step of a search tries to bring together."""
+
+from dataclasses import dataclass
+
+from roadmatch.arrays import Ints
+
+TOLERANCE = 1e-9
+"""A tour within this share of its empty distance from the bound meets it. The rest is rounding."""
+
+
+def meets(cost: float, bound: float) -> bool:
+    """Whether `bound` proves `cost` optimal."""
+    return cost - bound <= TOLERANCE * cost
+
+
+@dataclass
+class Incumbent:
+    """One cycle through all tasks, its empty distance, and a proven bound on that distance."""
+
+    successor: Ints
+    cost: float
+    bound: float
+
+    @property
+    def proven(self) -> bool:
+        return meets(self.cost, self.bound)
+
+    def offer(self, successor: Ints, cost: float) -> None:
+        """Keep this tour if it is shorter."""
+        if cost < self.cost:
+            self.successor, self.cost = successor.copy(), float(cost)
+
+    def prove(self, bound: float) -> None:
+        """Keep this bound if it is higher."""
+        self.bound = max(self.bound, float(bound))

@@ -1,0 +1,71 @@
+"""The matching that every method starts from, and what is derived from it on demand."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from roadmatch.arrays import Ints
+from scp.control import Budget
+from scp.tour.cycles import find_cycles, spanning_links, swap_successors
+from scp.tour.tasks import Tasks
+
+if TYPE_CHECKING:
+    from scp.tour.matching.reassignment import Reassignment
+
+
+class InitialMatching:
+    """A least-cost matching of exits to entries, in which open ends are free.
+
+    `cost` is that of `successor`, and `bound` is proven. `least_cost` is what a plan reports as its
+    matching: the cost, or the bound if the budget ended before the matching was complete.
+    """
+
+    def __init__(self, tasks: Tasks, budget: Budget | None = None) -> None:
+        """Match, and then mend the pairs that break a rule on vehicles, as far as `budget` goes."""
+        self.tasks = tasks
+        self._assignment = assignment = tasks.costs.assign(
+            tasks.exits, tasks.entries, tasks.repeats
+        )
+        self._is_mended = bool(tasks.must_drive or tasks.open_entry.any() or tasks.open_exit.any())
+        self._plain_cycles = find_cycles(assignment.successor)
+        self.successor, self.cycles = assignment.successor, self._plain_cycles.total
+        self.cost = self.bound = self.least_cost = assignment.cost
+        if self._is_mended:
+            if tasks.must_drive:
+                self.reassignment.forbid_repeats()
+            is_complete = self.reassignment.rematch(budget or Budget(math.inf))
+            self.successor = self.reassignment.successor
+            self.cycles = find_cycles(self.successor).total
+            self.cost = float(tasks.legs(self.successor).sum())
+            self.bound = min(self.cost, self.reassignment.bound)
+            self.least_cost = self.cost if is_complete else self.bound
+
+    @property
+    def joined(self) -> tuple[Ints, int]:
+        """The successors after the joins that are free, and the cycles that are left."""
+        return (self.successor, self.cycles) if self._is_mended else self._plain_joined
+
+    @cached_property
+    def _plain_joined(self) -> tuple[Ints, int]:
+        successor, cycles = self._assignment.successor.copy(), self._plain_cycles
+        if cycles.total == 1:
+            return successor, 1
+        one, other, rank = self._assignment.free_swaps()
+        links = spanning_links(cycles, one, other)
+        links = links[np.argsort(-rank[links], kind="stable")]
+        swap_successors(successor, one[links], other[links])
+        return successor, cycles.total - len(links)
+
+    @cached_property
+    def neighbours(self) -> tuple[Ints, Ints]:
+        """Pairs of stops that are near each other."""
+        return self._assignment.neighbours()
+
+    @cached_property
+    def reassignment(self) -> "Reassignment":
+        """The matching with its duals, to which more rules can be added."""
+        from scp.tour.matching.reassignment import Reassignment
+
+        return Reassignment(self.tasks, self._assignment, self._plain_joined[0])

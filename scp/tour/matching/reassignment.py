@@ -1,0 +1,125 @@
+"""Mend the plain matching where it breaks a rule, and raise the bound by what that costs.
+
+A back end knows nothing of open ends, of idle vehicles, or that no task can follow itself. The
+few pairs that break these rules are undone and matched again by the Hungarian method. The duals
+are feasible after every step, so the bound is proven wherever the work stops.
+"""
+
+import numpy as np
+
+from roadmatch.arrays import Bools, Floats, Ints, grouped, inverse
+from scp.control import SETTINGS, Budget
+from scp.costs import Assignment
+from scp.costs.interface import DualGraph
+from scp.tour.matching.hungarian import ReducedGraph, State, augment, close_paths, new_labels
+from scp.tour.tasks import Duals, Tasks
+
+_CACHE_TASKS = 100_000  # A step takes twice as long with so many tasks, and at most five times.
+_CALL_SECONDS = 0.05  # The kernel returns this often, so that a deadline or Ctrl-C is noticed.
+_ROUNDING = 1e-15  # Of the terms of a sum, which may be far larger than the sum.
+_MARGIN = 1e-11  # Of the matching's cost: more than the rounding in its potentials.
+
+
+class Reassignment:
+    """An assignment under rules that are added one at a time."""
+
+    def __init__(self, tasks: Tasks, assignment: Assignment, successor: Ints) -> None:
+        """Start from `successor`, which costs as much as `assignment`."""
+        count = len(tasks)
+        self._tasks = tasks
+        given = assignment.dual_graph()
+        stand_ins = given.potential[np.r_[given.exit_node, given.entry_node]]
+        self._graph, self._exit_base, self._entry_base = _reduced_graph(tasks, given, stand_ins)
+        self._labels = new_labels(self._graph)
+        opened = np.r_[stand_ins[:count] - self._exit_base, self._entry_base - stand_ins[count:]]
+        noise = _ROUNDING * (np.abs(opened).sum() + np.abs(stand_ins[opened != 0]).sum())
+        self._base_cost = assignment.cost * (1 - _MARGIN) + float(opened.sum() - noise)
+        self._state = State(
+            successor.copy(), inverse(successor), np.zeros(count), np.zeros(count),
+            np.zeros(count, np.int64), np.full(count, -1), np.full(count, np.inf),
+        )  # fmt: skip
+        # An open start or end was matched at a stand-in point, so its pair must be found again.
+        self._undo(np.flatnonzero(tasks.open_exit | tasks.open_entry[successor]))
+
+    @property
+    def bound(self) -> float:
+        """No assignment under the rules so far costs less."""
+        rows, columns = self._state.row_dual, self._state.column_dual
+        noise = _ROUNDING * (np.abs(rows).sum() + np.abs(columns).sum())
+        return max(0.0, self._base_cost + float(np.sum(rows - columns) - noise))
+
+    @property
+    def duals(self) -> Duals:
+        """The duals that prove `bound`."""
+        state = self._state
+        return Duals(state.row_dual - self._exit_base, self._entry_base - state.column_dual)
+
+    @property
+    def successor(self) -> Ints:
+        """The assignment. Where a task has no partner yet, its chain is closed on itself."""
+        successor = self._state.successor.copy()
+        close_paths(successor, np.flatnonzero(self._state.predecessor < 0))
+        return successor
+
+    def allow_idle(self, idle: Bools) -> None:
+        """Let these vehicles, and no others, go from start to end for nothing."""
+        state, vehicles = self._state, np.arange(self._tasks.loads, len(self._tasks))
+        free = self._exit_base[vehicles] - self._entry_base[vehicles]
+        was_idle = np.isfinite(state.own[vehicles]) & (state.successor[vehicles] == vehicles)
+        state.own[vehicles] = np.where(idle, free, np.inf)
+        most = state.own[vehicles] + state.column_dual[vehicles]
+        self._undo(vehicles[(state.row_dual[vehicles] > most) | (was_idle & ~idle)])
+        state.row_dual[vehicles] = np.minimum(state.row_dual[vehicles], most)
+
+    def forbid_repeats(self) -> None:
+        """No load may follow itself, and no vehicle's start may lead straight to an end."""
+        state = self._state
+        group = np.minimum(np.arange(len(self._tasks)), self._tasks.loads)
+        state.row_group[:] = state.column_group[:] = group
+        rows = np.flatnonzero(state.successor >= 0)
+        idle = (state.successor[rows] == rows) & np.isfinite(state.own[rows])
+        self._undo(rows[(group[state.successor[rows]] == group[rows]) & ~idle])
+
+    def rematch(self, budget: Budget) -> bool:
+        """Find partners for the tasks that have none, as far as the budget goes. True if all do."""
+        rows = np.flatnonzero(self._state.successor < 0)
+        # A scattered order keeps free partners near every search until the last few.
+        rows = rows[np.argsort(rows * 0.6180339887 % 1, kind="stable")]
+        rate = SETTINGS.hungarian_step_seconds * min(1 + len(self._tasks) / _CACHE_TASKS, 5)
+        while len(rows) and budget.left:
+            work = int(min(budget.left, _CALL_SECONDS) / rate) + 1
+            rows = rows[augment(self._graph, self._state, self._labels, rows, work) :]
+            budget.spend(int(self._labels.counts.work) * rate)
+        return bool(self._state.successor.min() >= 0)
+
+    def _undo(self, rows: Ints) -> None:
+        rows = rows[self._state.successor[rows] >= 0]
+        self._state.predecessor[self._state.successor[rows]] = -1
+        self._state.successor[rows] = -1
+
+
+def _reduced_graph(
+    tasks: Tasks, given: DualGraph, at_stops: Floats
+) -> tuple[ReducedGraph, Floats, Floats]:
+    """The graph in reduced lengths, and the potentials of the exits and of the entries.
+
+    Two more nodes stand for open ends: one leads to every entry, and every exit to the other.
+    """
+    open_start, open_end = len(given.potential), len(given.potential) + 1
+    potential = np.r_[given.potential, at_stops.max(), at_stops.min()]
+    exit_node = np.where(tasks.open_exit, open_start, given.exit_node)
+    entry_node = np.where(tasks.open_entry, open_end, given.entry_node)
+
+    first_stops = entry_node if tasks.open_exit.any() else entry_node[:0]
+    last_stops = exit_node if tasks.open_entry.any() else exit_node[:0]
+    tail = np.r_[given.tails, np.full_like(first_stops, open_start), last_stops]
+    head = np.r_[given.heads, first_stops, np.full_like(last_stops, open_end)]
+    length = np.pad(given.lengths, (0, len(first_stops) + len(last_stops)))
+    length += potential[tail] - potential[head]
+    size = np.abs(potential[tail]) + np.abs(potential[head])
+    # Shortening an arc keeps a bound true, so take off what rounding may have added.
+    length = np.where(length < 1e-12 * size, 0.0, length - _ROUNDING * size)
+
+    (first, arcs), columns = grouped(tail, len(potential)), grouped(entry_node, len(potential))
+    graph = ReducedGraph(first, head[arcs], length[arcs], *columns, exit_node)
+    return graph, potential[exit_node], potential[entry_node]

@@ -1,0 +1,1 @@
+"""Heuristics that shorten a tour. They prove nothing."""

@@ -1,0 +1,148 @@
+"""Plan one tour in three steps: match, join the cycles, and improve the tour and its bound."""
+
+import math
+
+import numpy as np
+
+from scp.control import SETTINGS, Budget, Run
+from scp.costs import Costs
+from scp.costs.reachability import forced_order
+from scp.messages import InputError, warn
+from scp.tour.construct.largearcs import largearcs
+from scp.tour.construct.patching import patch
+from scp.tour.exact import held_karp
+from scp.tour.incumbent import Incumbent, meets
+from scp.tour.matching.initial import InitialMatching
+from scp.tour.problem import Outcome, Problem
+from scp.tour.tasks import tasks_of
+
+SEARCHING = ("auto", "exact")
+"""The methods that improve their first tour. The others are textbook algorithms."""
+SMALLARCS_LIMIT = 1000
+
+
+def check_applies(method: str, costs: Costs, loads: int) -> None:
+    """Refuse a method that cannot take these costs or this many loads, and say what can."""
+    if method not in ("smallarcs", "fhk"):
+        return
+    if costs.asymmetry:
+        cause = f"needs two-way roads, but {costs.asymmetry}"
+    elif not costs.triangle_inequality:
+        cause = "needs costs that obey the triangle inequality"
+    elif loads > SMALLARCS_LIMIT:
+        cause = f"takes at most {SMALLARCS_LIMIT:,} loads, but there are {loads:,}"
+    else:
+        return
+    raise InputError(f"method {method} {cause}; use auto, or largearcs for a textbook method")
+
+
+def match(problem: Problem, run: Run) -> InitialMatching:
+    """Match every exit to an entry at least cost."""
+    with run.phase("match"):
+        return _matching(problem, run.method)
+
+
+def _matching(problem: Problem, method: str) -> InitialMatching:
+    scenario, costs = problem.scenario, problem.costs
+    rank = forced_order(scenario, costs) if scenario.vehicles else None
+    check_applies(method, costs, problem.loads)
+    return InitialMatching(tasks_of(scenario, costs, rank))
+
+
+def join(problem: Problem, matching: InitialMatching, run: Run) -> Incumbent:
+    """Make the first tour. A method that has two ways to do so keeps the shorter tour."""
+    ways = {"largearcs": [_largearcs], "smallarcs": [_smallarcs], "fhk": [_largearcs, _smallarcs]}
+    with run.phase("join"):
+        tours = [way(matching) for way in ways.get(run.method, [_patched])]
+    return min(tours, key=lambda tour: tour.cost)
+
+
+def improve(problem: Problem, matching: InitialMatching, first: Incumbent, run: Run) -> Outcome:
+    """Improve the tour and its bound as far as the method goes, and report both."""
+    search(matching, first, run)
+    order = matching.tasks.demand[matching.tasks.route(first.successor)]
+    bound, empty = _fixed_part(problem) + first.bound, np.array([first.cost])
+    return Outcome([order], empty, bound, first.proven, matching.least_cost, matching.cycles)
+
+
+def quick_bound(problem: Problem) -> tuple[float, InitialMatching]:
+    """The bound on the objective that takes no search, and the matching that proves it."""
+    matching = _matching(problem, "auto")
+    return _fixed_part(problem) + matching.bound, matching
+
+
+def search(
+    matching: InitialMatching, best: Incumbent, run: Run, budget: Budget | None = None
+) -> None:
+    """Search until `best` is proven or `budget` is spent. By default the method sets the budget."""
+    size, must_prove = len(matching.tasks), run.method == "exact" and budget is None
+    unlimited = must_prove and size <= SETTINGS.matrix_limit and not run.budget.timed
+    budget = Budget(math.inf) if unlimited else budget or run.budget
+    setup = SETTINGS.task_setup_seconds * size
+    if run.method in SEARCHING and not best.proven and budget.left > setup:
+        with run.phase("improve"):
+            budget.spend(setup)
+            _improve(matching, best, run, budget)
+    if must_prove and size > SETTINGS.matrix_limit and not best.proven:
+        warn(
+            f"Method exact branches on at most {SETTINGS.matrix_limit:,} loads. "
+            "This is the tour and the bound of method auto."
+        )
+
+
+def _fixed_part(problem: Problem) -> float:
+    """What the objective of a single route holds besides the empty driving."""
+    scenario = problem.scenario
+    handling = scenario.handling * problem.loads if scenario.objective == "longest" else 0.0
+    return float(np.sum(problem.loaded * scenario.demands.counts)) + handling
+
+
+def _largearcs(matching: InitialMatching) -> Incumbent:
+    tasks, tour = matching.tasks, matching.successor
+    if matching.cycles > 1:
+        tour = tasks.drivable(largearcs(tasks, tour, matching.neighbours))
+    cost = tasks.cost_after(matching.successor, matching.cost, tour)
+    return Incumbent(tour, cost, matching.bound)
+
+
+def _smallarcs(matching: InitialMatching) -> Incumbent:
+    from scp.tour.construct.smallarcs import smallarcs
+
+    tour = smallarcs(matching.tasks) if len(matching.tasks) > 1 else matching.successor
+    return Incumbent(tour, float(matching.tasks.legs(tour).sum()), matching.bound)
+
+
+def _patched(matching: InitialMatching) -> Incumbent:
+    """Make the joins that are free, and then the cheapest. It is never longer than LARGEARCS."""
+    tasks, (successor, cycles) = matching.tasks, matching.joined
+    if cycles == 1 and meets(matching.cost, matching.bound):
+        return Incumbent(successor, matching.cost, matching.bound)
+    if 1 < len(tasks) <= SETTINGS.held_karp_limit:
+        successor = held_karp.best_tour(tasks.matrix)
+        cost = float(tasks.legs(successor).sum())
+        return Incumbent(successor, cost, cost)
+    best = Incumbent(*patch(tasks, successor, lambda: matching.neighbours), matching.bound)
+    if not best.proven:
+        textbook = _largearcs(matching)
+        best.offer(textbook.successor, textbook.cost)
+    return best
+
+
+def _improve(matching: InitialMatching, best: Incumbent, run: Run, budget: Budget) -> None:
+    """Raise the bound by letting no load follow itself, and then search with its duals."""
+    tasks, reassignment = matching.tasks, matching.reassignment
+    reassignment.forbid_repeats()
+    reassignment.rematch(budget.part(SETTINGS.rematch_share * budget.left))
+    best.prove(reassignment.bound)
+    if not best.proven and budget.left:
+        best.offer(*patch(tasks, reassignment.successor, lambda: matching.neighbours))
+    if best.proven or not budget.left:
+        return
+    if len(tasks) <= SETTINGS.matrix_limit:
+        from scp.tour.dense import improve_densely
+
+        improve_densely(tasks.matrix, reassignment.duals, best, run.rng, budget)
+    else:
+        from scp.tour.search.decomposition import Decomposition
+
+        Decomposition(tasks, matching.neighbours, reassignment.duals).improve(best, run.rng, budget)

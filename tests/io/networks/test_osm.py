@@ -1,0 +1,255 @@
+import bz2
+import gzip
+import lzma
+import sys
+
+import networkx as nx
+import numpy as np
+import pyproj
+import pytest
+
+from roadmatch.network.roadmap import points_at
+from scp.errors import InputError
+from scp.io.networks import read_network
+from scp.io.networks.osm_tags import parse_speed
+from scp.model import geometry, limits
+from tests.truth import true_matrix
+
+osmium = pytest.importorskip("osmium")
+
+GEOD = pyproj.Geod(ellps="WGS84")
+STREET = {"highway": "residential"}
+
+
+def place(node):
+    """Nodes lie on a grid: the tens count north and the ones east."""
+    return round(24 + abs(node) % 10 / 1000, 7), round(60 + abs(node) // 10 / 1000, 7)
+
+
+def metres(*nodes):
+    return GEOD.line_length(*zip(*map(place, nodes), strict=True))
+
+
+def osm(*ways, missing=(), node_tags=None, nodes_last=False):
+    """A file in which the ways are numbered from 101."""
+
+    def tags(pairs):
+        return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in pairs.items())
+
+    nodes = "".join(
+        f'<node id="{n}" lon="{place(n)[0]}" lat="{place(n)[1]}">'
+        f"{tags((node_tags or {}).get(n, {}))}</node>\n"
+        for n in sorted({n for refs, _ in ways for n in refs} - set(missing))
+    )
+    lines = "".join(
+        f'<way id="{number}">' + "".join(f'<nd ref="{n}"/>' for n in refs) + f"{tags(own)}</way>\n"
+        for number, (refs, own) in enumerate(ways, 101)
+    )
+    body = lines + nodes if nodes_last else nodes + lines
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n{body}</osm>\n'
+
+
+CROSS = osm(([10, 11, 12, 13], STREET), ([2, 12, 22], {**STREET, "name": "Töölö, = x"}))
+
+
+def test_ways_are_cut_at_junctions_and_keep_their_bends(write, roads, notes):
+    network = read_network(write("a.osm", CROSS))
+    assert roads(network) == {
+        "101.1": ("10", "12", pytest.approx(metres(10, 11, 12)), False),
+        "101.2": ("12", "13", pytest.approx(metres(12, 13)), False),
+        "102.1": ("2", "12", pytest.approx(metres(2, 12)), False),
+        "102.2": ("12", "22", pytest.approx(metres(12, 22)), False),
+    }
+    assert geometry.road_lines(network).xy[:3].tolist() == [list(place(n)) for n in (10, 11, 12)]
+    assert (network.unit, network.crs) == ("m", "EPSG:4326")
+    assert "OpenStreetMap contributors" in network.credit
+    assert "turn restrictions are not modelled" in notes.text
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.osm.gz", gzip.compress(CROSS.encode(), mtime=0)),
+        ("a.OSM.BZ2", bz2.compress(CROSS.encode())),
+        ("a.osm.xz", lzma.compress(CROSS.encode())),
+        ("export.xml", CROSS),
+        ("map", "\ufeff\n" + CROSS),
+        ("wide.osm", CROSS.encode("utf-16")),
+        ("latin.osm", CROSS.replace("UTF-8", "ISO-8859-1").encode("latin-1")),
+        ("overpass.osm", osm(([10, 11, 12, 13], STREET), ([2, 12, 22], STREET), nodes_last=True)),
+        ("joined.osm", CROSS.replace("</osm>", CROSS[CROSS.index("<node") :])),
+    ],
+    ids=lambda value: value if len(value) < 20 else "",
+)
+def test_every_form_of_a_file_gives_the_same_roads(write, roads, name, content):
+    assert roads(read_network(write(name, content))) == roads(read_network(write("a.osm", CROSS)))
+
+
+def test_pbf_gives_the_same_roads(write, roads, tmp_path):
+    source, target = write("a.osm", CROSS), tmp_path / "a.osm.pbf"
+    with osmium.SimpleWriter(str(target)) as writer:
+        osmium.apply(str(source), writer)
+    assert roads(read_network(target)) == roads(read_network(source))
+    with pytest.raises(InputError, match=r"cut\.pbf: not a readable OpenStreetMap file"):
+        read_network(write("cut.pbf", target.read_bytes()[:-20]))
+
+
+@pytest.mark.parametrize(
+    ("tags", "expected"),
+    [
+        ({}, "both"),
+        ({"oneway": "yes"}, "forward"),
+        ({"oneway": "true"}, "forward"),
+        ({"oneway": "-1"}, "backward"),
+        ({"oneway": "alternating"}, "both"),
+        ({"oneway": "reversible"}, "closed"),
+        ({"oneway:bicycle": "no", "oneway": "yes"}, "forward"),
+        ({"oneway:motor_vehicle": "yes"}, "forward"),
+        ({"junction": "roundabout"}, "forward"),
+        ({"junction": "circular"}, "forward"),
+        ({"junction": "roundabout", "oneway": "no"}, "both"),
+        ({"highway": "motorway"}, "forward"),
+        ({"highway": "motorway", "oneway": "no"}, "both"),
+        ({"highway": "motorway", "oneway": "-1"}, "backward"),
+        ({"highway": "motorway_link"}, "both"),
+        ({"motor_vehicle:forward": "no"}, "backward"),
+        ({"access": "private"}, "closed"),
+        ({"access": "destination"}, "both"),
+        ({"access": "no", "motor_vehicle": "delivery"}, "both"),
+        ({"access": "no", "bus": "yes"}, "closed"),
+        ({"vehicle": "yes", "motorcar": "no"}, "closed"),
+        ({"motor_vehicle": "agricultural;forestry"}, "closed"),
+        ({"motor_vehicle": "agricultural; delivery"}, "both"),
+        ({"highway": "footway"}, "closed"),
+        ({"highway": "construction"}, "closed"),
+        ({"highway": "pedestrian", "access": "yes"}, "closed"),
+        ({"highway": "pedestrian", "motor_vehicle": "delivery"}, "both"),
+        ({"highway": "service", "area": "yes"}, "closed"),
+        ({"highway": "service", "service": "emergency_access"}, "closed"),
+    ],
+    ids=str,
+)
+def test_tags_decide_which_way_a_road_is_open(write, roads, tags, expected):
+    found = roads(read_network(write("a.osm", osm(([1, 2], STREET | tags), ([8, 9], STREET)))))
+    ways = {("1", "2", False): "both", ("1", "2", True): "forward", ("2", "1", True): "backward"}
+    assert (ways[found["101"][:2] + found["101"][3:]] if "101" in found else "closed") == expected
+
+
+def test_ways_that_merely_continue_each_other_become_one_road(write, roads):
+    one_way = STREET | {"oneway": "yes"}
+    ways = (
+        ([1, 2], STREET),
+        ([3, 2], STREET),
+        ([3, 4], one_way),
+        ([5, 4], STREET | {"oneway": "-1"}),
+    )
+    assert roads(read_network(write("a.osm", osm(*ways, ([6, 5], one_way))))) == {
+        "101": ("1", "3", pytest.approx(metres(1, 2, 3)), False),
+        "103": ("3", "5", pytest.approx(metres(3, 4, 5)), True),
+        "105": ("6", "5", pytest.approx(metres(6, 5)), True),
+    }
+
+
+def test_a_way_is_cut_where_its_nodes_lie_outside_the_extract(write, roads, notes):
+    text = osm(([1, 2, 3, 4, 5, 6, 7], STREET), missing=[3, 6])
+    found = roads(read_network(write("a.osm", text)))
+    assert [road[:2] for road in found.values()] == [("1", "2"), ("4", "5")]
+    assert "2 nodes outside the extract" in notes.text
+
+
+def test_a_bollard_stops_a_vehicle_and_an_open_gate_does_not(write, roads):
+    barriers = {2: {"barrier": "gate"}, 3: {"barrier": "bollard"}}
+    barriers[4] = {"barrier": "bollard", "motorcar": "yes"}
+    barriers[5] = {"barrier": "gate", "access": "private"}
+    text = osm(([1, 2, 3, 4, 5, 6], STREET), node_tags=barriers)
+    found = roads(read_network(write("a.osm", text)))
+    assert [road[:2] for road in found.values()] == [("1", "3.1"), ("3.2", "5.1"), ("5.2", "6")]
+
+
+def test_an_editor_s_negative_ids_are_read(write, roads):
+    found = roads(read_network(write("a.osm", osm(([1, -2, -3], STREET)))))
+    assert found == {"101": ("1", "-3", pytest.approx(metres(1, 2, 3)), False)}
+
+
+def test_locations_on_the_ways_themselves_are_read(write, roads):
+    nodes = '<nd ref="1" lon="24.001" lat="60"/><nd ref="2" lon="24.002" lat="60"/>'
+    text = f'<osm version="0.6"><way id="7">{nodes}<tag k="highway" v="primary"/></way></osm>'
+    assert roads(read_network(write("a.osm", text)))["7"][2] == pytest.approx(metres(1, 2))
+
+
+def test_travel_time_follows_the_limit_of_each_direction(write, roads, notes):
+    uphill = STREET | {"maxspeed:forward": "36", "maxspeed": "72"}
+    path = write("a.osm", osm(([1, 2], uphill), ([4, 5], STREET)))
+    network = read_network(path, weight="travel_time")
+    assert roads(network) == {
+        "101": ("1", "2", pytest.approx(metres(1, 2) / 10), True),
+        "101r": ("2", "1", pytest.approx(metres(1, 2) / 20), True),
+        "102": ("4", "5", pytest.approx(metres(4, 5) * 3.6 / 30), False),
+    }
+    assert network.unit == "s"
+    assert "50% of the ways have no limit" in notes.text
+
+
+@pytest.mark.parametrize(
+    ("text", "kmh"),
+    [
+        ("50", 50), ("30mph", 48.28032), ("10 knots", 18.52), ("60 km/h", 60), ("none", 130),
+        ("walk", 7), ("RO:urban", 50), ("DE:zone:30", 30), ("GB:zone20", 32.18688),
+        ("signals", None), ("0", None), ("-5", None), ("", None),
+    ],
+)  # fmt: skip
+def test_speed_limits_are_read_in_their_units(text, kmh):
+    assert parse_speed(text) == pytest.approx(kmh)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_times_between_the_kept_nodes_are_those_of_the_unsimplified_ways(write, seed):
+    rng, graph, ways = np.random.default_rng(seed), nx.MultiDiGraph(), []
+    for _ in range(rng.integers(1, 9)):
+        refs = rng.integers(1, rng.choice([6, 30]), rng.integers(2, 5)).tolist()
+        oneway, kmh = rng.choice(["no", "no", "yes", "-1"]), rng.choice([30, 30, 50])
+        if ways and rng.random() < 0.6:
+            refs[0] = ways[-1][0][-1]
+        ways.append((refs, STREET | {"oneway": oneway, "maxspeed": kmh}))
+    ways.append(([41, 42], STREET | {"oneway": "no", "maxspeed": 30}))
+    for refs, tags in ways:
+        for a, b in nx.utils.pairwise(refs):
+            edges = {"no": [(a, b), (b, a)], "yes": [(a, b)], "-1": [(b, a)]}[tags["oneway"]]
+            graph.add_edges_from(edges, weight=metres(a, b) * 3.6 / tags["maxspeed"])
+    network = read_network(write("a.osm", osm(*ways)), weight="travel_time")
+    nodes, truth = list(map(int, network.node_ids)), nx.floyd_warshall(graph)
+    points = points_at(network.roadmap, np.arange(len(nodes)))
+    expected = np.array([[truth[a][b] for b in nodes] for a in nodes])
+    assert true_matrix(network.roadmap, points, points) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("", {}, "the file is empty"),
+        (CROSS[:-40], {}, "not a readable OpenStreetMap file.*line"),
+        (CROSS.replace('lat="60.001"', 'lat="north"'), {}, "not a readable OpenStreetMap file"),
+        (osm(([1, 2], {"highway": "footway"})), {}, "none open to cars"),
+        (osm(([1, 2], STREET), missing=[1, 2]), {}, "nodes of its ways are missing"),
+        (CROSS, {"weight": "toll"}, 'no weight "toll"; choose length'),
+        (CROSS, {"weight": "length_km"}, "choose length"),
+        (CROSS, {"crs": "EPSG:3857"}, "leave out crs"),
+        (CROSS, {"nodes": "nodes.csv"}, "nodes does not apply"),
+    ],
+    ids=range(9),
+)
+def test_bad_input_is_refused_by_name(write, text, options, message):
+    with pytest.raises(InputError, match=rf"a\.osm: .*{message}"):
+        read_network(write("a.osm", text), **options)
+
+
+def test_too_many_roads_are_refused(write, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ROADS", 1)
+    with pytest.raises(InputError, match="2 roads, but the limit is 1"):
+        read_network(write("a.osm", CROSS))
+
+
+def test_a_missing_extra_names_the_command_that_installs_it(write, monkeypatch):
+    monkeypatch.setitem(sys.modules, "osmium", None)
+    with pytest.raises(InputError, match="osm extra: pip install osmium"):
+        read_network(write("a.osm", CROSS))
