@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import replace
+from importlib import import_module
 from numbers import Integral
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +13,6 @@ from roadmatch import InfeasibleError
 from scp.control import Run
 from scp.costs import Pairs, costs_of
 from scp.costs.reachability import loaded_lengths
-from scp.fleet import bounds
-from scp.fleet import solver as fleet_solver
-from scp.fleet.fewest import copies, plan_fewest
-from scp.fleet.problem import Fleet
 from scp.messages import InputError, UnreachableError, check_choice
 from scp.model import Plan, Route, Scenario
 from scp.model.validation import check_time_limit, validate
@@ -53,7 +51,7 @@ def plan(
     problem = _measure(scenario, run)
     if not problem.loads:
         return _as_plan(problem, Outcome.idle(max(len(scenario.vehicles), 1)), run)
-    solver = fleet_solver if isinstance(problem, Fleet) else tour_solver
+    solver = _solver(scenario)
     matching = solver.match(problem, run)
     first = solver.join(problem, matching, run)
     outcome = solver.improve(problem, matching, first, run)
@@ -95,8 +93,9 @@ def fewest_vehicles(
         raise InputError("to find the fewest vehicles, all must have one start, end and limit")
     if not models or models.pop().max_length == math.inf:
         raise InputError("to find the fewest vehicles, give them a limit: --max-length")
+    from scp.fleet.fewest import copies, plan_fewest
+
     fleet = _measure(scenario, run)
-    assert isinstance(fleet, Fleet)
     outcome, at_least = plan_fewest(fleet, run) if fleet.loads else (Outcome.idle(1), 0)
     sized = replace(scenario, vehicles=copies(scenario, len(outcome.orders)))
     return FleetSize(sized, _as_plan(replace(fleet, scenario=sized), outcome, run), at_least)
@@ -117,10 +116,9 @@ def lower_bound(scenario: Scenario) -> Bound:
         return Bound(0.0, 0.0, 0)
     if is_fleet(scenario):  # A vehicle that is cut off is no error here: a plan may leave it idle.
         loaded = costs.lengths(demands.pickups, demands.deliveries)
-        value, matching = bounds.quick_bound(Fleet(scenario, costs, loaded))
     else:
         loaded = loaded_lengths(scenario, costs)
-        value, matching = tour_solver.quick_bound(Problem(scenario, costs, loaded))
+    value, matching = _solver(scenario).quick_bound(Problem(scenario, costs, loaded))
     return Bound(value, matching.least_cost, matching.cycles)
 
 
@@ -162,10 +160,13 @@ def _measure(scenario: Scenario, run: Run) -> Problem:
     """Measure the loaded legs, and set aside the demands that fit no vehicle."""
     with run.phase("measure"):
         costs = costs_of(scenario.network)
-        loaded = loaded_lengths(scenario, costs)
-        if is_fleet(scenario):
-            return fleet_solver.without_unfit(Fleet(scenario, costs, loaded))
-        return Problem(scenario, costs, loaded)
+        problem = Problem(scenario, costs, loaded_lengths(scenario, costs))
+        return _solver(scenario).without_unfit(problem) if is_fleet(scenario) else problem
+
+
+def _solver(scenario: Scenario) -> ModuleType:
+    """The module whose `match`, `join`, `improve` and `quick_bound` take this scenario."""
+    return import_module("scp.fleet.solver") if is_fleet(scenario) else tour_solver
 
 
 def _as_plan(problem: Problem, outcome: Outcome, run: Run) -> Plan:

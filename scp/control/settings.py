@@ -4,10 +4,7 @@ Tests set them to reach the code for large cases with small ones. Numbers that a
 a kernel cannot be set, and stand as constants beside it.
 """
 
-from dataclasses import dataclass
 
-
-@dataclass(slots=True)
 class Settings:
     """A share is a part of the budget that is left. Seconds are those of a `Budget`."""
 

@@ -80,12 +80,6 @@ def solo_bound(fleet: Fleet) -> float:
     return float(least.max(initial=0.0, where=least < np.inf))
 
 
-def quick_bound(fleet: Fleet) -> tuple[float, InitialMatching]:
-    """The bound on the objective that takes no search, and the matching behind it."""
-    relaxed = relax(fleet, Budget(math.inf))
-    return max(relaxed.bound, solo_bound(fleet)), relaxed.matching
-
-
 def _useful_vehicles(fleet: Fleet) -> list[int]:
     """The vehicles by falling limit, with no more from one place than there are loads."""
     vehicles, seen, useful = fleet.scenario.vehicles, Counter[object](), []

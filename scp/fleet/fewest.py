@@ -11,15 +11,15 @@ from scp.fleet.bounds import Matcher
 from scp.fleet.problem import Fleet
 from scp.model import Scenario, Vehicle
 from scp.model.limits import MAX_VEHICLES, check_count
-from scp.tour.problem import Outcome
+from scp.tour.problem import Outcome, Problem
 
 
-def plan_fewest(fleet: Fleet, run: Run) -> tuple[Outcome, int]:
+def plan_fewest(problem: Problem, run: Run) -> tuple[Outcome, int]:
     """Give the plan with the fewest vehicles that was found, and a lower bound on their number.
 
     It finds enough vehicles with no search, then bisects, and then improves the best plan.
     """
-    whole = run.budget
+    fleet, whole = Fleet.of(problem), run.budget
     with run.phase("match"):
         at_least = count = Matcher(fleet, whole).fewest_possible()
 

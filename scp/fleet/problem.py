@@ -23,9 +23,11 @@ _ROUNDING = 1e-12  # A shift that meets its limit exactly may add up to a hair m
 class Fleet(Problem):
     """Loads are tasks 0 to `loads` − 1, and vehicle v is task `loads` + v."""
 
-    def __post_init__(self) -> None:
-        if not self.costs.triangle_inequality:  # The bounds would be false.
+    @staticmethod
+    def of(problem: Problem) -> "Fleet":
+        if not problem.costs.triangle_inequality:  # The bounds would be false.
             raise InputError("fleets and shift limits need costs that obey the triangle inequality")
+        return Fleet(problem.scenario, problem.costs, problem.loaded)
 
     def changed(self, **fields: Any) -> "Fleet":
         """The same fleet, with other values for these fields of its scenario."""

@@ -1,5 +1,6 @@
 """Plan a fleet in three steps: match, join the cycles into a tour and split it, and improve."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from scp.tour import solver as tour_solver
 from scp.tour.cycles import find_cycles
 from scp.tour.incumbent import TOLERANCE
 from scp.tour.matching.initial import InitialMatching
-from scp.tour.problem import Outcome
+from scp.tour.problem import Outcome, Problem
 from scp.tour.solver import SEARCHING
 
 
@@ -33,8 +34,9 @@ class Draft(NamedTuple):
     """Whether no plan serves more loads, or as many at less cost."""
 
 
-def without_unfit(fleet: Fleet) -> Fleet:
+def without_unfit(problem: Problem) -> Fleet:
     """Leave out the demands of which one load alone is over every vehicle's limit."""
+    fleet = Fleet.of(problem)
     demands, unit = fleet.scenario.demands, fleet.scenario.network.unit
     if fleet.limits.min() == np.inf or not fleet.loads:
         return fleet
@@ -102,6 +104,13 @@ def improve(fleet: Fleet, relaxed: Relaxed, first: Draft, run: Run) -> Outcome:
     orders = [fleet.tasks.demand[order] for order in routes.orders]
     initial, skipped = relaxed.matching, _left_over(fleet, left, certain=is_optimal)
     return Outcome(orders, routes.empty, bound, proven, initial.least_cost, initial.cycles, skipped)
+
+
+def quick_bound(problem: Problem) -> tuple[float, InitialMatching]:
+    """The bound on the objective that takes no search, and the matching behind it."""
+    fleet = Fleet.of(problem)
+    relaxed = relax(fleet, Budget(math.inf))
+    return max(relaxed.bound, solo_bound(fleet)), relaxed.matching
 
 
 def _is_large(fleet: Fleet, run: Run) -> bool:
