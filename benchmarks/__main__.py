@@ -14,6 +14,7 @@ NAMES = (
     "planning",
     "tours",
     "fleets",
+    "release",
 )
 
 if __name__ == "__main__":

@@ -48,7 +48,7 @@ def _plan_process(scenario: Path, repeat: int) -> Process:
     return Process(seconds, int(done.stderr.split()[-1]) / 1e9, summary)
 
 
-def _write_with_csv(scenario: scp.Scenario, folder: Path) -> Path:
+def write_with_csv(scenario: scp.Scenario, folder: Path) -> Path:
     import pyarrow
     import pyarrow.csv
 
@@ -77,7 +77,7 @@ def scaling(setup: Setup) -> None:
     peer: dict[int, float] = {}
     for size in sizes:
         with TemporaryDirectory() as folder:
-            path = _write_with_csv(scp.generate.scenario(setup.network, size), Path(folder))
+            path = write_with_csv(scp.generate.scenario(setup.network, size), Path(folder))
             run = runs[size] = _plan_process(path, 3 if size <= 1e6 else 1)
             if size <= 100_000:
                 demands = scp.load(path).demands

@@ -201,3 +201,8 @@ def test_fewest_vehicles_in_a_city():
     sized, plan, at_least = scp.fewest_vehicles(city_fleet(60, 1, "total", limit))
     assert_sound(sized, plan)
     assert (len(sized.vehicles), at_least, plan.skipped) == (5, 5, ())
+
+
+def test_no_demands_need_no_vehicle():
+    _, plan, at_least = scp.fewest_vehicles(city_fleet(0, 1, "total", 10.0))
+    assert (plan.length, plan.demands, at_least) == (0, 0, 0)

@@ -1,0 +1,117 @@
+"""This checkout beside the last release: the time of each, and whether the results are equal.
+
+The two take turns, and the least time of each counts. It needs the repository's git history.
+"""
+
+import io
+import json
+import os
+import subprocess
+import sys
+import tarfile
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import scp
+from benchmarks.harness import DEFAULT_CITY, Setup, main, report, timed
+from benchmarks.planning import ROOT, write_with_csv
+
+RELEASE = "49451a0"
+
+
+def _trees() -> list[Path]:
+    """This checkout, and the release. That is unpacked once, so it keeps its compiled kernels."""
+    folder = ROOT / "out" / f"release-{RELEASE}"
+    if not folder.exists():
+        command = ["git", "archive", RELEASE, "roadmatch", "scp"]
+        packed = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
+        with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
+            archive.extractall(folder, filter="data")
+    return [ROOT, folder]
+
+
+def _python(tree: Path, *arguments: object) -> dict[str, Any]:
+    """The options of a Python process that imports the packages from `tree`."""
+    command = [sys.executable, "-P", *map(str, arguments)]
+    return {"args": command, "env": os.environ | {"PYTHONPATH": str(tree)}, "text": True}
+
+
+def _compare(name: str, sides: list[Callable[[], tuple[float, Any]]], rounds: int) -> None:
+    """The first round also compiles or loads the kernels, so its time is seldom the least."""
+    turns = [[side() for side in sides] for _ in range(rounds)]
+    (ours, result), (theirs, released) = (min(side) for side in zip(*turns, strict=True))
+    verdict = "same" if result == released else "DIFFERENT"
+    report(f"{name}, {verdict} result", ours=ours, peer=RELEASE, theirs=theirs)
+
+
+def _in_workers(setup: Setup, cases: list[tuple[Any, ...]]) -> None:
+    """A case is a name, the rounds, and the arguments of `release_worker.perform`."""
+
+    def ask(worker: Any, request: list[Any]) -> tuple[float, Any]:
+        print(json.dumps(request), file=worker.stdin, flush=True)
+        return tuple(json.loads(worker.stdout.readline()))
+
+    script, pipes = Path(__file__).with_name("release_worker.py"), subprocess.PIPE
+    with ExitStack() as stack:
+        workers = [
+            stack.enter_context(subprocess.Popen(**_python(t, script), stdin=pipes, stdout=pipes))
+            for t in _trees()
+        ]
+        for name, rounds, work, network, size, *rest in cases:
+            request = [work, network, min(size, 50) if setup.quick else size, *rest]
+            sides = [partial(ask, worker, request) for worker in workers]
+            _compare(f"{request[2]:,} {name}", sides, 2 if setup.quick else rounds)
+
+
+def matching(setup: Setup) -> None:
+    """roadmatch.match on uniform points."""
+    city, grid = str(setup.network_file or DEFAULT_CITY), "grid:300x300,jitter=0.5"
+    cases = [
+        ("pairs", 60, "match", city, 1000, "uniform"),
+        ("pairs", 40, "match", city, 100_000, "uniform"),
+        ("pairs", 15, "match", city, 1_000_000, "uniform"),
+        ("pairs, large grid", 10, "match", grid, 10_000, "uniform"),
+    ]
+    _in_workers(setup, cases)
+
+
+def planning(setup: Setup) -> None:
+    """scp.plan with the default effort, through each of its searches."""
+    city = str(setup.network_file or DEFAULT_CITY)
+    cases = [
+        ("uniform loads", 10, "plan", city, 1_000_000, "uniform"),
+        ("loads, large map", 4, "plan", "city:50000", 100_000, "uniform"),
+        ("short trips, on a matrix", 5, "plan", "city:1000", 400, "short:0.3"),
+        ("short trips, no matrix", 4, "plan", "city:3000", 4000, "short:0.5"),
+        ("loads, balanced fleet", 5, "plan", "city:500", 200, "hotspots", 5),
+        ("loads, shift limit", 3, "plan", "city:1000", 4000, "uniform", 150, 700.0),
+    ]
+    _in_workers(setup, cases)
+
+
+def command(setup: Setup) -> None:
+    """scp plan as a whole process, with the plan written."""
+
+    def plan(tree: Path, scenario: Path, output: Path) -> tuple[float, Any]:
+        options = _python(tree, "-m", "scp", "plan", scenario, "-o", output)
+        seconds, _ = timed(lambda: subprocess.run(**options, capture_output=True, check=True))
+        return seconds, json.loads(output.read_bytes())["routes"]
+
+    size = 1000 if setup.quick else 1_000_000
+    with TemporaryDirectory() as folder:
+        large = write_with_csv(scp.generate.scenario(setup.network, size), Path(folder))
+        cases = (
+            ("Helsinki", ROOT / "scenarios/helsinki.json", 25),
+            (f"{size:,} from CSV", large, 10),
+        )
+        for name, scenario, rounds in cases:
+            sides = [partial(plan, tree, scenario, Path(folder, "plan.json")) for tree in _trees()]
+            _compare(name, sides, 2 if setup.quick else rounds)
+
+
+if __name__ == "__main__":
+    main(matching, planning, command)
