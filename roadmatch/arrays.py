@@ -72,7 +72,7 @@ def stable_order(groups: Ints) -> Ints:
 
 
 def grouped(keys: Ints, count: int = 0) -> tuple[Ints, Ints]:
-    """Give `first` and `order`. The items that have key k are `order[first[k]:first[k + 1]]`."""
+    """Return `first` and `order`: the items with key k are `order[first[k]:first[k + 1]]`."""
     return group_starts(np.bincount(keys, minlength=count)), stable_order(keys)
 
 

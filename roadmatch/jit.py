@@ -16,7 +16,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 ZERO = cast(int, np.int64(0))
-"""Starts a counter that a kernel passes on. A literal 0 would compile the callee twice."""
+"""The start for a counter that a kernel passes on. A literal 0 would compile the callee twice."""
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -58,8 +58,8 @@ class _Cache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            # Numba would first import all that its compiler knows. Cached code needs the runtime
-            # alone, and starts a quarter of a second sooner.
+            # Numba would first import its whole compiler. Cached code needs only the runtime, and
+            # so starts a quarter of a second sooner.
             rtsys.initialize(target_context)
             loaded = self._load_overload(sig, target_context)
         except Exception:  # Unpickling a damaged file can raise anything.

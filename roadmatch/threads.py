@@ -43,6 +43,6 @@ def map_chunks(work: Callable[[int, int], R], size: int, chunk: int) -> list[R]:
 
 
 def map_groups(work: Callable[[int, int], R], first: Ints, chunk: int) -> list[R]:
-    """`work(start, stop)` over runs of groups, about `chunk` items each. See `group_starts`."""
+    """`work(start, stop)` over runs of groups of about `chunk` items. Groups begin at `first`."""
     inner = np.searchsorted(first, np.arange(chunk, first[-1], chunk)).tolist()
     return map_threads(lambda run: work(*run), pairwise(sorted({0, *inner, len(first) - 1})))

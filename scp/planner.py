@@ -28,10 +28,11 @@ def plan(
 
     Args:
         scenario: What to plan, from `load`, `from_graph` or `generate.scenario`.
-        method: "auto" improves its first tour and its bound, and "exact" goes on until they meet.
-            "largearcs", "smallarcs" and "fhk" are the textbook algorithms, with no improvement.
-        time_limit: Seconds to spend on a better plan or bound. Without it the effort is counted
-            in work, so the same seed gives the same plan however fast the machine is.
+        method: "auto" improves its first tour and its bound. "exact" goes on until they meet, for
+            one route of up to 3,000 loads. "largearcs", "smallarcs" and "fhk" are the textbook
+            algorithms, with no improvement.
+        time_limit: The search ends this many seconds after the call began. Without it the effort
+            is counted in work, so the same seed gives the same plan however fast the machine is.
         seed: The seed of the search.
     Returns: A route for each vehicle, or one closed tour, with a proven lower bound.
     Raises:
@@ -110,7 +111,7 @@ class Bound(NamedTuple):
 
 
 def lower_bound(scenario: Scenario) -> Bound:
-    """The bound that the matching gives on plans that serve every load. It makes no plan."""
+    """The matching's lower bound on plans that serve every load. No plan is made."""
     demands, costs = scenario.demands, costs_of(scenario.network)
     if not len(demands):
         return Bound(0.0, 0.0, 0)
@@ -144,7 +145,7 @@ def check_options(method: str, time_limit: float | None, seed: int) -> None:
 
 
 def is_fleet(scenario: Scenario) -> bool:
-    """Whether there is more to decide than the order of one route."""
+    """Whether the fleet solver is needed: there are several vehicles, or a shift limit."""
     vehicles = scenario.vehicles
     return len(vehicles) > 1 or any(vehicle.max_length < math.inf for vehicle in vehicles)
 
@@ -170,7 +171,7 @@ def _solver(scenario: Scenario) -> ModuleType:
 
 
 def _as_plan(problem: Problem, outcome: Outcome, run: Run) -> Plan:
-    """Add up the lengths. A proven plan's bound is its own value, whatever the rounding."""
+    """Build the `Plan`. If it is proven optimal, its bound is set to exactly its value."""
     scenario = problem.scenario
     names = [vehicle.id for vehicle in scenario.vehicles] or ["1"]
     carried = np.array([problem.loaded[order].sum() for order in outcome.orders])

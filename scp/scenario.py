@@ -1,4 +1,4 @@
-"""Programs import these names from here, so they stay available. They live in `scp.model`."""
+"""Re-exports of names from `scp.model`, for programs that import them from here."""
 
 from scp.model import Demands, Network, Place, Polylines, Scenario, Skipped, Vehicle
 from scp.model.scenario import Objective

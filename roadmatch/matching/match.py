@@ -18,7 +18,7 @@ def match(roadmap: Roadmap, sources: Points, targets: Points, *, unequal: bool =
         sources: The points that are driven from.
         targets: The points that are driven to.
         unequal: Allow sets of different sizes, and match all of the smaller one.
-    Returns: The pairs, their cost, and the flow and potentials that prove that cost the least.
+    Returns: The pairs, their cost, and the flow and potentials that prove them optimal.
     Raises:
         InputError: A point is not on the roadmap, or the sizes differ without `unequal`.
         InfeasibleError: The roads allow no matching.

@@ -20,7 +20,7 @@ class NodeMatching:
         cost: The total length of the paths.
         sources: The source nodes, as they were given.
         targets: The node to which each source goes, or None for a source that is left over.
-        indices: The same as positions in the given targets, or -1. They tell repeated nodes apart.
+        indices: The index of each source's target in `target_nodes`, or -1. Useful if nodes repeat.
     """
 
     cost: float

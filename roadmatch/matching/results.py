@@ -15,10 +15,10 @@ from roadmatch.network import Roadmap
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Evidence:
-    """A least cost, with the flow that reaches it and the potentials that prove it least.
+    """The least cost, with a flow that attains it and the potentials that prove it optimal.
 
-    No drive raises the potential by more than its length, and the flow's drives raise it by
-    exactly theirs. `roadmatch.verify` checks this.
+    Along any path the potential rises by at most the path's length, and along the paths of the flow
+    it rises by exactly their length. `roadmatch.verify` checks this.
     """
 
     cost: float
@@ -52,7 +52,7 @@ class Matching(Evidence):
     Attributes:
         targets: Source i goes to target `targets[i]`, or to none where that is -1.
         cost: The total driving.
-        flow: For each road, what enters it at its tail. It is negative where it leaves there.
+        flow: The number of pairs that enter each road at its tail; negative if they leave there.
         potentials: The dual value of each node, which `verify` checks.
     """
 
@@ -63,7 +63,7 @@ class Matching(Evidence):
 class Transport(Evidence):
     """A least-cost transport: shipment i moves `masses[i]` from `sources[i]` to `targets[i]`.
 
-    `cost`, `flow` and `potentials` are as in a `Matching`, with each drive weighted by its mass.
+    `cost`, `flow` and `potentials` are as in a `Matching`, with each path weighted by its mass.
     """
 
     sources: Ints
@@ -72,7 +72,7 @@ class Transport(Evidence):
 
 
 def evidence(roadmap: Roadmap, layout: Layout, solution: Solution | None) -> dict[str, Any]:
-    """The fields of `Evidence`. With no solution, nothing moves."""
+    """The values for the fields of `Evidence`. With no solution, they are all zero."""
     return {
         "cost": solution.cost if solution else 0.0,
         "flow": solution.flow if solution else np.zeros(roadmap.road_count, np.int64),

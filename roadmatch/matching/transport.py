@@ -79,7 +79,7 @@ def _to_amounts(
 ) -> tuple[Ints, int, int]:
     """Masses as integers that sum to zero, sources first and targets negative.
 
-    Also gives the power of two that they were scaled by, and the amount that is mere rounding.
+    Also returns the exponent of two that scaled them, and the amount that rounding may explain.
     """
     supply = _masses(sources, source_masses, "source")
     demand = _masses(targets, target_masses, "target")

@@ -21,8 +21,8 @@ from roadmatch.matching.transcribe.problem import UNBOUNDED, FlowProblem, Levels
 from roadmatch.network import Points, Roadmap, build_graph
 from roadmatch.network.connectivity import node_components, point_components, road_components
 
-# A link takes one point, so sets that lie apart would be served one point a search. The first
-# phase therefore thins both sets until the smaller has about this many.
+# A link to the spare node carries one point, so distant sets would be matched one point per search.
+# The first phase therefore uses steps so large that the smaller set has about this many.
 _FIRST_UNITS = 64
 
 
@@ -51,7 +51,7 @@ def match_unequal(roadmap: Roadmap, sources: Points, targets: Points, layout: La
 
 def unmatched(roadmap: Roadmap, sources: Points, targets: Points, amounts: Ints) -> Ints:
     """What is left of each point's amount when as much as possible is matched, at any cost."""
-    # Each strongly connected part shrinks to a node with a loop. One-way bridges remain.
+    # Each strongly connected component shrinks to a node with a loop. Roads between them remain.
     label, bridge = node_components(roadmap), road_components(roadmap) < 0
     loops = np.arange(label.max() + 1)
     shrunk = Roadmap(
@@ -103,7 +103,7 @@ def _solve_with_spare(
 ) -> tuple[Flow, Ints] | None:
     """Let each `optional` point use any part of its amount, through a link to the spare node.
 
-    Gives the flow, and the amount of each point that is left out. With `free_roads`, driving
+    Returns the flow, and the amount of each point that is left out. With `free_roads`, driving
     costs nothing and each unit on a link earns 1, so that as much as possible is matched.
     """
     roads = flow_problem(cut.roadmap, _levels_on_nodes(cut, np.where(optional, 0, amounts)))

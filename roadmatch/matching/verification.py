@@ -36,7 +36,7 @@ def verify(
     Returns: Whether the result is proven optimal for this problem.
     Raises:
         InputError: A point is not on the roadmap, or the masses do not suit the kind of result.
-    Complexity: Linear in the points and the roads.
+    Complexity: Linear in the points and roads, unless the pairs' distances have to be measured.
     Reference: The conditions are complementary slackness for a least-cost flow.
 
     >>> from roadmatch import match
@@ -84,7 +84,7 @@ def _shipments(result: Matching | Transport) -> tuple[Ints, Ints, Floats]:
 
 
 def _is_sorted(roadmap: Roadmap, points: Points, source_count: int, layout: Layout) -> bool:
-    """Whether the result's order is that of these points. Checking is faster than sorting."""
+    """Whether `layout` is the sorted order of these points. Checking is faster than sorting."""
     shape = len(points), source_count, roadmap.road_count + roadmap.node_count + 1
     if (len(layout.point), layout.source_count, len(layout.first)) != shape:
         return False
@@ -102,7 +102,7 @@ def _flow_is_optimal(roadmap: Roadmap, result: Matching | Transport, moved: Floa
     layout, roads, nodes = result._layout, roadmap.road_count, roadmap.node_count
     road, _, length = intervals(roadmap, layout, np.zeros(len(moved), np.int64))
     first, inside = layout.first[: roads + 1], layout.first[roads]
-    running = np.concatenate([[0.0], np.cumsum(moved[layout.point])])  # Exact: under 2**53 grains.
+    running = np.concatenate([[0.0], np.cumsum(moved[layout.point])])  # Exact: below 2**53 units.
     level = result.flow[road] + (running[np.arange(len(road)) - road] - running[first[road]])
     surplus = np.diff(running[layout.first])
     balance = surplus[roads:] - np.bincount(roadmap.tails, result.flow, nodes)
@@ -129,7 +129,7 @@ def _flow_is_optimal(roadmap: Roadmap, result: Matching | Transport, moved: Floa
 
 
 def _best_are_chosen(result: Matching, moved: Floats, slack: float) -> bool:
-    """Of a larger set, the highest sources or the lowest targets must be the ones matched."""
+    """Whether the matched sources have the highest potentials, and the targets the lowest."""
     count = len(result.targets)
     sides = (-result.source_potentials, moved[:count]), (result.target_potentials, moved[count:])
     return all(
@@ -141,7 +141,7 @@ def _best_are_chosen(result: Matching, moved: Floats, slack: float) -> bool:
 def _pairs_follow_flow(
     roadmap: Roadmap, sources: Points, targets: Points, result: Matching | Transport
 ) -> bool:
-    """Pairs that a walk along the flow gives cost what it does. Any others are measured."""
+    """Whether the pairs cost no more than claimed. Those built from the flow need no measuring."""
     start, end, mass = _shipments(result)
     solution = result._solution
     if solution is not None and result._roadmap is roadmap:

@@ -23,7 +23,7 @@ class Graph(NamedTuple):
 
 
 def by_arc(along: Ints, against: Ints) -> Ints:
-    """One array by arc from two arrays by road."""
+    """Interleave two arrays indexed by road into one that is indexed by arc."""
     both = np.empty(2 * len(along), np.result_type(along, against))
     both[::2], both[1::2] = along, against
     return both

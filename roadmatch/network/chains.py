@@ -12,11 +12,11 @@ from roadmatch.network.points import Points
 from roadmatch.network.roadmap import Roadmap, points_at
 
 MAX_SPREAD = 2.0**16
-"""A road ends before an edge this much shorter than the road so far, which an offset would blur."""
+"""A chain is cut before an edge this many times shorter than it, which rounding would blur."""
 
 
 class Progress(NamedTuple):
-    """A node that is no `junction` lies on road `road[v]`, at `offset[v]`. `done` is by edge."""
+    """Node v, if no `junction`, lies at `offset[v]` on `road[v]`. `done` marks the edges used."""
 
     junction: Bools
     road: Ints
@@ -36,7 +36,7 @@ def contract_chains(edges: Links, node_count: int) -> tuple[Roadmap, Points]:
     ways_out = np.bincount(edges.tails[edges.oneway], minlength=node_count)
     ways_in = np.bincount(edges.heads[edges.oneway], minlength=node_count)
     junction = (np.diff(graph.first) != 2) | (ways_out != ways_in)
-    # Offsets cannot tell the two ends of such an edge apart, though only one reaches the other.
+    # A one-way edge of zero length has both ends at one offset, so they must stay separate nodes.
     valves = edges.oneway & (edges.lengths == 0)
     junction[edges.tails[valves]] = junction[edges.heads[valves]] = True
     road, offset = np.zeros(node_count, np.int64), np.zeros(node_count)
@@ -71,7 +71,7 @@ def _follow_all(graph: Graph, edges: Links, progress: Progress, roads: Links) ->
 def _follow(
     graph: Graph, edges: Links, node: int, place: int, progress: Progress, roads: Links, road: int
 ) -> int:
-    """Lay roads from a junction along the arc at `place`, up to the next. Return their count."""
+    """Follow the chain from the arc at `place` to the next junction. Return the new road count."""
     roads.tails[road], offset = node, 0.0
     while True:
         arc = graph.arc[place]

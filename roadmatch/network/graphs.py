@@ -1,4 +1,4 @@
-"""The roads of NetworkX graphs as arrays, and back. NetworkX is imported only to make a graph."""
+"""Convert between NetworkX graphs and arrays of roads. Only making a graph imports NetworkX."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cached_property
@@ -28,7 +28,7 @@ class Links(NamedTuple):
 
 
 class Edges:
-    """The edges of a graph as arrays. Every loop over them runs in C, as reading dominates."""
+    """The edges of a graph as arrays. Reading them dominates the time, so the loops run in C."""
 
     def __init__(self, graph: Any, weight: Weight) -> None:
         if not hasattr(graph, "adjacency") or not hasattr(graph, "is_multigraph"):
@@ -69,7 +69,7 @@ class Edges:
             edges = zip(self.labels, self.data, strict=True)
             values = [weight(label[0], label[1], data) for label, data in edges]
         try:
-            lengths = np.fromiter(values, np.float64, len(self.data))  # This reads texts too.
+            lengths = np.fromiter(values, np.float64, len(self.data))  # This parses strings too.
             if ((lengths >= 0) & (lengths <= MAX_LENGTH)).all():
                 return lengths
         except (KeyError, TypeError, ValueError, OverflowError):
@@ -94,7 +94,7 @@ class Edges:
         raise InputError("every edge must weigh a finite number from 0 up")
 
     def as_roads(self, *shape_keys: Ints) -> tuple[Links, Ints, Ints]:
-        """Merge opposite edges. Gives the roads, the edge of each, and its opposite edge or -1."""
+        """Merge opposite edges. Returns the roads, each one's edge, and its opposite or -1."""
         opposites = np.full(len(self.tails), -1)
         stays = np.ones(len(self.tails), np.bool_)
         if self.directed:
@@ -119,7 +119,7 @@ def _values(mappings: list[Any]) -> Iterator[Any]:
 
 
 def with_loops(roads: Links, node_count: int) -> Links:
-    """These roads, and a loop of zero length at each node that no point on them could name."""
+    """These roads, plus a loop of zero length at each node on which no point could be placed."""
     tails, heads, lengths, oneway = roads
     bare = np.ones(node_count, np.bool_)
     bare[tails] = bare[heads[lengths > 0]] = False
@@ -140,9 +140,9 @@ def read_graph(graph: Any, weight: Weight) -> tuple[Links, Labels]:
 
 
 def _shape_keys(edges: Edges) -> Ints:
-    """For each edge a key (row 0) that equals its opposite's reversed key (row 1).
+    """A key for each edge's shape (row 0) and for its reverse (row 1), for `pair_opposites`.
 
-    Edges that are marked one-way, or that bend differently, are not one street.
+    An edge that is marked one-way gets a unique key, so that it pairs with no other edge.
     """
     keys = np.zeros((2, len(edges.data)), np.int64)
     for index, data in enumerate(edges.data):

@@ -21,7 +21,6 @@ class NodeIndex:
         self.labels = labels if isinstance(labels, range) else tuple(labels)
 
     def take(self, nodes: Ints) -> list[Hashable]:
-        """The labels of these nodes."""
         return list(map(self.labels.__getitem__, nodes.tolist()))
 
     def of_known(self, labels: Iterable[Hashable], count: int) -> Ints:
@@ -31,7 +30,7 @@ class NodeIndex:
         return self._table[np.fromiter(labels, np.int64, count)]
 
     def find(self, labels: Sequence[Hashable], name: Name) -> Ints:
-        """The nodes of these labels. An unknown one is an error at `name[i]`, or at `name(i)`."""
+        """The nodes of these labels. An error calls the i-th label `name[i]`, or `name(i)`."""
         table = self._table
         if table is not None and _small_numbers(labels, len(table)):
             nodes = self.of_known(labels, len(labels))
@@ -63,7 +62,7 @@ class NodeIndex:
 
     @cached_property
     def _table(self) -> Ints | None:
-        """The node of each label or -1, if labels are small whole numbers. That spares hashing."""
+        """An array from label to node (or -1) if labels are small integers. It avoids hashing."""
         if not _small_numbers(self.labels, 8 * len(self.labels)):
             return None
         numbers = np.fromiter(self.labels, np.int64, len(self.labels))

@@ -15,7 +15,7 @@ def pair_opposites(
     shape_keys: Ints | None = None,
     reversed_keys: Ints | None = None,
 ) -> tuple[Ints, Ints]:
-    """Disjoint pairs of opposite edges with the same weight and shape: the earlier, the later.
+    """Pair opposite edges of equal weight and shape. Returns each pair's lower and higher index.
 
     `shape_keys` identifies each edge's shape, and `reversed_keys` that of its reverse. A loop
     has a direction, and so an opposite, only by its shape. O(E log E) time.
@@ -35,7 +35,7 @@ def pair_opposites(
     new[1:] |= np.diff(weights) > TOLERANCE * weights[1:]
     group = np.cumsum(new) - 1
 
-    # In each group of equal edges, the k-th that leads up pairs with the k-th that leads down.
+    # Among equal edges, the k-th toward the higher node pairs with the k-th toward the lower.
     sides = (~down[order], down[order])
     sizes = [np.bincount(group[side], minlength=int(new.sum())) for side in sides]
     pairs = np.minimum(*sizes)

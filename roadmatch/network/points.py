@@ -39,7 +39,6 @@ class Points:
 
 
 def concatenate(*parts: Points) -> Points:
-    """The points of all parts, in order."""
     return Points(
         np.concatenate([part.roads for part in parts]),
         np.concatenate([part.offsets for part in parts]),

@@ -171,9 +171,9 @@ def nodes_under(roadmap: Roadmap, points: Points) -> Ints:
 def points_at(roadmap: Roadmap, nodes: Ints) -> Points:
     """A point on each of these nodes.
 
-    On a road of zero length, offset 0 means the tail. So a node that is only the head of such
-    roads has no point, like a node with no road; `has_point` tells. A loop of zero length at
-    the node gives it one.
+    On a road of zero length, offset 0 means the tail. So no point can lie on a node that is only
+    the head of such roads, or on one with no road; `has_point` tells which nodes these are. Adding
+    a loop of zero length at such a node makes a point possible.
     """
     roads, offsets = roadmap._cached(_node_points)
     refuse(roads[nodes] < 0, nodes, "nodes", "a node on which no road gives a point")

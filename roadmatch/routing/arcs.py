@@ -21,7 +21,7 @@ class Arcs(NamedTuple):
 
 
 def arcs_out(roadmap: Roadmap) -> Arcs:
-    """The arcs that leave each node, sorted by head: no loops, and the shortest of parallels."""
+    """The arcs out of each node, sorted by head. Loops and longer parallel arcs are left out."""
     tails = np.column_stack([roadmap.tails, roadmap.heads]).ravel()
     heads = np.column_stack([roadmap.heads, roadmap.tails]).ravel()
     usable = tails != heads
@@ -38,7 +38,7 @@ def arcs_out(roadmap: Roadmap) -> Arcs:
 
 
 def arcs_in(roadmap: Roadmap) -> Arcs:
-    """The same arcs, listed under their heads."""
+    """The arcs of `arcs_out`, listed under their heads."""
     out = roadmap._cached(arcs_out)
     first, order = grouped(out.others, roadmap.node_count)
     return Arcs(first, owners(out.first)[order], out.lengths[order], out.ids[order])

@@ -34,7 +34,7 @@ def leg_lengths(roadmap: Roadmap, exits: Ends, entries: Ends) -> Floats:
 
 
 def leg_walks(roadmap: Roadmap, exits: Ends, entries: Ends, weights: Floats | None) -> Walks:
-    """The paths from `exits[i]` to `entries[i]`, or with `weights` their loads."""
+    """The paths from `exits[i]` to `entries[i]`, or with `weights` the total weight on each arc."""
     count = len(exits.nodes)
     if SHARING * _start_count(roadmap, exits) >= count:
         answers = Answers.blank(count, tracing=True, weights=weights)
@@ -83,7 +83,7 @@ def _lengths_by_side(
     entries: Ends,
     solver: Callable[[Roadmap, Searches, Answers], object],
 ) -> Floats:
-    """For each leg, the shortest way by the tail of its road and that by the head."""
+    """For each leg, the shortest distance if it leaves its road by the tail, and by the head."""
     searches, ways = _from_nodes(roadmap, exits, entries, np.flatnonzero(exits.costs < np.inf))
     answers = Answers.blank(len(ways))
     solver(roadmap, searches, answers)
@@ -101,7 +101,7 @@ def _from_points(exits: Ends, entries: Ends) -> Searches:
 
 
 def _from_nodes(roadmap: Roadmap, exits: Ends, entries: Ends, ways: Ints) -> tuple[Searches, Ints]:
-    """A search from each node of these ways (2 × leg + exit side), and the way in each slot."""
+    """One search for each node that these ways (2 × leg + exit side) use, and each slot's way."""
     nodes = exits.nodes.take(ways)
     keys = nodes.astype(np.min_scalar_type(roadmap.node_count))  # Short keys sort by radix.
     ways = ways[np.argsort(keys, kind="stable")]
@@ -113,7 +113,7 @@ def _from_nodes(roadmap: Roadmap, exits: Ends, entries: Ends, ways: Ints) -> tup
 
 
 def _trace(roadmap: Roadmap, searches: Searches, answers: Answers, slots: Ints) -> Walks:
-    """Solve, and collect the walks of these slots from the trails, free of shortcuts."""
+    """Run the searches, and collect the paths of these slots with all shortcuts unpacked."""
     trails, _, index = solve(roadmap, searches, answers)
     base = 2 * roadmap.road_count
     loads, used = np.zeros(base if index is None else len(index.hops)), 0

@@ -19,15 +19,15 @@ from roadmatch.threads import map_threads
 
 MAX_PAIRS = 2**18  # A node with more pairs of an arc in and an arc out cannot be removed.
 MAX_WORK_PER_ROAD = 20_000  # Arcs scanned. Road networks and grids need far fewer.
-CHUNK_PAIRS = 2**13  # Worth a thread.
-GROWTH_WEIGHT = 5  # Of new shortcuts in a node's priority, beside its level.
-DECAY = 0.96  # Of a node's known growth when a neighbour goes, so that it is soon tried again.
+CHUNK_PAIRS = 2**13  # The pairs of arcs that are worth a thread.
+GROWTH_WEIGHT = 5  # The weight of a node's growth in its priority. Its level has the weight 1.
+DECAY = 0.96  # Scales a node's growth when a neighbour is removed, so it is soon tried again.
 TRIED = 0.4  # The share of the nodes, those of the lowest priority, that a round may try.
-REMOVED = 0.55  # One that is tried is removed if its new priority is within this share.
+REMOVED = 0.55  # A tried node is removed if its new priority is within this lowest share.
 
 
 _Lists: TypeAlias = tuple[Ints, Ints, Floats, Ints]
-"""The arcs of a round's nodes, as in `Arcs` but with each list's size for its start."""
+"""The arcs of one round's nodes, as in `Arcs` but with list sizes in place of `first`."""
 
 
 class Hierarchy(NamedTuple):
@@ -49,7 +49,7 @@ class Hierarchy(NamedTuple):
         return self._replace(up=self.down, down=self.up)
 
     def ranked(self, ends: Ends) -> Ends:
-        """The same ends with ranks for nodes."""
+        """The same ends, with each node replaced by its rank."""
         return Ends(self.ranks.take(ends.nodes), ends.costs)
 
 
@@ -63,11 +63,11 @@ def contract(roadmap: Roadmap) -> Hierarchy | None:
 
 
 class _Contraction:
-    """The graph that remains, in which number i is the roadmap's `nodes[i]`, and what was removed.
+    """The state of a contraction. Node i of the remaining graph is the roadmap's `nodes[i]`.
 
-    A node's priority is low if little lies below it (its level), and if its shortcuts would be
-    few and short beside its arcs (its growth). Growth takes searches to learn, so the value here
-    is out of date unless it is `fresh`.
+    A node is removed early if few removed nodes are stacked below it (its level), and if its
+    shortcuts would be few and short compared with its arcs (its growth). Computing the growth takes
+    searches, so the stored value is out of date unless the node is `fresh`.
     """
 
     def __init__(self, roadmap: Roadmap) -> None:
@@ -89,7 +89,7 @@ class _Contraction:
         sample = np.sort(priority[:: len(priority) // 1024 + 1])
         low, high = sample[int(TRIED * len(sample))], sample[int(REMOVED * len(sample))]
         picked = (priority <= low) & (pairs <= MAX_PAIRS)
-        # Thinning in the nodes' own order would give long, deep ridges where priorities tie.
+        # Where priorities tie, thinning in node order would make the hierarchy needlessly deep.
         order = np.random.default_rng(len(picked)).permutation(np.flatnonzero(picked))
         _thin_out(self.graph.out, self.graph.into, order, picked)
         tried = np.flatnonzero(picked)

@@ -22,7 +22,7 @@ class Frontier(NamedTuple):
 def run(
     arcs: Arcs, limit: int, searches: Searches, answers: Answers, chosen: Ints, trail: Trail
 ) -> int:
-    """Answer the chosen searches, but for those that would reach more than `limit` nodes."""
+    """Answer the chosen searches, except those that would reach more than `limit` nodes."""
     nodes, room = len(arcs.first) - 1, len(arcs.others) + 2
     frontier = Frontier(np.empty(room), np.empty(room, np.int64), np.empty(nodes, np.int64))
     return _search_each(arcs, limit, searches, answers, chosen, trail, new_tree(nodes), frontier)

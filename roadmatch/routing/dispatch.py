@@ -28,7 +28,7 @@ MAX_CHUNKS = 8  # Each has arrays the size of the network.
 
 
 class Solved(NamedTuple):
-    """Each chunk's slots with paths and their trail; and the searches left for a hierarchy."""
+    """Each chunk's traced slots with its trail, and the searches left for the hierarchy."""
 
     trails: list[tuple[Ints, Trail]]
     pending: Ints
@@ -93,7 +93,7 @@ def _run(
     pending: Ints,
     arc_count: int,
 ) -> list[tuple[Ints, Trail]]:
-    """Answer the pending searches in chunks. For each, give the slots with paths and its trail."""
+    """Answer the pending searches in chunks. Returns each chunk's traced slots and its trail."""
 
     def run_chunk(chosen: Ints) -> tuple[Ints, Trail]:
         slots = chosen[:0]

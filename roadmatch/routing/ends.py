@@ -11,7 +11,7 @@ from roadmatch.network import Points, Roadmap
 class Ends(NamedTuple):
     """Row i holds the tail (side 0) and the head (side 1) of point i's road.
 
-    A cost is the way between the point and that node, and infinite where it may not be driven.
+    A cost is the distance between the point and that node, or infinity if it may not be driven.
     """
 
     nodes: Ints
@@ -42,7 +42,7 @@ def entries_of(roadmap: Roadmap, points: Points) -> Ends:
 
 
 def along_road(roadmap: Roadmap, roads: Ints, starts: Floats, ends: Floats) -> Floats:
-    """The way between two offsets that stays on their road; infinite against a one-way road."""
+    """The distance between two offsets along their road; infinite against a one-way road."""
     return np.where(roadmap.oneway[roads] & (ends < starts), np.inf, np.abs(ends - starts))
 
 

@@ -17,7 +17,7 @@ from roadmatch.routing.ends import Ends
 from roadmatch.routing.searches import Answers, Searches, Trail, Tree, answer, forget, new_tree
 from roadmatch.routing.witness import TIE
 
-SWEEP_ALL = 64  # With a target for every so many nodes, selecting nodes costs more than it saves.
+SWEEP_ALL = 64  # With over one target per this many nodes, sweeping all nodes beats selecting some.
 
 
 class Climb(NamedTuple):
@@ -30,7 +30,7 @@ class Climb(NamedTuple):
 
 
 def renumber(hierarchy: Hierarchy, searches: Searches) -> Searches:
-    """The same searches with ranks for nodes, as `run` takes them."""
+    """The same searches with each node replaced by its rank, as `run` takes them."""
     starts, targets = hierarchy.ranked(searches.starts), hierarchy.ranked(searches.targets)
     return searches._replace(starts=starts, targets=targets)
 
@@ -38,7 +38,6 @@ def renumber(hierarchy: Hierarchy, searches: Searches) -> Searches:
 def run(
     hierarchy: Hierarchy, searches: Searches, answers: Answers, chosen: Ints, trail: Trail
 ) -> int:
-    """Answer the chosen searches."""
     nodes = len(hierarchy.ranks)
     keys, lists = np.empty(nodes), np.empty((4, nodes), np.int64)
     items, reached, above_start, above_targets = lists
@@ -58,7 +57,7 @@ def _search_each(
     tree: Tree,
     climbs: tuple[Climb, Climb],
 ) -> int:
-    """Select the nodes above the targets, unless they are the last search's; climb; and sweep."""
+    """For each search, select the nodes above its targets (or reuse the last), climb and sweep."""
     (up, down), (forward, backward), distance = graph, climbs, tree.distance
     used = selected = begin = end = ZERO
     for index in range(len(chosen)):
@@ -115,7 +114,7 @@ def _climb(
 
 @subkernel
 def from_above(arcs: Arcs, node: int, distance: Floats) -> float:
-    """The best way to a node by one of its arcs. Unsigned indices spare a test for negatives."""
+    """The least distance to a node over one of its arcs. Unsigned indices skip a sign test."""
     best = np.inf
     for arc in range(np.uint64(arcs.first[node]), np.uint64(arcs.first[node + 1])):
         length = distance[np.uint64(arcs.others[arc])] + arcs.lengths[arc]
@@ -148,7 +147,7 @@ def unpack(hierarchy: Hierarchy, arcs: Ints, sizes: Ints) -> tuple[Ints, Ints]:
 
 @kernel
 def _unpack(hops: Ints, halves: Ints, arcs: Ints, first: Ints, plain: Ints) -> None:
-    """Each place of `plain` holds an arc that starts there by the time that it is reached."""
+    """Expand left to right. A shortcut's second half is parked at the place where it will start."""
     for index in range(len(arcs)):
         plain[first[index]] = arcs[index]
     for place in range(len(plain)):

@@ -24,7 +24,7 @@ def distances(roadmap: Roadmap, a: Points, b: Points) -> Floats:
     Returns: The length of each path, or infinity where there is none.
     Raises:
         InputError: A point is not on the roadmap, or `a` and `b` differ in size.
-    Complexity: At most one Dijkstra search for each pair. Many pairs share a contraction hierarchy.
+    Complexity: About one Dijkstra search for each pair. Many pairs share a contraction hierarchy.
     Reference: Arz, Luxen and Sanders, "Transit Node Routing Reconsidered" (2013).
 
     >>> roadmap = Roadmap([0, 1], [1, 0], [400, 650], oneway=[True, True])
@@ -48,7 +48,7 @@ def distances(roadmap: Roadmap, a: Points, b: Points) -> Floats:
 
 
 def _whole_table(roadmap: Roadmap, pairs: int) -> Callable[[Ends, Ends], Floats] | None:
-    """The look-up in a table between all nodes, if this many pairs repay one."""
+    """A function that looks legs up in a table of all nodes, if so many pairs repay the table."""
     if table.fits(roadmap):
         return roadmap._cached(table.Table).lengths
     if pairs > roadmap.node_count == transit_nodes.size_for(roadmap, pairs):
@@ -71,7 +71,7 @@ def _distances(
     exits, entries = exits_of(roadmap, a), entries_of(roadmap, b)
     same = np.flatnonzero(a.roads == b.roads)
     direct = along_road(roadmap, a.roads[same], a.offsets[same], b.offsets[same])
-    # A vehicle that must drive on passes its destination; a search could only lead far away.
+    # If a one-way road leads straight to the destination, no other path is shorter: do not search.
     exits.costs[same[(exits.costs[same, 0] == np.inf) & (direct < np.inf)]] = np.inf
     lengths = measure(exits, entries)
     lengths[same] = np.minimum(lengths[same], direct)
@@ -113,8 +113,8 @@ def distance_matrix(roadmap: Roadmap, a: Points, b: Points) -> Floats:
 
 
 def _through_nodes(roadmap: Roadmap, starts: Ends, targets: Ends, *, backward: bool) -> Floats:
-    """The matrix of ways that pass a node. Points that crowd on few nodes share their rows."""
-    # A closed side borrows the other side's row, so it costs no search.
+    """The matrix of shortest paths that pass a node. Starts on few nodes share their searches."""
+    # A side that cannot be driven takes the other side's node, so that it costs no search.
     usable = np.where(starts.costs < np.inf, starts.nodes, starts.nodes[:, ::-1])
     nodes, row_of = np.unique(usable.ravel(), return_inverse=True)
     if table.fits(roadmap):

@@ -87,7 +87,7 @@ def shortest_paths(roadmap: Roadmap, a: Points, b: Points) -> Paths:
     Raises:
         InputError: A point is not on the roadmap, or `a` and `b` differ in size.
         InfeasibleError: A pair has no path. The error lists the indices of all such pairs.
-    Complexity: At most one search for each pair, plus the size of the result.
+    Complexity: About one search for each pair, plus the size of the result.
     Reference: Geisberger, Sanders, Schultes and Delling, "Contraction Hierarchies" (2008).
 
     >>> shortest_paths(Roadmap([0, 1], [1, 2], [4, 4]), Points([0], [1]), Points([1], [3])).roads
@@ -127,8 +127,8 @@ def traffic(roadmap: Roadmap, a: Points, b: Points, weights: ArrayLike | None = 
     Args:
         roadmap, a, b: As in `shortest_paths`.
         weights: How many times each path is driven. The default is once.
-    Returns: The count for each road, in both directions together. Part of a road counts by its
-        share.
+    Returns: The count for each road, in both directions together. Driving a part of a road counts
+        as that fraction of it.
     Raises:
         InputError, InfeasibleError: As in `shortest_paths`, or for a bad weight.
     Complexity: The searches of `shortest_paths`, but no path is stored.

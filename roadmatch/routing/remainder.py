@@ -30,7 +30,7 @@ class Added(NamedTuple):
 
 
 def whole_graph(roadmap: Roadmap) -> tuple[Remainder, Ints]:
-    """The graph with neighbours numbered alike, which suits the cache; and each number's node."""
+    """The graph, renumbered so that neighbours are close in memory, and each number's old node."""
     arcs, size = roadmap._cached(arcs_out), roadmap.node_count
     pattern = csr_array((np.ones(len(arcs.ids), np.int8), arcs.others, arcs.first), (size, size))
     symmetric = not roadmap.oneway.any()
@@ -66,7 +66,7 @@ def shrink(graph: Remainder, stays: Bools, added: Added) -> tuple[Remainder, int
 
 
 def _remainder(lists: list[Arcs]) -> Remainder:
-    """From both lists, or from the one of a symmetric graph, where `id ^ 1` turns an arc round."""
+    """Build from the out and in lists, or from one if symmetric (`id ^ 1` reverses an arc)."""
     if len(lists) == 1:
         return Remainder(lists[0], lists[0]._replace(ids=lists[0].ids ^ 1), True)
     return Remainder(lists[0], lists[1], False)
@@ -74,9 +74,9 @@ def _remainder(lists: list[Arcs]) -> Remainder:
 
 @kernel
 def _merge(old: Arcs, added: Added, number: Ints, chain: Ints, new: Arcs) -> int:
-    """Copy each list that stays, and sort its added arcs in. Of parallels, the shortest stays.
+    """Merge the added arcs into each remaining node's sorted list. Of parallels, keep the shortest.
 
-    `chain` links each node to an arc added to it, and from `len(number)` on each arc to the next.
+    `chain` holds linked lists of added arcs: the first for each node, then the next for each arc.
     """
     nodes, (first, others, lengths, ids) = len(number), new
     for arc in range(len(added.ids)):

@@ -15,15 +15,15 @@ from roadmatch.routing.ends import Ends
 from roadmatch.threads import map_chunks
 
 WIDTH = 64  # Targets in a block.
-MAX_CELLS = 2**23  # In the rows of one thread.
-CHUNK_WORK = 2**23  # Cells relaxed that are worth a thread.
+MAX_CELLS = 2**23  # The most distances that one thread's block may hold.
+CHUNK_WORK = 2**23  # The relaxations of cells that are worth a thread.
 
 
 def matrix(hierarchy: Hierarchy, starts: Ends, targets: Ends) -> Floats:
     """The shortest way from each start to each target. Their nodes are given by rank."""
     above_starts, above_targets = _above(hierarchy.up, starts), _above(hierarchy.down, targets)
     needed = above_starts | above_targets
-    row = np.cumsum(needed) - 1  # A node with no row is only named by a closed side.
+    row = np.cumsum(needed) - 1  # Only a side of infinite cost can name a node with no row.
     up, down = (
         _restrict(arcs, needed, above, row)
         for arcs, above in ((hierarchy.up, above_starts), (hierarchy.down, above_targets))
@@ -64,7 +64,7 @@ def _spread(first: Ints, others: Ints, marked: Bools) -> None:
 
 
 def _restrict(arcs: Arcs, needed: Bools, above: Bools, row: Ints) -> Arcs:
-    """The arcs of the nodes `above`, with rows for nodes."""
+    """Keep only the arcs of the nodes `above`, and renumber the nodes by `row`."""
     nodes = np.flatnonzero(needed)
     sizes = (arcs.first[nodes + 1] - arcs.first[nodes]) * above[nodes]
     places = ranges(arcs.first[nodes], sizes)
@@ -86,8 +86,8 @@ def _sweep(
 ) -> None:
     """Fill the columns of `found` from `first` on. Column k of `block` is for target `first + k`.
 
-    The first sweep finds the ways that only lead down, and visits just the `live` rows that have
-    one. The second puts the ways up before them.
+    The first sweep finds the paths that only lead down, and visits just the `live` rows that have
+    one. The second sweep extends them to the paths that first lead up.
     """
     rest = found.shape[1] - first
     width = rest if rest < block.shape[1] else block.shape[1]

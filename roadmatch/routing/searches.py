@@ -1,4 +1,4 @@
-"""What Dijkstra's search and the hierarchy share: their questions, and how they answer."""
+"""The input, state and output that Dijkstra's search and the hierarchy's search share."""
 
 from typing import NamedTuple
 
@@ -97,7 +97,7 @@ def answer(
 ) -> int:
     """Read a finished search's answers off its tree. Return how much of the trail is then used.
 
-    A trail that is too short is not overrun: the count goes on, and the caller tries again.
+    If the trail is too short, arcs are counted but not written, and the caller tries again.
     """
     starts, targets, distance = searches.starts, searches.targets, tree.distance
     for target in range(searches.begin[search], searches.end[search]):

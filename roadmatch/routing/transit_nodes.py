@@ -22,12 +22,12 @@ from roadmatch.threads import map_chunks
 
 MAX_SIZE = 4096  # Nodes in the core. Its table then takes 134 MB.
 CHUNK = 2**12  # Pairs worth a thread.
-FEW_ACCESS_NODES = 8  # Not worth pruning.
-ROUNDING = 1 + 1e-9  # Far more than the table can be off the triangle inequality.
+FEW_ACCESS_NODES = 8  # Up to this many access nodes are not worth pruning.
+ROUNDING = 1 + 1e-9  # Far more than the rounding by which the table breaks the triangle inequality.
 
 
 def size_for(roadmap: Roadmap, pairs: int) -> int:
-    """The nodes in the core. Its table costs their square, and a query about their inverse."""
+    """The core's size. Its table costs about the square of that, and a query about the inverse."""
     best = int(1.5 * (pairs * roadmap.node_count) ** (1 / 3))
     return min(roadmap.node_count, MAX_SIZE, 1 << best.bit_length())
 
@@ -51,7 +51,7 @@ class Core(NamedTuple):
         return found
 
     def lengths_of(self, exits: Ends, entries: Ends, legs: Ints) -> Floats:
-        """The same for these legs, on all cores and in an order that suits the cache."""
+        """`lengths` for these legs only, on all cores and in an order that suits the cache."""
         order, found = np.argsort(exits.nodes[legs, 0]), np.empty(len(legs))
 
         def fill(begin: int, end: int) -> None:
@@ -65,7 +65,7 @@ class Core(NamedTuple):
 def core_for(roadmap: Roadmap, pairs: int) -> Core | None:
     """The core for this many pairs, or None if the roadmap has no hierarchy.
 
-    The largest table so far is kept. A smaller one would be its corner, to the last bit.
+    The largest table so far is cached. A smaller one equals its top left corner, bit for bit.
     """
     hierarchy = roadmap._cached(contract)
     if hierarchy is None:
@@ -104,13 +104,13 @@ def _query_each(
     backward: _Climb,
     found: Floats,
 ) -> None:
-    """A shortest path has its top below the core, where the climbs meet, or crosses the core."""
+    """Answer each leg. Its path peaks below the core, where the climbs meet, or crosses it."""
     ahead, behind = forward.distance, backward.distance
     for leg in range(len(found)):
         best, lowest = np.inf, starts.nodes[leg, 0]
         for rank in (starts.nodes[leg, 1], targets.nodes[leg, 0], targets.nodes[leg, 1]):
             lowest = rank if rank > lowest else lowest
-        if lowest < core:  # With no climb and no branch, the next look-ups overlap with these.
+        if lowest < core:  # No climb is needed, and with no branch the CPU overlaps look-ups.
             for way in range(4):
                 length = table[starts.nodes[leg, way >> 1], targets.nodes[leg, way & 1]]
                 length += starts.costs[leg, way >> 1] + targets.costs[leg, way & 1]
@@ -139,8 +139,8 @@ def _across(
 ) -> float:
     """The shortest way through one of `exits[:count]` and one of `entries[:width]`.
 
-    The entry nearest to the target is a landmark. No way to the target is shorter than that to
-    the landmark by more than `slack`, which rules out most exits by one look-up each.
+    The entry nearest to the target is a landmark. The distance to the target is at least that to
+    the landmark minus `slack`, which rules out most exits by one look-up each.
     """
     if width == 0:
         return np.inf

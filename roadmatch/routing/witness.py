@@ -13,8 +13,8 @@ from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.jit import ZERO, kernel, subkernel
 from roadmatch.routing.arcs import Arcs
 
-MAX_SCAN = 256  # Of a hub's arcs only so many, the shortest, are followed.
-TIE = 1 + 2.0**-50  # Equal ways, summed in another order, differ by this much.
+MAX_SCAN = 256  # At a node with more arcs, only this many of the shortest are followed.
+TIE = 1 + 2.0**-50  # Equal lengths, summed in another order, can differ by this factor.
 MARGIN = 2.0**-40  # A way that is shorter by this share is truly shorter.
 SMALLEST_FLOAT = 5e-324
 
@@ -61,7 +61,7 @@ def _find_each(
     found: Ints,
     counts: Ints,
 ) -> int:
-    """All of `distance` is infinite between searches."""
+    """Fill `found` and `counts`, and return the work. `distance` is infinite between searches."""
     out, into, symmetric = graph
     total = work = ZERO
     for index in range(len(nodes)):
@@ -89,7 +89,7 @@ def _find_each(
 def _spread(
     out: Arcs, picked: Bools, node: int, source: int, bound: float, distance: Floats, reached: Ints
 ) -> tuple[int, int]:
-    """Set the distances by up to two arcs from `source`, around `node`.
+    """Set the distances over paths of up to two arcs from `source` that avoid `node`.
 
     Return how many nodes were reached, and how many arcs scanned.
     """

@@ -61,7 +61,7 @@ def check(scenario: Scenario, plan: PlanSource, *, time_limit: float | None = No
     if faults:
         return Verdict(faults=(*faults, *untrue), feasible=False, plan=measured)
     problem = served_part(scenario, measured)
-    claims = Summary() if untrue else given.summary  # Stale figures need no second refutation.
+    claims = Summary() if untrue else given.summary  # False figures already fail the plan.
     measured = with_quick_bound(problem, measured)
     measured, refuted, open_claims = judge_bound(problem, measured, claims, time_limit)
     return Verdict(

@@ -1,4 +1,4 @@
-"""Our own bound for a plan that was given to us, and what it says of the plan's claims."""
+"""Compute an independent bound for a given plan, and test the plan's claims against it."""
 
 from dataclasses import replace
 
@@ -37,7 +37,7 @@ def with_quick_bound(problem: Scenario, plan: Plan) -> Plan:
 
 
 def _with_bound(plan: Plan, bound: float) -> Plan:
-    """The slack follows the empty driving, so that long loads cannot hide a wasted leg."""
+    """Raise the bound. The tolerance scales with empty driving, so long loads hide no waste."""
     bound, value = max(bound, plan.lower_bound), plan.value
     optimal = bool(value - bound <= TOLERANCE * min(plan.empty, value) + _ROUNDING * value)
     return replace(plan, lower_bound=value if optimal else bound, optimal=optimal)
@@ -48,8 +48,8 @@ def judge_bound(
 ) -> tuple[Plan, list[str], list[str]]:
     """The plan with the best bound that we prove, the claims refuted, and those left open.
 
-    A claim above the quick bound is put to the planner, as is any plan if there is time to spend.
-    The planner's bound may confirm the claim, and only a better plan refutes it.
+    The planner is run if the claim exceeds the matching's bound, or if a time limit above 0 is
+    given. Its bound may confirm the claim, and only a better plan refutes it.
     """
     faults = [] if problem.vehicles else false_figure("matching", summary.matching, plan)
     claim = plan.value if summary.optimal else summary.lower_bound or 0.0
@@ -69,7 +69,7 @@ def judge_bound(
 
 
 def _rival(problem: Scenario, time_limit: float | None) -> Plan | None:
-    """Our own plan, if it serves every load. One that serves fewer says nothing of the others."""
+    """The planner's own plan, or None unless it serves every load and so can be compared."""
     try:
         rival = planner.plan(problem, time_limit=time_limit)
     except UnreachableError:  # The planner refuses a cut-off vehicle that a plan may leave idle.

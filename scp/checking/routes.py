@@ -111,7 +111,7 @@ def _unknown_demands(scenario: Scenario, given: PlanFile, orders: list[Ints]) ->
 
 
 def _coverage(scenario: Scenario, orders: list[Ints], skipped: Sequence[Skipped]) -> list[str]:
-    """Each load must stand once, in a route or in `skipped`. Rows left out on reading need not."""
+    """Check that each load is served or skipped once. Rows skipped on reading may be omitted."""
     ids, asked = scenario.demands.ids, scenario.demands.counts
     left_out: Counter[str] = Counter()
     for row in skipped:

@@ -14,8 +14,8 @@ def main() -> None:
     if openssh.is_meant(arguments, COMMANDS):
         openssh.hand_over(arguments)
 
-    # Importing Numba and SciPy makes many lasting objects. Collecting among them, then and at
-    # exit, would take a fifth of a small run.
+    # Importing Numba and SciPy makes many long-lived objects. Garbage collection over them, during
+    # the import and at exit, would take a fifth of a small run.
     gc.set_threshold(500_000)
     from scp.cli.app import build
 

@@ -60,7 +60,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
         except MemoryError:
             _fail("error: this machine has too little memory for input of this size", _BAD_INPUT)
         except BrokenPipeError:
-            raise  # Typer ends quietly, as `scp plan --json | head` wants.
+            raise  # Typer then exits quietly, which suits `scp plan --json | head`.
         except OSError as error:
             place = f"{error.filename}: " if error.filename else ""
             _fail(f"error: {place}{error.strerror or error}", _BAD_INPUT)

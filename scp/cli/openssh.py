@@ -32,7 +32,7 @@ def is_meant(arguments: list[str], commands: Collection[str]) -> bool:
 
 
 def hand_over(arguments: list[str]) -> NoReturn:
-    """Become the next `scp` on PATH."""
+    """Replace this process by the next `scp` on PATH that is not the planner."""
     passed = os.environ.get(_PASSED, "").split(os.pathsep)
     for folder in filter(None, os.get_exec_path()):
         program = shutil.which("scp", path=folder)

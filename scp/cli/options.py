@@ -21,7 +21,6 @@ ScenarioPath = Annotated[
 
 
 def output_option(text: str, metavar: str = "FILE") -> Any:
-    """The option `-o`, with this help."""
     return Option("--output", "-o", metavar=metavar, help=text)
 
 
@@ -83,13 +82,13 @@ class ScenarioSource:
 
     @property
     def names_files(self) -> bool:
-        """Whether the options are a whole scenario."""
+        """Whether the options name both a network and demands, so no scenario file is needed."""
         return self.network is not None and self.demands is not None
 
     def load(self, path: Path | None, outputs: Sequence[Path] = ()) -> "Scenario":
-        """The scenario file, if there is one, as the options change it.
+        """Load the scenario file, if there is one, and apply the options to it.
 
-        None of the files that it takes may be among `outputs`.
+        None of the files that it reads may be among `outputs`.
         """
         import scp
         from scp.io.text import files_read

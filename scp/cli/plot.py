@@ -57,7 +57,7 @@ def command(
 def _scenario_and_plan(
     files: list[Path], source: ScenarioSource
 ) -> tuple[Path | None, Path | None]:
-    """Where options name the network and the demands, a lone file is the plan."""
+    """The scenario's and the plan's path. With --network and --demands, a lone file is the plan."""
     if len(files) > 2:
         raise InputError(f"give one scenario and at most one plan, not {len(files)} files")
     if len(files) == 2:

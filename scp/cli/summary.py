@@ -16,7 +16,7 @@ _ORDER_SHOWN = 12
 def summary(
     scenario: Scenario, plan: Plan, fewest: int | None = None, written: Sequence[Path] = ()
 ) -> str:
-    """`fewest` is a proven bound on the number of vehicles, where that was the question."""
+    """The summary text. `fewest` is the lower bound on the vehicles from --fewest-vehicles."""
     serves_none = plan.skipped and not plan.demands
     rows = [*(() if serves_none else _figures(plan)), *_skipped(plan)]
     if fewest is not None and not serves_none:
@@ -37,7 +37,6 @@ def summary(
 
 
 def labelled(rows: Sequence[tuple[str, str]]) -> list[str]:
-    """Labels and their values, in two columns."""
     return [f"  {label:<12} {text}" for label, text in rows]
 
 
@@ -94,5 +93,5 @@ def _routes(plan: Plan) -> Iterator[str]:
 
 
 def printable(text: str, limit: int = 60) -> str:
-    """A user's text, with nothing that a terminal obeys."""
+    """A user's text, shortened and with control characters escaped."""
     return quote(text, limit)[1:-1]

@@ -41,7 +41,7 @@ class Budget:
         return max(0.0, min(left, self._parent.left) if self._parent else left)
 
     def spend(self, seconds: float) -> None:
-        """Report counted work."""
+        """Charge this much work. A timed budget ignores it and reads the clock."""
         self._counted += seconds
         if self._parent:
             self._parent.spend(seconds)
@@ -63,7 +63,7 @@ def interruptible() -> Iterator[None]:
 
 @contextmanager
 def improving() -> Iterator[None]:
-    """The part of a run in which a complete plan is at hand."""
+    """Mark the search phase, where a complete plan exists and so Ctrl-C can end it early."""
     stop = _interrupted.get()
     if stop is None or threading.current_thread() is not threading.main_thread():
         yield

@@ -19,7 +19,7 @@ _TITLES = {
 
 
 class Run:
-    """One call of the planner. A time limit counts from here."""
+    """One call of the planner. A time limit counts from the creation of this object."""
 
     def __init__(self, loads: int, method: str, time_limit: float | None, seed: int) -> None:
         self._started = time.perf_counter()

@@ -1,84 +1,84 @@
 """The numbers that steer the searches. They change how good a plan is, never whether a proof holds.
 
-Tests set them to reach the code for large cases with small ones. Numbers that are compiled into
-a kernel cannot be set, and stand as constants beside it.
+Tests change them so that small cases run the code for large ones. Numbers that are compiled into a
+kernel cannot be changed, and are constants in the kernel's module.
 """
 
 
 class Settings:
-    """A share is a part of the budget that is left. Seconds are those of a `Budget`."""
+    """A `_share` is a fraction of the budget that is left. Seconds are those of a `Budget`."""
 
     # The default effort.
     effort_per_load: float = 0.01  # Seconds, so that the wait stays in proportion to the problem.
-    least_effort: float = 2.0  # Small problems get enough for a proof.
-    most_effort: float = 10.0  # About as long as a user waits.
+    least_effort: float = 2.0  # Seconds, so that small problems get enough for a proof.
+    most_effort: float = 10.0  # Seconds: about as long as a user will wait.
     linear_effort: float = 1e-5  # More seconds for each load, so that huge problems get one pass.
 
     # One tour.
     matrix_limit: int = 3000  # Tasks. A larger matrix takes too long to build and to scan.
     held_karp_limit: int = 13  # Tasks. Up to here, dynamic programming is faster than a search.
-    patching_work: int = 20_000_000  # Legs and roads that exact patching may look at.
+    patching_work: int = 20_000_000  # Limits patching against all legs, above `matrix_limit`.
     careful_rounds: int = 16  # Later rounds of patching join all cycles at once, so that it ends.
-    rematch_share: float = 0.4  # For the bound in which no load follows itself.
-    neighbours: int = 10  # The successors that Or-opt tries for each task.
+    rematch_share: float = 0.4  # For forbidding self-loops, which raises the bound.
+    neighbours: int = 10  # The candidate successors that Or-3opt tries for each task.
     kicks_per_task: int = 3  # For the first local search, which gives the LP a good incumbent.
-    lp_share: float = 0.4  # For the root of branch and cut.
-    close_gap: float = 1e-3  # Below this gap the tour is likely optimal, and a proof is missing.
-    close_lp_share: float = 0.8  # So the root then gets this share.
+    lp_share: float = 0.4  # For the LP at the root of branch and cut.
+    close_gap: float = 1e-3  # Below this gap the tour is likely optimal, and only lacks a proof.
+    close_lp_share: float = 0.8  # Replaces `lp_share` when the gap is below `close_gap`.
     first_branching: float = 0.02  # Seconds of branching before EAX, since easy cases end there.
-    first_branching_per_task: float = 1e-4  # Larger programs are slower to solve.
-    branching_ratio: float = 0.3  # Branching's time to that of EAX, while EAX finds better tours.
-    stalled_branching_ratio: float = 3.0  # The same once it finds none.
-    least_branching: float = 0.01  # Seconds, so that every turn gets somewhere.
+    first_branching_per_task: float = 1e-4  # More seconds for each task, as larger LPs are slower.
+    branching_ratio: float = 0.3  # Branching time over EAX time, after EAX found a better tour.
+    stalled_branching_ratio: float = 3.0  # The same ratio after EAX found no better tour.
+    least_branching: float = 0.01  # Seconds added to each turn of branching, so that it advances.
     first_population: int = 30  # Tours in EAX. The number doubles with each restart.
-    last_population: int = 600  # A larger population rarely finds a better tour.
-    stalled_generations: int = 12  # EAX restarts after so many with no gain in the mean length.
+    last_population: int = 600  # The doubling stops here: more tours rarely find a better one.
+    stalled_generations: int = 12  # EAX restarts after this many with no gain in the mean length.
     pivots: int = 1000  # For each call of HiGHS, so that it cannot run far past a deadline.
-    pricing_interval: int = 4  # Rounds of cuts between two passes over all legs.
-    first_columns: int = 5  # The legs out of each task that the LP starts with.
+    pricing_interval: int = 4  # The most rounds of cuts between two pricings of all legs.
+    first_columns: int = 5  # The LP starts with this many legs out of each task, and the tour.
     added_columns: int = 3  # The most legs out of each task that one pricing adds.
-    cut_age: int = 10  # A cut that is slack for more rounds is dropped.
-    strong_candidates: int = 6  # The new columns that strong branching tries at each node.
-    strong_pivots: int = 40  # Enough to rank them.
+    cut_age: int = 10  # A cut that stays slack for more rounds than this is dropped.
+    strong_candidates: int = 6  # The most untried columns that strong branching probes at a node.
+    strong_pivots: int = 40  # For each probe, which is enough to rank the columns.
     subproblem_legs: int = 200  # Above `matrix_limit`, the legs that are improved together.
     subproblem_batch: int = 64  # Subproblems that share one pass over the whole tour.
-    stalled_gap: float = 0.998  # A round of subproblems that leaves this much gap is the last.
+    stalled_gap: float = 0.998  # With no time limit, stop if a round leaves more of the gap.
 
     # A fleet.
     fleet_held_karp_limit: int = 10  # Loads. Sharing them out takes 3**loads steps a vehicle.
-    must_drive_work: int = 2_000_000  # The most vehicles × (loads + roads) for one search each.
-    must_drive_effort: float = 3.0  # Seconds for those searches.
-    mending_share: float = 0.2  # With a time limit, for all searches that mend the matching.
-    least_mending: float = 0.05  # Seconds for them, even after the time limit.
-    mending_effort: float = 0.2  # Seconds for them, where vehicles may stay idle.
-    mending_per_task: float = 2e-6  # Larger problems have longer searches.
-    tour_share: float = 0.15  # For a tour that is then split, which loses much of its gain.
+    must_drive_work: int = 2_000_000  # Above this vehicles × (loads + roads), idling is allowed.
+    must_drive_effort: float = 3.0  # With no time limit, seconds to forbid idle vehicles.
+    mending_share: float = 0.2  # With a time limit, for each repair of a matching.
+    least_mending: float = 0.05  # The least seconds for that repair, even after the time limit.
+    mending_effort: float = 0.2  # With no time limit, seconds for a repair that allows idling.
+    mending_per_task: float = 2e-6  # More seconds for each task, since the searches get longer.
+    tour_share: float = 0.15  # For improving a tour to be split. Splitting loses much of the gain.
     tour_effort: float = 4.0  # The most seconds for that tour, so that routes come early.
-    final_tour_share: float = 0.7  # For a tour that is the plan if it keeps the limit.
-    split_table_entries: int = 25_000_000  # The most legs to and from depots that are kept.
-    split_precision: float = 5e-4  # The bisection for the longest shift stops here.
+    final_tour_share: float = 0.7  # For a tour that will be the plan if it fits the shift limit.
+    split_table_entries: int = 25_000_000  # The most legs from (and to) depots that are cached.
+    split_precision: float = 5e-4  # The relative precision of the bisection on the longest shift.
     good_enough: float = 0.005  # With no time limit, the search of a large fleet ends at this gap.
-    fleet_growth: float = 1.05  # The margin on the next count of vehicles, when one is too few.
+    fleet_growth: float = 1.05  # A margin on the next fleet size to try, after one was too small.
     fleet_neighbours: int = 24  # The successors that annealing tries for each task.
-    group_tasks: int = 500  # Above `matrix_limit`, the segments that are annealed together.
-    group_routes: int = 20  # The least number of routes that they come from.
+    group_tasks: int = 500  # Above `matrix_limit`, about how many segments are annealed together.
+    group_routes: int = 20  # The least number of routes in a group, if the fleet has so many.
     group_effort: float = 0.1  # Seconds for one group.
-    group_temperature: float = 0.5  # Of the full temperature, since the routes are fair already.
-    first_cooling: float = 0.2  # The first cooling's share of the time and of the temperature.
+    group_temperature: float = 0.5  # Times the full temperature, as the routes are fair already.
+    first_cooling: float = 0.2  # The first cooling gets this fraction of the time and temperature.
     cooling_growth: int = 3  # Each cooling lasts this many times as long as the one before.
-    cooling_ratio: int = 25  # Of the first temperature of a cooling to its last.
+    cooling_ratio: int = 25  # The first temperature of a cooling divided by its last.
     cooling_steps: int = 300  # The least number of temperatures in one cooling.
-    least_temperature: float = 0.05  # Of a usual leg, even where all legs meet their duals.
-    most_added_temperature: float = 0.4  # Of a usual leg. The mean reduced cost adds up to this.
-    polish_from: float = 0.9  # From here a cooling keeps the longest shift, and shortens the rest.
-    first_penalty: float = 0.05  # For each unit over a limit. It is low, so routes can cross it.
-    penalty_rise: float = 1.08  # For each step with a route over its limit. It falls twice as fast.
+    least_temperature: float = 0.05  # The full temperature is at least this times the mean leg.
+    most_added_temperature: float = 0.4  # The mean reduced cost adds at most this many mean legs.
+    polish_from: float = 0.9  # After this much of a cooling, the target is the best longest shift.
+    first_penalty: float = 0.05  # Per unit over a limit. It is low, so routes can cross limits.
+    penalty_rise: float = 1.08  # Factor per step while a route is over its limit; else 1 / rise².
     steep_penalty: float = 10.0  # A penalty this high has failed to make the routes fit.
-    steep_penalty_rise: float = 1.5  # So from there it rises faster.
-    balance_penalty: float = 0.02  # For each unit over the target shift, when a cooling starts.
-    balance_penalty_rise: int = 100  # Over one cooling, it grows by this times the vehicles.
+    steep_penalty_rise: float = 1.5  # So from `steep_penalty` on, this replaces `penalty_rise`.
+    balance_penalty: float = 0.02  # For "longest", the least penalty at the start of a cooling.
+    balance_penalty_rise: int = 100  # In a cooling it grows by a factor of this × the vehicles.
 
-    # What one unit of work counts, in seconds as measured on the machine of docs/performance.md.
+    # The seconds charged for one unit of work, as measured on the machine of docs/performance.md.
     task_setup_seconds: float = 2e-6
     matrix_entry_seconds: float = 4e-8
     hungarian_step_seconds: float = 1e-7

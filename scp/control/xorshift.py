@@ -13,7 +13,7 @@ def new_state(rng: np.random.Generator) -> Ints:
 
 @subkernel
 def below(state: Ints, limit: int) -> int:
-    """A number from 0 up to `limit`, which is under 2**31. Marsaglia's xorshift."""
+    """A random number from 0 to `limit` − 1, by Marsaglia's xorshift. `limit` is under 2**31."""
     bits = state[0]
     bits ^= bits << 13
     bits ^= (bits >> 7) & 0x01FFFFFFFFFFFFFF

@@ -1,4 +1,4 @@
-"""The cost of driving, behind one interface. Roads are its first back end."""
+"""The cost of driving, behind one interface. Its only back end so far is roads."""
 
 from scp.costs.interface import Assignment, Costs, Pairs
 from scp.costs.roads import RoadCosts

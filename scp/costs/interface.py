@@ -22,8 +22,8 @@ class Pairs(NamedTuple):
 class DualGraph(NamedTuple):
     """A graph whose shortest path from `exit_node[i]` to `entry_node[j]` is the leg from i to j.
 
-    The potentials of the nodes are the duals of an assignment. No arc is shorter than the rise
-    in potential along it, and each assigned leg is exactly as long as its rise.
+    The node potentials are the duals of an assignment. Along any arc the potential rises by at most
+    the arc's length, and along an assigned leg it rises by exactly the leg's length.
     """
 
     tails: Ints
@@ -41,16 +41,16 @@ class Assignment(Protocol):
     cost: float
 
     def dual_graph(self) -> DualGraph:
-        """The proof of the matching, from which it can be solved again under more rules."""
+        """The graph and the duals from which the matching can be re-solved under more rules."""
 
     def free_swaps(self) -> tuple[Ints, Ints, Ints]:
         """Pairs of exits that can swap their entries at no cost, and a rank for each pair.
 
-        Any of the swaps must stay free if they are made by falling rank. There may be none.
+        Any subset of the swaps, made in order of falling rank, must be free. There may be no pairs.
         """
 
     def neighbours(self) -> tuple[Ints, Ints]:
-        """Pairs of near stops that link all stops. Exits are numbered first, and then entries."""
+        """Pairs of nearby stops that connect all stops. Exits are numbered before entries."""
 
 
 class Costs(Protocol):
@@ -63,7 +63,7 @@ class Costs(Protocol):
     ceiling: float
     """No leg that can be driven is longer."""
     search_size: int
-    """The work of one search from one point, in roads. Solvers ration their searches by it."""
+    """The work of one shortest-path search, in roads. Solvers use it to limit their searches."""
 
     def lengths(self, starts: Points, ends: Points) -> Floats:
         """The leg from each `starts[i]` to `ends[i]`, infinite where it cannot be driven."""
@@ -78,7 +78,10 @@ class Costs(Protocol):
         """The same costs, but with a length above `ceiling` for each leg that was infinite."""
 
     def assign(self, exits: Points, entries: Points, repeats: Ints) -> Assignment:
-        """Match two sets that can be matched. Both come in runs of `repeats[k]` equal points."""
+        """Match exits to entries at least cost. The caller must know that a matching exists.
+
+        Both sets come in runs of equal points, and run k has `repeats[k]` of them.
+        """
 
     def transport(self, deliveries: Points, pickups: Points, counts: Ints) -> Pairs:
-        """Match points that stand `counts` times each, or raise `roadmatch.InfeasibleError`."""
+        """Match point i of each set `counts[i]` times, or raise `roadmatch.InfeasibleError`."""

@@ -20,7 +20,7 @@ class Legs(NamedTuple):
     ends: Points
     loaded: Bools
     demand: Ints
-    """The demand carried, or fetched by an empty leg; -1 for the leg to a vehicle's end."""
+    """The demand that a leg carries or drives to pick up; -1 for the leg to a vehicle's end."""
 
 
 def route_legs(scenario: Scenario, vehicle: Vehicle | None, order: Ints) -> Legs:
@@ -30,7 +30,7 @@ def route_legs(scenario: Scenario, vehicle: Vehicle | None, order: Ints) -> Legs
     roads = np.column_stack([pickups.roads, deliveries.roads]).ravel()
     offsets = np.column_stack([pickups.offsets, deliveries.offsets]).ravel()
     demand = np.repeat(order, 2)
-    loaded = np.tile([False, True], len(order))  # Of the leg that arrives at each stop.
+    loaded = np.tile([False, True], len(order))  # Whether the leg into each stop is loaded.
     if len(order):
         end = (roads[0], offsets[0]) if vehicle is None else vehicle.end
         if end is not None:

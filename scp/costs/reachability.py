@@ -26,7 +26,7 @@ def loaded_lengths(scenario: Scenario, costs: Costs) -> Floats:
 
 
 def _require_circuit(scenario: Scenario, costs: Costs) -> None:
-    """A closed tour needs all pickups and deliveries to reach each other."""
+    """Refuse a closed tour unless all pickups and deliveries can reach each other."""
     demands = scenario.demands
     stops = concatenate(demands.pickups, demands.deliveries)
     part = costs.components(stops)
@@ -77,9 +77,10 @@ def _served_by(vehicle: Vehicle, costs: Costs, pickups: Points, deliveries: Poin
 
 
 def forced_order(scenario: Scenario, costs: Costs) -> Ints | None:
-    """For one vehicle, a rank for each demand by which its route must go. None if any order does.
+    """For one vehicle, a rank for each demand: the route must serve them in order of rank.
 
-    A route cannot return to a strongly connected component that it has left.
+    A route cannot return to a strongly connected component that it has left. The result is None if
+    all stops lie in one component, so that any order can be driven.
     """
     demands = scenario.demands
     part = costs.components(concatenate(demands.pickups, demands.deliveries))

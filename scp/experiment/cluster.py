@@ -49,7 +49,7 @@ def outcomes(
     """Each task with its outcome, as they finish. Dask redoes the tasks of a lost worker."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        # Tasks, not scattered data: the scheduler can make them again when their worker dies.
+        # Use tasks, not scattered data, so the scheduler can remake them if their worker dies.
         shared = [client.submit(bytes, family, pure=False) for family in families]
     waiting = deque(tasks)
     running: dict[Any, Task] = {}

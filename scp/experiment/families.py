@@ -1,4 +1,4 @@
-"""Build every network and pattern of a spec once, so that a bad one stops nothing midway.
+"""Build every network and pattern of a spec up front, so that a bad one fails before any run.
 
 A family's random network, centres and hubs come from seed 0, or from the recipe's own `seed=N`.
 A run's seed draws only the demands, so all runs of a family tend to one limit.

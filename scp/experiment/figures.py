@@ -29,7 +29,7 @@ STYLE: dict[Any, Any] = {
     "grid.linewidth": 0.6,
     "pdf.fonttype": 42,
 }
-# The colours of Okabe and Ito, which colour-blind readers tell apart; markers do so in print.
+# Okabe and Ito's colours suit colour-blind readers, and the markers suit greyscale print.
 _LOOKS = {
     "largearcs": ("#D55E00", "o"),
     "auto": ("#0072B2", "s"),
@@ -132,7 +132,7 @@ def _draw_curve(ax: Axes, measure: Measure, method: str, means: Curve) -> bool:
 
 
 def _draw_band(ax: Axes, sizes: Ints, low: Floats, high: Floats, color: str) -> None:
-    """A size with no neighbour gets a bar."""
+    """Draw the confidence band. A size that has no neighbour with an interval gets a bar."""
     ax.fill_between(sizes, low, high, color=color, alpha=0.16, linewidth=0)
     known = np.pad(np.isfinite(low), 1)
     alone = known[1:-1] & ~known[:-2] & ~known[2:]

@@ -88,7 +88,7 @@ def _start() -> "subprocess.Popen[bytes]":
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env={**os.environ, **ONE_THREAD, "PYTHONPATH": os.pathsep.join(map(str, sys.path))},
-        start_new_session=True,  # Ctrl-C reaches only the parent, so it fails no run.
+        start_new_session=True,  # Ctrl-C reaches only the parent, so no run is marked failed.
     )
 
 

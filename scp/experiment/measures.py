@@ -22,7 +22,7 @@ class Measure:
     axis: str
     caption: str
     value: Callable[[Any], float]
-    """Of a row that did not fail. NaN leaves the row out."""
+    """Gives the value for a row that did not fail. NaN leaves the row out."""
     floor: float = 0.0
     """No value can be lower, so bands are cut off here."""
     is_length: bool = False
@@ -63,7 +63,7 @@ def harmonic_number(sizes: Floats) -> Floats:
 
 def _ratio(row: Any) -> float:
     if row.optimal:
-        return 1.0  # Whatever the rounding of the two sums.
+        return 1.0  # Exactly 1, however the two sums were rounded.
     return float(row.length / row.lower_bound) if row.lower_bound > 0 else np.nan
 
 

@@ -79,7 +79,7 @@ def _save_figure(measure: Measure, panels: list[Panel], folder: Path) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")  # The page has the names in full.
         figure = figures.draw(measure, panels)
         figure.savefig(png, format="png", dpi=_DPI)
-        figure.set_layout_engine("none")  # Laying out is half of the time.
+        figure.set_layout_engine("none")  # Reuse the layout, which takes half of the time.
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     write_file(folder / FIGURES / f"{measure.name}.png", [png.getvalue()])
     write_file(folder / FIGURES / f"{measure.name}.pdf", [pdf.getvalue()])

@@ -134,7 +134,7 @@ def load(folder: str | os.PathLike[str]) -> Results:
         InputError: The folder holds no experiment, or is damaged.
     """
     folder = Path(folder)
-    rows = read_rows(folder / TABLE)  # First, so that the manifest knows all of them.
+    rows = read_rows(folder / TABLE)  # Read first, so that the manifest covers all these rows.
     manifest = read_manifest(folder)
     limits = {(f.network, f.pattern): f.limit for f in manifest.families if f.limit}
     failed = tuple(row for row in rows.values() if row.status == "failed")

@@ -1,4 +1,4 @@
-"""Run what a results folder still lacks of a spec."""
+"""Do the runs of a spec that a results folder does not have yet."""
 
 import os
 from collections.abc import Generator
@@ -19,7 +19,7 @@ from scp.generate.scenarios import versions
 from scp.messages import InputError, counted, note, stage, warn
 
 _MAX_JOBS = 100_000
-_FIXED_WORK = 10_000  # What any run costs, in demands, for the estimate of the time left.
+_FIXED_WORK = 10_000  # A run's overhead, counted in demands, for the estimate of the time left.
 _FAILURES_SHOWN = 5
 
 

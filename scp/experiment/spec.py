@@ -48,7 +48,7 @@ class Spec:
     time_limit: float | None
 
     def runs(self) -> list[Run]:
-        """All runs, seed by seed so that partial results cover the sweep, and the long first."""
+        """All runs, seed by seed so that partial results cover the sweep, largest sizes first."""
         return [
             Run(network, pattern, size, seed, method)
             for seed in self.seeds

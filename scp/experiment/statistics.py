@@ -16,7 +16,7 @@ _QUANTILE = (1 + CONFIDENCE) / 2
 
 
 class Curve(NamedTuple):
-    """For each size: the seeds, their mean, its standard error and its interval (NaN for one)."""
+    """For each size: the seed count, mean, standard error and interval (NaN for a single seed)."""
 
     sizes: Ints
     seeds: Ints

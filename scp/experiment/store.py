@@ -24,7 +24,7 @@ _ANOTHER_FOLDER = "give another folder"
 
 
 class Store:
-    """A folder that this process alone writes to. The manifest is saved before what needs it."""
+    """A results folder with one writer. The manifest is saved before any row that refers to it."""
 
     def __init__(self, folder: Path, spec: Spec, families: list[Family]) -> None:
         """Read the folder and refuse a spec that it cannot soundly take. Writes nothing."""

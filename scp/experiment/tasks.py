@@ -26,12 +26,12 @@ ONE_THREAD = {
 }
 _LENGTHS = ("length", "loaded", "empty", "matching", "lower_bound")
 _PHASES = ("measure", "match", "join", "improve")
-_IMPORT_SECONDS = 0.3  # What late imports are taken to cost, where a run made any.
-_TOLERATED_SHARE = 0.01  # Of a run's time, for compiling and imports.
+_IMPORT_SECONDS = 0.3  # The cost that is assumed if a run imported any module.
+_TOLERATED_SHARE = 0.01  # A run is repeated if compiling and imports took more of its time.
 
 
 class Task(NamedTuple):
-    """A run, or with no run the limit, for the family of this index."""
+    """A run for the family with this index. If `run` is None, the task is to compute its limit."""
 
     family: int
     run: Run | None
@@ -75,7 +75,7 @@ def failure(error: BaseException) -> Failed:
 
 
 def _measure(family: bytes, run: Run, time_limit: float | None) -> Row:
-    network, law = pickle.loads(family)  # Anew, so that no run inherits another's indexes.
+    network, law = pickle.loads(family)  # Unpickled anew, so runs share no cached indexes.
     started = time.perf_counter()
     scenario = draw_scenario(network, law, run.size, run.seed)
     generated = time.perf_counter()
@@ -106,7 +106,6 @@ def _start_up_costs() -> Iterator[list[float]]:
 
 @cache
 def machine() -> Machine:
-    """This machine's hardware and versions."""
     processor, memory = platform.processor() or platform.machine(), None
     with suppress(OSError, IndexError):
         processor = Path("/proc/cpuinfo").read_text().split("model name")[1].split("\n")[0]

@@ -1,4 +1,4 @@
-"""A local worker process: pickled arguments in on standard input, outcomes out."""
+"""A local worker process. It reads pickled tasks from stdin and writes outcomes to stdout."""
 
 import ctypes
 import os
@@ -15,7 +15,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def main() -> None:
-    if sys.platform == "linux":  # Ends us with the parent even inside a call that holds the GIL.
+    if sys.platform == "linux":  # Die with the parent, even inside a call that holds the GIL.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL), 0, 0, 0)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints stays out of the replies.

@@ -24,14 +24,15 @@ class Relaxed(NamedTuple):
     bound: float
     """A lower bound on the objective of any plan that serves every load."""
     is_decided: bool
-    """Whether a bound on the tours of `matching` is a bound on the fleet's empty driving, too."""
+    """Whether a lower bound on tours of `matching.tasks` also bounds the fleet's empty driving."""
 
 
 def relax(fleet: Fleet, budget: Budget) -> Relaxed:
-    """Match as many vehicles as a best plan uses, if that is known. Otherwise let them be idle.
+    """Bound the objective by a matching. If the number of routes is not decided, vehicles may idle.
 
-    By the triangle inequality, cutting a route in two never lengthens the longest, nor the total
-    of open routes, and joining two routes at a depot never lengthens the total.
+    The number is decided for vehicles that share their start and end, by the triangle inequality.
+    Cutting a route in two never lengthens the longest shift, nor the total of fully open routes, so
+    all vehicles drive. Joining routes at a depot never lengthens the total, so the fewest do.
     """
     vehicles, first = _useful_vehicles(fleet), fleet.scenario.vehicles[0]
     needed, match = 0, Matcher(fleet, budget)
@@ -59,7 +60,7 @@ def relax(fleet: Fleet, budget: Budget) -> Relaxed:
 
 
 def objective_of(fleet: Fleet, empty: float, routes: int) -> float:
-    """The least objective of plans with at most so many routes and at least so much `empty`."""
+    """A bound on the objective of plans with at most `routes` routes and at least this `empty`."""
     if fleet.balanced:
         return (
             (float(fleet.service.sum()) + empty) / min(routes, fleet.loads) if routes else math.inf
@@ -81,7 +82,7 @@ def solo_bound(fleet: Fleet) -> float:
 
 
 def _useful_vehicles(fleet: Fleet) -> list[int]:
-    """The vehicles by falling limit, with no more from one place than there are loads."""
+    """The vehicles by falling limit, with at most one per load for each pair of start and end."""
     vehicles, seen, useful = fleet.scenario.vehicles, Counter[object](), []
     for index in fleet.enough_vehicles:
         places = vehicles[index].start, vehicles[index].end
@@ -92,7 +93,7 @@ def _useful_vehicles(fleet: Fleet) -> list[int]:
 
 
 class Matcher:
-    """Matches the loads with one choice of vehicles after another, and remembers the last."""
+    """Matches the loads with a given choice of vehicles, and caches the last matching."""
 
     def __init__(self, fleet: Fleet, budget: Budget) -> None:
         self._fleet, self._budget = fleet, budget
@@ -107,7 +108,7 @@ class Matcher:
         return self._last[1]
 
     def effort(self, tasks: Tasks) -> Budget:
-        """The budget of the searches that mend a matching. Its bound holds wherever they stop."""
+        """The budget for repairing a matching. The bound holds wherever the repair stops."""
         if self._budget.timed:
             seconds = max(SETTINGS.mending_share * self._budget.left, SETTINGS.least_mending)
             return Budget(seconds, timed=True)
@@ -115,7 +116,7 @@ class Matcher:
         return Budget(SETTINGS.must_drive_effort if tasks.must_drive else seconds)
 
     def fewest_possible(self) -> int:
-        """A lower bound on the number of vehicles, if all have one start and one end."""
+        """A lower bound on the number of vehicles, which must all share their start and end."""
         fleet, first = self._fleet, self._fleet.scenario.vehicles[0]
         limit, has_depot = fleet.limits.max(), first.start and first.start == first.end
 

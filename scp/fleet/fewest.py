@@ -17,7 +17,7 @@ from scp.tour.problem import Outcome, Problem
 def plan_fewest(problem: Problem, run: Run) -> tuple[Outcome, int]:
     """Give the plan with the fewest vehicles that was found, and a lower bound on their number.
 
-    It finds enough vehicles with no search, then bisects, and then improves the best plan.
+    It grows the fleet until a plan with no search serves all loads, bisects, and then improves.
     """
     fleet, whole = Fleet.of(problem), run.budget
     with run.phase("match"):
@@ -50,7 +50,7 @@ def plan_fewest(problem: Problem, run: Run) -> tuple[Outcome, int]:
 
 
 def _rank(fleet: Fleet, outcome: Outcome) -> tuple[int, float]:
-    """The vehicles and the objective, less what is the same for all plans."""
+    """A sort key: the number of vehicles, then the objective without its constant part."""
     if not fleet.balanced:
         return len(outcome.orders), float(outcome.empty.sum())
     service = [np.sum(fleet.loaded[order] + fleet.scenario.handling) for order in outcome.orders]
@@ -58,6 +58,6 @@ def _rank(fleet: Fleet, outcome: Outcome) -> tuple[int, float]:
 
 
 def copies(scenario: Scenario, count: int) -> tuple[Vehicle, ...]:
-    """So many copies of the scenario's first vehicle, with the ids 1, 2 and so on."""
+    """`count` copies of the scenario's first vehicle, with the ids 1, 2 and so on."""
     check_count(count, MAX_VEHICLES, "vehicles are needed", scenario.name or "the scenario")
     return tuple(replace(scenario.vehicles[0], id=str(number + 1)) for number in range(count))

@@ -8,17 +8,17 @@ from scp.fleet.problem import Fleet
 from scp.fleet.routes import Routes
 from scp.tour.exact.held_karp import best_path, path_costs
 
-_WORK = 10_000_000  # Vehicles times pairs of disjoint subsets.
+_WORK = 10_000_000  # The limit on vehicles × pairs of disjoint subsets of the loads.
 
 
 def applies(fleet: Fleet) -> bool:
-    """Whether the fleet is small enough."""
+    """Whether the fleet is small enough for Held-Karp."""
     is_short = fleet.loads <= SETTINGS.fleet_held_karp_limit
     return is_short and len(fleet.enough_vehicles) * (3**fleet.loads + 10_000) <= _WORK
 
 
 def best_routes(fleet: Fleet) -> Routes:
-    """Serve the most loads, and of such plans take the best."""
+    """The best routes among those that serve as many loads as possible."""
     loads, subsets = np.arange(fleet.loads), np.arange(1 << fleet.loads)
     between = fleet.table(loads, loads)
     sizes = np.bitwise_count(subsets)
@@ -51,7 +51,7 @@ def best_routes(fleet: Fleet) -> Routes:
 
 
 def _share_out(shifts: Floats, combine: np.ufunc) -> list[Floats]:
-    """For the first 0, 1, 2... vehicles, the least value with which they serve each subset."""
+    """For k = 0, 1, 2..., the least value at which the first k vehicles serve each subset."""
     subsets = np.arange(shifts.shape[1])
     whole, part = np.nonzero(subsets & ~subsets[:, None] == 0)
     first = np.searchsorted(whole, subsets)

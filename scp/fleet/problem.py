@@ -16,7 +16,7 @@ from scp.messages import InputError
 from scp.tour.problem import Problem
 from scp.tour.tasks import Tasks, tasks_of
 
-_ROUNDING = 1e-12  # A shift that meets its limit exactly may add up to a hair more.
+_ROUNDING = 1e-12  # Rounding may put a shift that exactly meets its limit this fraction above it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ class Fleet(Problem):
 
     @cached_property
     def share_places(self) -> bool:
-        """Whether all vehicles have one start and one end."""
+        """Whether all vehicles have the same start and the same end."""
         return len({(each.start, each.end) for each in self.scenario.vehicles}) == 1
 
     def legs(self, tasks: Ints, successors: Ints) -> Floats:
@@ -104,9 +104,9 @@ class Fleet(Problem):
         return order[np.lexsort((left[order], entered[order]))] if self._components.any() else order
 
     def circuit(self, vehicles: Sequence[int]) -> Tasks:
-        """The loads and these vehicles, under costs by which all of them reach each other.
+        """The tasks of the loads and these vehicles, with costs under which every leg is finite.
 
-        Making every vehicle drive takes a search for each, so the largest fleets do without.
+        Forbidding idle vehicles takes one search for each, so it is skipped for the largest fleets.
         """
         chosen = tuple(self.scenario.vehicles[index] for index in vehicles)
         tasks = tasks_of(replace(self.scenario, vehicles=chosen), self._connected)
@@ -120,5 +120,5 @@ class Fleet(Problem):
 
     @cached_property
     def _connected(self) -> Costs:
-        """No leg is longer under these costs, so a bound for them holds for the real ones."""
+        """Costs with no infinite leg. None is longer than the real one, so bounds stay valid."""
         return self.costs.connected() if self._components.any() else self.costs

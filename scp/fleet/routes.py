@@ -10,7 +10,7 @@ from scp.fleet.problem import Fleet
 
 
 class Score(NamedTuple):
-    """Scores are compared field by field, and lower is better. `longest` is 0 unless it counts."""
+    """Scores compare field by field; lower is better. `longest` is 0 for the objective "total"."""
 
     unserved: int
     longest: float
@@ -27,7 +27,7 @@ class Routes:
         self.legs: list[Floats] = [np.zeros(0)] * count
         self.shifts = np.zeros(count)
         self.vehicle_of = np.full(fleet.loads, -1)
-        """For each load, or -1 if it is not served."""
+        """The vehicle of each load, or -1 if it is not served."""
         self.assign(orders)
 
     def assign(self, orders: Mapping[int, Ints]) -> None:

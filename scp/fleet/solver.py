@@ -107,14 +107,14 @@ def improve(fleet: Fleet, relaxed: Relaxed, first: Draft, run: Run) -> Outcome:
 
 
 def quick_bound(problem: Problem) -> tuple[float, InitialMatching]:
-    """The bound on the objective that takes no search, and the matching behind it."""
+    """A lower bound on the objective that needs no search, and the matching behind it."""
     fleet = Fleet.of(problem)
     relaxed = relax(fleet, Budget(math.inf))
     return max(relaxed.bound, solo_bound(fleet)), relaxed.matching
 
 
 def _is_large(fleet: Fleet, run: Run) -> bool:
-    """Whether the fleet is too large to search thoroughly, and no time limit asks for that."""
+    """Whether there are too many loads for a full matrix, and no time limit was given."""
     return fleet.loads > SETTINGS.matrix_limit and not run.budget.timed
 
 
@@ -155,7 +155,7 @@ def _anneal(
 
 
 def _met_at(routes: Routes, bound: float) -> float:
-    """The highest value that differs from the bound by rounding alone."""
+    """The highest objective value that still meets the bound, up to rounding."""
     empty = routes.empty.mean() if routes.fleet.balanced else routes.empty.sum()
     return bound * (1 + 1e-14) + TOLERANCE * float(empty)
 

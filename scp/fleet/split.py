@@ -9,14 +9,14 @@ from scp.control import SETTINGS
 from scp.fleet.problem import Fleet
 from scp.fleet.routes import Routes
 
-_ENTRIES = 2_000_000  # The legs that insertion looks at, over all loads.
-_MISSES = 5  # Loads in a row that fit nowhere, after which longer ones are not tried.
+_ENTRIES = 2_000_000  # The most legs that insertion looks at, summed over all loads.
+_MISSES = 5  # After this many consecutive loads that fit nowhere, longer ones are not tried.
 
 _KINDS_COMPARED = 128  # The kinds of vehicle whose legs are measured at once.
 
 
 def split(fleet: Fleet, order: Ints, bound: float) -> Routes:
-    """Routes that are segments of `order`. For a balanced fleet, search for the least limit."""
+    """Cut `order` into routes. For the objective "longest", bisect for the lowest shift limit."""
     order = fleet.drivable(order)
     tour = _Tour(fleet, order)
     segments, served, longest = tour.cut(math.inf)
@@ -39,7 +39,7 @@ def cut_at_vehicles(fleet: Fleet, cycle: Ints, vehicles: list[int]) -> Routes:
 
 
 class _Tour:
-    """The loads in order. A segment from i to j takes `done[j] - begun[i]` and its two ends."""
+    """The loads in order. Loads i to j take a shift of `_done[j] - _begun[i]` plus two end legs."""
 
     def __init__(self, fleet: Fleet, order: Ints) -> None:
         self._fleet, self._order = fleet, order
@@ -55,9 +55,9 @@ class _Tour:
             self._tables = fleet.table(self._tasks, order), fleet.table(order, self._tasks).T
 
     def cut(self, target: float) -> tuple[dict[int, slice], int, float]:
-        """Each route takes all that fits. Gives the segments, their loads and the longest shift.
+        """Fill routes greedily up to `target`. Returns segments, loads served and longest shift.
 
-        A longer segment never has a shorter shift, so for like vehicles no cuts serve more.
+        A longer segment never has a shorter shift, so this is optimal for identical vehicles.
         """
         unused = [kind[::-1] for kind in self._fleet.kinds]
         kinds = np.arange(len(unused))
@@ -73,14 +73,14 @@ class _Tour:
         return segments, served, longest
 
     def _ends(self, kinds: Ints, positions: slice) -> tuple[Floats, Floats]:
-        """The legs from the starts of these kinds (rows) to these loads, and on to their ends."""
+        """The legs from each kind's start (rows) to these loads, and from the loads to its end."""
         if self._tables:
             return self._tables[0][kinds, positions], self._tables[1][kinds, positions]
         tasks, loads = self._tasks[kinds], self._order[positions]
         return self._fleet.table(tasks, loads), self._fleet.table(loads, tasks).T
 
     def _next_start(self, kinds: Ints, limits: Floats, at: int) -> tuple[int, int, float] | None:
-        """The first load from `at` on that fits a vehicle, the nearest such kind, and its leg."""
+        """The nearest kind that fits the next servable load, that load's position, and its leg."""
         width = 1
         while at < len(self._order):
             for first in range(0, len(kinds), _KINDS_COMPARED):

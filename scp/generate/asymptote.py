@@ -1,4 +1,4 @@
-"""What the best tour's length per demand tends to as demands are added."""
+"""The limit of the optimal tour's length per demand, as the number of demands grows."""
 
 import math
 from dataclasses import dataclass
@@ -62,7 +62,6 @@ def limit(network: NetworkSource, *, pattern: str = "uniform", seed: int = 0) ->
 
 
 def limit_of(roadmap: Roadmap, law: Law) -> Limit:
-    """The limit for a law on a roadmap."""
     count = int(np.clip(_TRIPS * _SMALL_NETWORK // roadmap.node_count, _FEWEST_TRIPS, _TRIPS))
     rng, trips = random_stream(0, Stream.LIMIT), np.empty(count)
     for batch in np.array_split(trips, math.ceil(count / _TRIPS_AT_ONCE)):
@@ -77,7 +76,7 @@ def limit_of(roadmap: Roadmap, law: Law) -> Limit:
 
 
 def _earth_movers_distance(roadmap: Roadmap, law: Law) -> tuple[float, float]:
-    """The distance with each fine cell's surplus at its middle, and a bound on the excess.
+    """The distance when each small cell's surplus sits at its middle, and a bound on the error.
 
     The true flow is linear along a cell, and this is the trapezoid rule for its absolute value.
     That is exact unless the flow changes sign in the cell, and then too high by at most a

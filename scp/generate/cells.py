@@ -20,7 +20,6 @@ class Cells(NamedTuple):
 
     @classmethod
     def whole(cls, roadmap: Roadmap, roads: Ints) -> "Cells":
-        """A cell for each of these roads."""
         return cls(roads, np.zeros(len(roads)), roadmap.lengths[roads])
 
     @property
@@ -36,11 +35,11 @@ class Cells(NamedTuple):
         return self.at(slice(None), 0.5)
 
     def draw(self, rng: Generator, masses: Floats, count: int) -> Points:
-        """Independent points, in each cell with a chance in proportion to its mass."""
+        """Draw independent points. A cell's probability is proportional to its mass."""
         return self.at(draw_indices(rng, masses, count), rng.random(count))
 
     def cut(self, count: int) -> tuple["Cells", Ints]:
-        """Equal parts of each cell, none above 1/`count` of the whole, and each part's cell."""
+        """Equal parts of each cell, none above 1/`count` of all length, and each part's cell."""
         parts = np.maximum(np.ceil(self.widths / (self.widths.sum() or 1) * count), 1)
         sizes = parts.astype(np.int64)
         cell = np.repeat(np.arange(len(sizes)), sizes)
@@ -50,7 +49,7 @@ class Cells(NamedTuple):
 
 
 def draw_indices(rng: Generator, masses: Floats, count: int) -> Ints:
-    """Independent indices, in O(`count` + masses): draw how often each comes, then shuffle."""
+    """Draw independent indices in O(`count` + masses), by a multinomial draw and a shuffle."""
     possible = np.flatnonzero(masses)
     indices = np.repeat(possible, rng.multinomial(count, masses[possible] / masses.sum()))
     rng.shuffle(indices)
@@ -58,7 +57,7 @@ def draw_indices(rng: Generator, masses: Floats, count: int) -> Ints:
 
 
 def main_roads(roadmap: Roadmap) -> Ints:
-    """The roads of the longest strongly connected part, where any demands allow a tour."""
+    """The roads of the longest strongly connected component, where any demands allow a tour."""
     labels = road_components(roadmap)
     lengths = np.bincount(labels + 1, roadmap.lengths, minlength=2)[1:]
     if not lengths.max() > 0:

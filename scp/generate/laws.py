@@ -22,12 +22,12 @@ class Law(Protocol):
         """The pickups and deliveries of `count` independent demands."""
 
     def surplus(self) -> Floats:
-        """For each cell, the chance of a delivery there minus the chance of a pickup."""
+        """For each cell, the probability of a delivery there minus that of a pickup."""
 
 
 @dataclass(frozen=True)
 class Independent:
-    """A delivery does not depend on its pickup. Both hold a mass for each cell."""
+    """Pickups and deliveries are drawn independently, each by its own mass for every cell."""
 
     cells: Cells
     pickups: Floats
@@ -45,7 +45,7 @@ class Independent:
 
 @dataclass(frozen=True)
 class Hubs:
-    """One end is a hub (a cell of no width), the other uniform. The share `out` starts at a hub."""
+    """Trips between hubs (cells of no width) and uniform points. A share `out` starts at a hub."""
 
     cells: Cells
     hubs: Floats

@@ -17,7 +17,7 @@ from scp.generate.recipe import Form, Parameter, kind_of
 from scp.messages import InputError, choices
 from scp.model import Network
 
-_CELLS = 4096  # A density is constant on each cell, and no cell exceeds this part of the whole.
+_CELLS = 4096  # A density is constant on each cell, and no cell exceeds 1/_CELLS of all length.
 _MAX_WALK = 1000  # In mean road lengths.
 
 

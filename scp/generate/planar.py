@@ -68,8 +68,8 @@ def _gabriel_edges(xy: Floats) -> tuple[Ints, Ints]:
 def _orient(rng: Generator, tails: Ints, heads: Ints) -> tuple[Ints, Ints, Bools]:
     """Random directions, and the roads that can all be one-way in a strongly connected whole.
 
-    A road inside a strong component keeps its direction. The roads between components are
-    tossed again, on the graph of components, until little but the bridges is left.
+    A road inside a strong component keeps its direction. The roads between components get new
+    random directions, on the graph of components, until little but the bridges is left.
     """
     turn = np.zeros(len(tails), np.bool_)
     between = np.arange(len(tails))

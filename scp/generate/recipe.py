@@ -33,7 +33,7 @@ class Parameter(NamedTuple):
 
 
 class Form(NamedTuple):
-    """What a recipe takes. Its first `unnamed` parameters may stand bare, joined by an x."""
+    """What a recipe takes. Its first `unnamed` parameters may be given without names, as in 3x4."""
 
     example: str
     unnamed: int

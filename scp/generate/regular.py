@@ -21,7 +21,6 @@ def numbered_network(roadmap: Roadmap, xy: ArrayLike, shapes: Polylines | None =
 
 
 def line(rng: Generator, length: float) -> Network:
-    """One two-way road."""
     return numbered_network(Roadmap([0], [1], [length]), [[0.0, 0.0], [length, 0.0]])
 
 
@@ -84,7 +83,6 @@ def radial(rng: Generator, rings: int, spokes: int, block: float) -> Network:
 
 
 def turned(tails: Ints, heads: Ints, turn: Bools) -> tuple[Ints, Ints]:
-    """The roads' ends, swapped where `turn` holds."""
     return np.where(turn, heads, tails), np.where(turn, tails, heads)
 
 

@@ -47,7 +47,6 @@ def scenario(
 
 
 def draw_scenario(network: Network, law: Law, demands: int, seed: int) -> Scenario:
-    """The demands that `seed` draws from `law`."""
     pickups, deliveries = law.draw(random_stream(seed, Stream.DEMANDS, demands), demands)
     counts = np.ones(demands, np.int64)
     return Scenario(network, Demands(Ids.numbered(demands), pickups, deliveries, counts))

@@ -18,7 +18,7 @@ def ids_of(given: Sequence[str | int | None], path: Path, key: str) -> Ids:
 def refuse_repeats(
     ids: Ids, path: Path, noun: str, place: Callable[[int], str], advice: str = ""
 ) -> None:
-    """Refuse an id that stands twice, naming both places."""
+    """Refuse an id that occurs twice, naming both places."""
     repeats = ids.repeats()
     if len(repeats):
         second = int(repeats[0])

@@ -35,7 +35,7 @@ def check_nesting(data: bytes, path: Path) -> None:
 
 
 def holds_every_key(value: object, data: bytes) -> bool:
-    """Whether decoding `data` to `value` lost no key, as it does where one is repeated.
+    """Whether decoding `data` to `value` lost no key, which happens when a key is repeated.
 
     Each key brings one colon, so it is enough to encode the value again and count them.
     """

@@ -11,13 +11,13 @@ FAINT = "#a9afb7"
 MUTED = "#5f6670"
 INK = "#1c2026"
 
-# From the schemes of Okabe and Ito and of Paul Tol: those that show on white.
+# The colours of Okabe and Ito and of Paul Tol that show well on white.
 _FIRST = (
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00",
     "#332288", "#56b4e9", "#882255", "#999933", "#444444",
 )  # fmt: skip
 
-# Björn Ottosson's Oklab, to cone responses and on to linear sRGB.
+# Matrices from Björn Ottosson's Oklab to cone responses, and from those to linear sRGB.
 _CONES = np.array([[1, 0.39634, 0.21580], [1, -0.10556, -0.06385], [1, -0.08948, -1.29149]])
 _RGB = np.array(
     [[4.07674, -3.30771, 0.23097], [-1.26844, 2.60976, -0.34132], [-0.0042, -0.70342, 1.70761]]

@@ -177,7 +177,7 @@ OTHER_WORDS: dict[type, dict[str, str]] = {
     | dict.fromkeys(("limit", "maxdistance", "maxtime", "maxduration", "shift"), "max_length"),
     ScenarioFile: {"trips": "demands", "fleet": "vehicles", "trucks": "vehicles"},
 }
-"""Words that people write for a key. Where that key is absent, they are typos."""
+"""Other words that people write for a key. If that key is absent, they are refused as typos."""
 
 
 def read_json_as(

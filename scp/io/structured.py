@@ -20,7 +20,7 @@ Walk: TypeAlias = Callable[[Any], Any]
 Advise: TypeAlias = Callable[[dict[str, Any]], str | None]
 
 NOTE_PREFIXES = ("_", "$", "x-")
-"""Keys that begin like this are the user's own, and are passed over in silence."""
+"""Keys with these prefixes are the user's own, and are ignored without a warning."""
 
 _KINDS: dict[type, tuple[str, tuple[type, ...]]] = {
     inspect.StrType: ("text", (str,)),

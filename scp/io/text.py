@@ -130,7 +130,7 @@ def read_json_bytes(path: Path, encoding: str | None = None) -> bytes:
 
 
 def _unless_utf8(data: bytes, encoding: str | None) -> str | None:
-    """`encoding` may be meant for a table, so it does not count for valid UTF-8 in other files."""
+    """`encoding`, or None if `data` is valid UTF-8: the option may be meant for another file."""
     with suppress(UnicodeError):
         if encoding and data.decode():
             return None
@@ -173,7 +173,7 @@ def _codec(encoding: str) -> str:
 
 
 def _wide_codec(head: bytes) -> str | None:
-    """UTF-16 or UTF-32 without a mark, told by where the zero bytes of Latin letters stand."""
+    """Detect UTF-16 or UTF-32 with no byte-order mark, from the zero bytes of Latin letters."""
     zeros = tuple(head[start::4].count(0) > len(head) / 8 for start in range(4))
     codecs_by_zeros: dict[tuple[bool, ...], str] = {
         (False, True, False, True): "utf-16-le",
@@ -185,7 +185,7 @@ def _wide_codec(head: bytes) -> str | None:
 
 
 def _as_code_page(data: bytes, path: Path, codec: str | None, position: int) -> bytes:
-    """Text that failed to decode at `position`, if nothing speaks against Windows-1252."""
+    """Decode as Windows-1252 text that failed at `position`, or raise if that is implausible."""
     if codec is None and b"\0" in data:
         raise InputError(f"{path}: this is not a text file")
     line = len(data[: position + 1].splitlines())

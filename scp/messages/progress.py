@@ -24,7 +24,7 @@ def warn(message: str) -> None:
 
 
 def stage(title: str, total: float | None = None) -> AbstractContextManager[Advance]:
-    """A long step. The context gives a function that adds finished work, out of `total`."""
+    """A context for a long step. It gives a function that reports work done, out of `total`."""
     display = _display.get()
     return display(title, total) if display else nullcontext(lambda amount: None)
 

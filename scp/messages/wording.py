@@ -7,7 +7,7 @@ from scp.errors import InputError
 
 
 def quote(text: str, limit: int = 60) -> str:
-    r"""A user's text for a message: in quotes, short, and with nothing that a terminal obeys.
+    r"""A user's text for a message: quoted, shortened, and with control characters escaped.
 
     >>> print(quote("Töölö\x1b"))
     "Töölö\u001b"

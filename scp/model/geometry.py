@@ -1,7 +1,7 @@
 """Where roads, points and legs lie on the map.
 
-An offset is a share of its road's length, whatever the unit. It is laid along the road's line
-in proportion to distance on the ground.
+An offset is taken as a fraction of its road's length, whatever the unit. The point lies at that
+fraction of the road's line, measured by distance on the ground.
 """
 
 from functools import lru_cache
@@ -35,7 +35,7 @@ class Pieces(Protocol):
 
 
 class _Ruler(NamedTuple):
-    """The roads' lines, with a rising mark on each vertex: 2 × road + its share of the line."""
+    """The roads' lines, and a sorted key for each vertex: 2 × road + its fraction of the line."""
 
     lines: Polylines
     marks: Floats
@@ -46,7 +46,6 @@ _rulers: WeakKeyDictionary[Network, _Ruler] = WeakKeyDictionary()
 
 @lru_cache(maxsize=16)
 def parse_crs(crs: str) -> "pyproj.CRS":
-    """The reference system of this name."""
     import pyproj
 
     try:
@@ -61,7 +60,7 @@ def parse_crs(crs: str) -> "pyproj.CRS":
 
 
 def normal_crs(crs: str, where: object) -> str:
-    """`crs` once it is checked, with every name for WGS 84 longitude and latitude made one."""
+    """Check `crs` and return it. Every name for WGS 84 longitude and latitude becomes `LONLAT`."""
     crs = f"EPSG:{crs.strip()}" if crs.strip().isdigit() else crs.strip()
     if crs.upper() in (LONLAT, "WGS84", "WGS 84") or crs.upper().endswith("CRS84"):
         return LONLAT
@@ -77,7 +76,6 @@ def is_geographic(crs: str | None) -> bool:
 
 
 def is_lonlat(network: Network) -> bool:
-    """Whether the network's x and y are longitude and latitude."""
     return is_geographic(network.crs)
 
 
@@ -112,7 +110,7 @@ def take_lines(lines: Polylines, indices: Ints, backwards: Bools | None = None) 
 
 
 def fit_lines(xy: Floats, lines: Polylines, tails: Ints, heads: Ints) -> tuple[Floats, Polylines]:
-    """Turn round the lines that run from head to tail, and place unplaced nodes at line ends."""
+    """Reverse the lines that run from head to tail. Nodes with no position get their line's end."""
     drawn = np.flatnonzero(np.diff(lines.first))
     ends = np.stack([tails[drawn], heads[drawn]])
     tips = lines.xy[np.stack([lines.first[drawn], lines.first[drawn + 1] - 1])]

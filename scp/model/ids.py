@@ -65,7 +65,7 @@ class Ids(Sequence[str]):
         return first_few(list(map(quote, self.take(indices[:5]))), len(indices))
 
     def subset(self, indices: Ints) -> "Ids":
-        """The ids at these positions, still compact."""
+        """The ids at these positions, as `Ids` and not as a list."""
         return Ids(self.values[indices])
 
     def find(self, texts: Iterable[str]) -> Ints:
@@ -81,7 +81,7 @@ class Ids(Sequence[str]):
         return np.fromiter(map(self._positions.get, texts, repeat(-1)), np.int64)
 
     def repeats(self) -> Ints:
-        """The ascending positions of the ids that also stand at an earlier position.
+        """The ascending positions of the ids that also occur at an earlier position.
 
         >>> Ids(["a", "b", "a", "a"]).repeats()
         array([2, 3])

@@ -3,7 +3,7 @@
 from scp.messages import InputError
 
 MAX_DEMANDS = 20_000_000
-"""Loads, so a demand with a count stands that often."""
+"""The most loads. A demand with a count of n is n loads."""
 MAX_ROADS = 10_000_000
 MAX_NODES = 20_000_000
 MAX_VEHICLES = 100_000
@@ -25,23 +25,19 @@ def check_count(count: float, limit: int, what: str, where: object) -> None:
 
 
 def check_demands(count: float, where: object) -> None:
-    """Refuse too many loads."""
     check_count(count, MAX_DEMANDS, "demands (counts included)", where)
 
 
 def check_vehicles(count: int, where: object) -> None:
-    """Refuse too many vehicles."""
     check_count(count, MAX_VEHICLES, "vehicles", where)
 
 
 def check_network(where: object, *, roads: int = 0, nodes: int = 0) -> None:
-    """Refuse too large a network."""
     check_count(roads, MAX_ROADS, "roads", where)
     check_count(nodes, MAX_NODES, "nodes", where)
 
 
 def check_rows(count: int, where: object) -> None:
-    """Refuse too long a table."""
     check_count(count, MAX_ROWS, "rows", where)
 
 

@@ -1,4 +1,4 @@
-"""What planning gives: plain, frozen data."""
+"""The result of planning, as plain, frozen data."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ class Route:
 
     Attributes:
         vehicle: The vehicle's id, or "1" for a closed tour.
-        order: Indices into the scenario's demands. A demand with a count stands that often.
+        order: Indices into the scenario's demands. A demand with a count of n can occur n times.
         length: All its driving, loaded and empty.
     """
 
@@ -39,7 +39,7 @@ class Plan:
         loaded, empty: The driving with a load, and without one.
         lower_bound: It is proven that no plan for the same loads has a smaller `value`.
         optimal: Whether `value` meets `lower_bound`.
-        matching: The least cost of matching deliveries to pickups.
+        matching: The least cost of matching deliveries to pickups, or a bound if the budget ended.
         cycles: The number of cycles that this matching formed, before any join.
         method, seconds: How the plan was made, and how long that took.
         objective, handling, unit: As in the scenario and its network.

@@ -109,5 +109,4 @@ class Scenario:
 
 
 def as_points(*places: Place) -> Points:
-    """These places as points."""
     return Points([place.road for place in places], [place.offset for place in places])

@@ -59,7 +59,7 @@ def check_time_limit(value: Any) -> None:
 
 
 def check_belongs(plan: Plan, scenario: Scenario, name: str = "the plan") -> None:
-    """Refuse a plan whose routes number other demands, or name other vehicles."""
+    """Refuse a plan that was made for other demands or other vehicles than the scenario's."""
     own, vehicles = scenario.demands.ids, {vehicle.id for vehicle in scenario.vehicles}
     if any(list(ids) != list(own) for ids in {route._ids for route in plan.routes} - {own}):
         raise InputError(f"{name} is for another scenario: their demands differ")
@@ -69,7 +69,7 @@ def check_belongs(plan: Plan, scenario: Scenario, name: str = "the plan") -> Non
 
 
 def _number(value: Any) -> Any:
-    """The value if it is a number, which True is not. Otherwise NaN, which lies in no range."""
+    """The value if it is a number other than True. Otherwise NaN, which fails every range test."""
     return value if hasattr(value, "__float__") and value is not True else math.nan
 
 

@@ -42,7 +42,7 @@ def figures(plan: Plan) -> str:
 
 
 def widening(times: int) -> str:
-    """What a flow map's reader must know if its two kinds of traffic differ in scale."""
+    """The remark that empty trips are drawn `times` as wide as loaded ones, if that is above 1."""
     factor = "twice" if times == 2 else f"{times:,} times"
     return f"An empty trip is drawn {factor} as wide as a loaded one." if times > 1 else ""
 

@@ -17,7 +17,7 @@ from scp.plot.scene import Scene
 from scp.plot.sheet import one_path
 
 LONGEST_CARDS = 12
-"""A fleet too large for the full table gets maps of so many routes."""
+"""If a fleet is too large for the full table, only this many longest routes get a map."""
 
 
 class Cards:

@@ -12,7 +12,7 @@ _VERTICES = 49
 
 
 def streets(roadmap: Roadmap, lines: Polylines) -> Ints:
-    """For each road, the road that stands for its street.
+    """For each road, the road that represents its street: itself, or its opposite twin.
 
     Many formats store a two-way street as two opposite one-way roads. Such twins have the same
     line and about the same length, and are drawn as one.

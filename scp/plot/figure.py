@@ -1,4 +1,4 @@
-"""Arrange a whole picture, and render it with no display and no trace on Matplotlib's state."""
+"""Arrange and render a whole picture, with no display and no change to Matplotlib's state."""
 
 import io
 import warnings

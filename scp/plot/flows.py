@@ -82,8 +82,8 @@ class Segments:
 def band_scales(flows: Flows) -> tuple[float, float]:
     """The share of the widest band that one loaded and one empty trip take.
 
-    They are equal, unless empty traffic is so light that it needs widening to be seen. Widened,
-    it is still no wider than the loaded traffic at its most, and takes under half as much ink.
+    They are equal, unless empty traffic is so light that it must be widened to be seen. Even then
+    its widest band stays narrower than the widest loaded one, and it takes under half as much ink.
     """
     lengths = line_lengths(flows.lines, None)
     widest = 0.8 * flows.loaded.max(initial=0.0) / flows.empty.max(initial=1.0)

@@ -13,7 +13,7 @@ FLATTEST_DIAGRAM = 0.2
 
 
 class Frame(NamedTuple):
-    """The sheet is turned anticlockwise by `angle`. The frame's `centre` and `size` come after."""
+    """A view of the sheet: turned anticlockwise by `angle`, then cut to `centre` and `size`."""
 
     angle: float
     centre: Floats
@@ -36,7 +36,7 @@ def turned(xy: Floats, angle: float) -> Floats:
 
 
 def frame_around(layout: Layout, xy: Floats, *, may_turn: bool) -> Frame:
-    """The frame around `xy`. With `may_turn`, a long and narrow region of the Earth lies level."""
+    """The frame around `xy`. With `may_turn`, a long and narrow region is turned to lie level."""
     if not len(xy):
         return Frame(0.0, np.zeros(2), np.array([1.0, 0.4]))
     angle = _levelling_angle(layout, xy) if may_turn and layout.has_north else 0.0
@@ -64,7 +64,7 @@ def _bounds(xy: Floats, roads: Floats) -> tuple[Floats, Floats]:
 
 
 def _levelling_angle(layout: Layout, xy: Floats) -> float:
-    """The turn that makes the region lowest, or 0 if it is low enough as it is."""
+    """The rotation that makes the region least tall, or 0 if it is flat enough as it is."""
     sample = xy[:: len(xy) // 5000 + 1]
     angles = np.radians(np.arange(-90, 90))
     sizes = np.array([np.ptp(turned(sample, angle), axis=0) for angle in angles])

@@ -12,7 +12,8 @@ from scp.plot.layout import Layout
 
 MAX_LANE = 12
 _LANES = np.arange(-MAX_LANE, MAX_LANE + 1)
-_OFF_CENTRE = np.where(_LANES < 0, -2.5 * _LANES, _LANES)  # Keep right, so that the ways part.
+# Lanes on the left cost more, so that legs keep right and the two directions separate.
+_OFF_CENTRE = np.where(_LANES < 0, -2.5 * _LANES, _LANES)
 _CHANGE = 0.7 * np.abs(_LANES[:, None] - _LANES) + 3.0 * (_LANES[:, None] != _LANES)
 _TAKEN = 1e9
 
@@ -50,7 +51,7 @@ def assign_lanes(layout: Layout, paths: Pieces) -> Ints:
 
 
 def _cheapest_lanes(costs: Floats) -> Ints:
-    """The lanes of least cost, where row i of `costs` prices each lane on the leg's piece i."""
+    """The lanes of least cost, where `costs[i]` holds each lane's cost on the leg's piece i."""
     best = costs.copy()
     for row in range(1, len(best)):
         best[row] += (best[row - 1] + _CHANGE).min(axis=1)

@@ -100,7 +100,7 @@ def _from_origin(network: Network, xy: Floats, origin: Floats) -> Floats:
 
 
 def _projection(network: Network, known: Floats, lines: Polylines) -> tuple[Floats, Floats, str]:
-    """The middle of the map, the sheet's units in a unit of x and of y there, and their name."""
+    """The map's centre, the sheet units per unit of x and of y there, and the unit's name."""
     moved = _from_origin(network, known, known[0])
     origin = known[0] + (moved.min(axis=0) + moved.max(axis=0)) / 2
     if network.crs is not None:

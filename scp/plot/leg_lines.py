@@ -66,7 +66,7 @@ def draw_legs(
 
 
 def _arrows(sheet: Sheet, line: Floats, width: float) -> Floats:
-    """Arrowheads along a line: one for a short leg, and none for a leg that one would hide."""
+    """Arrowheads along a line: one for a short leg, and none if it would hide the leg."""
     points = line @ np.array([1, 1j])
     run = np.r_[0, np.cumsum(np.abs(np.diff(points)))] / sheet.point
     size = 0.75 + 0.75 * width

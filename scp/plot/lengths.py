@@ -54,7 +54,6 @@ def draw_lengths(ax: Axes, scene: Scene) -> None:
 
 
 def write(ax: Axes, x: float, y: float, text: str, **style: object) -> None:
-    """Write a cell of text."""
     ax.text(
         x, y, text, {"size": 9, "color": palette.INK, "va": "center_baseline", **LITERAL, **style}
     )

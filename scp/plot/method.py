@@ -25,7 +25,7 @@ from scp.plot.stops import Entries, Labels, mark_plain_stops, mark_termini, stop
 from scp.tour.cycles import find_cycles
 
 NAMED_CYCLES = 3
-"""On a flow map, so many cycles have their own colour, and the others share one."""
+"""On a flow map, this many cycles have their own colour, and the others share one."""
 
 
 class _Matching(NamedTuple):
@@ -58,7 +58,6 @@ def plot_method(
 
 
 def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
-    """Draw the three maps."""
     plan, matching = scene.plan, _match(scene)
     sheets = [Sheet(ax, scene.layout, frame, margin=14) for ax in axes]
     for sheet in sheets:

@@ -25,7 +25,7 @@ from scp.plot.scene import Scene
 PAGE_LOADS = 20_000
 """Up to this many loads, the page holds every leg. Above it, only the flow map."""
 PAGE_PIECES = 4_000_000
-"""Nor does it hold legs that together pass more roads than this."""
+"""The page also omits the legs if together they pass more roads than this."""
 LISTED_SKIPS = 200
 _SCRIPTS = ("model.js", "view.js", "draw.js", "hover.js", "panel.js", "player.js", "main.js")
 
@@ -119,7 +119,7 @@ def _routes(scene: Scene) -> list[dict[str, Any]]:
 
 
 def _legs(scene: Scene, frame: Frame) -> dict[str, Any]:
-    """A leg drives whole roads, but for its first and its last, which it enters and leaves."""
+    """The legs for the page. Only a leg's first and last road can be partial: `enter`, `leave`."""
     legs, paths, roadmap = scene.legs, scene.paths, scene.scenario.network.roadmap
     lengths = np.where(roadmap.lengths > 0, roadmap.lengths, 1.0)[paths.roads]
     served, demand = np.unique(legs.demand, return_inverse=True)

@@ -129,7 +129,7 @@ def _reduce_stress(xy: Floats, distances: Floats) -> Floats:
     """Stress majorisation (Gansner, Koren and North, 2004), from the positions `xy`."""
     np.fill_diagonal(distances, np.inf)
     solve = np.linalg.pinv(laplacian(distances**-2.0), hermitian=True)
-    # Nodes that start on one spot, or on one line, need a push to part.
+    # A little noise separates nodes that start on one spot or on one line.
     xy = xy + np.random.default_rng(0).normal(0, 0.02, xy.shape)
     for _ in range(min(1000, 20_000 // len(xy))):
         apart = np.maximum(np.hypot(xy[:, :1] - xy[:, 0], xy[:, 1:] - xy[:, 1]), 1e-9)

@@ -76,7 +76,7 @@ class Sheet:
         ax.set_axis_off()
 
     def shows(self, lines: Polylines) -> Bools:
-        """Which lines may cross the map: those that lie wholly beyond none of its edges."""
+        """Which lines may cross the map. A line that lies wholly beyond one edge cannot."""
         place, line = turned(lines.xy, self.frame.angle), owners(lines.first)
         within = np.column_stack([place > self._corners[0], place < self._corners[1]]).T
         counts = [np.bincount(line[side], minlength=len(lines.first) - 1) for side in within]
@@ -119,7 +119,6 @@ class Sheet:
             self.ax.scatter(xy[:, 0], xy[:, 1], s=size**2, transform=self.transform, **style)
 
     def text(self, xy: Floats, text: str, **style: Any) -> None:
-        """Write on the map."""
         style = {"ha": "center", "va": "center_baseline", "clip_on": True, **LITERAL, **style}
         self.ax.text(xy[0], xy[1], text, transform=self.transform, **style)
 
@@ -163,7 +162,7 @@ def note(ax: Axes, text: str, corner: Any, shift: Any, **style: Any) -> Annotati
 
 
 def entitle(ax: Axes, title: str, subtitle: str, size: float = 13) -> None:
-    """A title above the axes, and under it a line that is broken at its dot if it is too long."""
+    """Add a title and a subtitle. A subtitle that is too long is broken at its " · "."""
     if len(subtitle) * 0.39 * size > points_of(ax)[0]:
         subtitle = subtitle.replace(" · ", "\n")
     pad = 10 + size * (subtitle.count("\n") + 1)

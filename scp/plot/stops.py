@@ -110,7 +110,6 @@ def mark_plain_stops(sheet: Sheet, legs: Legs, colours: Sequence[str], size: flo
 
 
 def stop_keys(pickup: str = "pickup") -> Entries:
-    """The legend's entries for stops."""
     return [
         (_key("o", 7, palette.INK, palette.INK), pickup),
         (_key("s", 6, "white", palette.INK), "delivery"),

@@ -35,9 +35,10 @@ def successors_of(order: Ints) -> Ints:
 def spanning_links(
     cycles: Cycles, one: Ints, other: Ints, *, most: int | None = None, once: bool = False
 ) -> Ints:
-    """Kruskal's algorithm: of the links between tasks, in order, those that join two parts.
+    """Run Kruskal's algorithm on the links `one[i]`, `other[i]` in order. Returns those chosen.
 
-    It stops after `most` links. With `once`, no task takes part in two.
+    A link is chosen if it joins two cycles that are not joined yet. At most `most` links are
+    chosen, and with `once` no task is in two of them.
     """
     chosen = np.empty(cycles.total - 1 if most is None else most, np.int64)
     taken = np.zeros(len(cycles.label) if once else 0, np.bool_)

@@ -10,7 +10,7 @@ from scp.tour.search.eax import evolve
 from scp.tour.search.oropt import ReducedCosts, nearest, reduce_costs, search
 from scp.tour.tasks import Duals
 
-_TIE_WEIGHT = 0.05  # The first reduced costs order the legs that the relaxation rates alike.
+_TIE_WEIGHT = 0.05  # The weight of the matching's reduced costs, which break ties in the LP's.
 
 
 def improve_densely(
@@ -20,9 +20,9 @@ def improve_densely(
     rng: Generator,
     budget: Budget,
 ) -> None:
-    """Run Or-opt, then solve the linear relaxation, and then run EAX and branching by turns."""
+    """Run Or-3opt, then solve the linear relaxation, and then run EAX and branching by turns."""
     count = len(matrix)
-    matrix = np.minimum(matrix, 2 * best.cost)  # No shorter tour has a leg that this changes.
+    matrix = np.minimum(matrix, 2 * best.cost)  # No better tour uses a leg that this caps.
 
     def offer(successor: Ints) -> None:
         best.offer(successor, matrix[np.arange(count), successor].sum())
@@ -58,7 +58,7 @@ def improve_densely(
 
 
 def _guided_by(reduced: Floats, costs: ReducedCosts) -> ReducedCosts:
-    """The same costs, with the neighbours that the relaxation prefers."""
+    """The same costs, with candidate successors chosen by the LP's reduced costs."""
     ceiling = np.max(reduced, where=reduced < np.inf, initial=0.0)
     near = nearest(np.minimum(reduced, ceiling) + _TIE_WEIGHT * costs.matrix, SETTINGS.neighbours)
     order = np.argsort(np.take_along_axis(costs.matrix, near, 1), kind="stable")

@@ -1,11 +1,11 @@
-"""The best tour so far and the best bound, which every step of a search tries to bring together."""
+"""The incumbent: the best tour so far, with the best lower bound so far."""
 
 from dataclasses import dataclass
 
 from roadmatch.arrays import Ints
 
 TOLERANCE = 1e-9
-"""A tour within this share of its empty distance from the bound meets it. The rest is rounding."""
+"""A tour meets its bound if they differ by at most this fraction of its empty distance."""
 
 
 def meets(cost: float, bound: float) -> bool:

@@ -27,7 +27,7 @@ class Problem:
 
 
 class Outcome(NamedTuple):
-    """For each vehicle, its demands in order and its empty driving; and the proof."""
+    """A solver's result: each vehicle's demands in order and empty driving, and the bound."""
 
     orders: list[Ints]
     empty: Floats
@@ -40,5 +40,5 @@ class Outcome(NamedTuple):
 
     @staticmethod
     def idle(vehicles: int) -> "Outcome":
-        """No vehicle drives."""
+        """The outcome in which no vehicle drives."""
         return Outcome([np.zeros(0, np.int64)] * vehicles, np.zeros(vehicles), 0.0, True, 0.0, 0)

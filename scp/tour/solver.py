@@ -37,7 +37,6 @@ def check_applies(method: str, costs: Costs, loads: int) -> None:
 
 
 def match(problem: Problem, run: Run) -> InitialMatching:
-    """Match every exit to an entry at least cost."""
     with run.phase("match"):
         return _matching(problem, run.method)
 
@@ -66,7 +65,7 @@ def improve(problem: Problem, matching: InitialMatching, first: Incumbent, run: 
 
 
 def quick_bound(problem: Problem) -> tuple[float, InitialMatching]:
-    """The bound on the objective that takes no search, and the matching that proves it."""
+    """A lower bound on the objective that needs no search, and the matching that proves it."""
     matching = _matching(problem, "auto")
     return _fixed_part(problem) + matching.bound, matching
 
@@ -91,7 +90,7 @@ def search(
 
 
 def _fixed_part(problem: Problem) -> float:
-    """What the objective of a single route holds besides the empty driving."""
+    """The constant part of a single route's objective: everything but the empty driving."""
     scenario = problem.scenario
     handling = scenario.handling * problem.loads if scenario.objective == "longest" else 0.0
     return float(np.sum(problem.loaded * scenario.demands.counts)) + handling
@@ -113,7 +112,7 @@ def _smallarcs(matching: InitialMatching) -> Incumbent:
 
 
 def _patched(matching: InitialMatching) -> Incumbent:
-    """Make the joins that are free, and then the cheapest. It is never longer than LARGEARCS."""
+    """Join for free, then patch (or use Held-Karp). The tour is never longer than LARGEARCS's."""
     tasks, (successor, cycles) = matching.tasks, matching.joined
     if cycles == 1 and meets(matching.cost, matching.bound):
         return Incumbent(successor, matching.cost, matching.bound)
@@ -129,7 +128,7 @@ def _patched(matching: InitialMatching) -> Incumbent:
 
 
 def _improve(matching: InitialMatching, best: Incumbent, run: Run, budget: Budget) -> None:
-    """Raise the bound by letting no load follow itself, and then search with its duals."""
+    """Raise the bound by forbidding self-loops, and then search with the resulting duals."""
     tasks, reassignment = matching.tasks, matching.reassignment
     reassignment.forbid_repeats()
     reassignment.rematch(budget.part(SETTINGS.rematch_share * budget.left))

@@ -27,7 +27,6 @@ class Duals(NamedTuple):
     entries: Floats
 
     def take(self, exits: Ints, entries: Ints) -> "Duals":
-        """The duals of these exits and these entries."""
         return Duals(self.exits[exits], self.entries[entries])
 
 
@@ -81,7 +80,7 @@ class Tasks:
         return np.minimum(table, self.forbidden, out=table)
 
     def cost_after(self, old: Ints, cost: float, new: Ints) -> float:
-        """The cost of `new`, from the lower `cost` of `old`. Only changed legs are measured."""
+        """The cost of `new`, given the lower `cost` of `old`. It measures only the changed legs."""
         changed = np.flatnonzero(old != new)
         if 2 * len(changed) > len(self):
             return float(self.legs(new).sum())
@@ -97,7 +96,7 @@ class Tasks:
         return order
 
     def drivable(self, successor: Ints) -> Ints:
-        """The same cycle, sorted where it goes against the forced order."""
+        """The same tour, with its loads stably sorted into the forced order if there is one."""
         if self.rank is None:
             return successor
         order = self.route(successor)
@@ -127,7 +126,8 @@ def tasks_of(scenario: Scenario, costs: Costs, rank: Ints | None = None) -> Task
     if rank is not None:
         rank = rank[demand]
     if vehicles:
-        # An open end needs some point. Stops that the route can begin and end at allow a matching.
+        # An open start or end needs a stand-in point. A stop at which the route could begin or end
+        # is used, so that a matching exists.
         first = 0 if rank is None else rank.argmin()
         start = end = Place(int(entries.roads[first]), float(entries.offsets[first]))
         if rank is not None:

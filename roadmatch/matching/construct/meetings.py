@@ -18,8 +18,8 @@ from roadmatch.threads import map_threads
 class Meetings(NamedTuple):
     """The paths of the sources `one[i]` and `other[i]` share a point.
 
-    There are O(M + roads) meetings, and they link all paths that touch. Any of them may swap
-    targets, if those that do go by falling `time`.
+    There are O(M + roads) meetings, and they link all paths that touch. The two sources of any
+    meeting can swap targets at no cost, provided that swaps are made in order of falling `time`.
     """
 
     one: Ints
@@ -28,17 +28,17 @@ class Meetings(NamedTuple):
 
 
 class _Paths(NamedTuple):
-    """The matching by position. The `time` of a meeting is its stage × `steps` + its step."""
+    """The matching, by positions in a `Side`. A meeting's `time` is stage × `steps` + step."""
 
     target: Ints
     source: Ints
     stage: Ints
-    """The stage of each node. Paths that leave it along a road meet in later steps of it."""
+    """The stage of each node. Paths that leave the node meet on a road later in that stage."""
     steps: int
 
 
 def meetings(solution: Solution, pairing: Pairing) -> Meetings:
-    """The meetings of a matching in which each point counts once."""
+    """Find the meetings of a matching whose points have no masses."""
     target = target_positions(pairing)
     paths = _Paths(target, inverse(target), inverse(solution.node_order) + 2, len(target) + 1)
     parts = [
@@ -55,7 +55,7 @@ def meetings(solution: Solution, pairing: Pairing) -> Meetings:
 
 
 def _at_shared_places(solution: Solution, pairing: Pairing, paths: _Paths) -> list[Meetings]:
-    """Paths that start at one place, before all else, and paths that end at one, after it."""
+    """Find paths that start at one place (the earliest meetings) or end at one (the latest)."""
     found = []
     for side in (pairing.sources, pairing.targets):
         same = np.zeros(len(side.slots) + 1, np.bool_)
@@ -74,7 +74,7 @@ def _at_shared_places(solution: Solution, pairing: Pairing, paths: _Paths) -> li
 def _along_roads(
     solution: Solution, pairing: Pairing, paths: _Paths, *, backward: bool
 ) -> Meetings:
-    """Each source inside a road with the path just behind it, if that path gets as far."""
+    """Find the sources inside roads that are reached by the path just behind them."""
     roadmap, roads = solution.roadmap, solution.roadmap.road_count
     sources, targets = pairing.sources.first, pairing.targets.first
     count = np.diff(sources[: roads + 1])
@@ -105,7 +105,7 @@ def _along_roads(
 
 
 def _at_nodes(solution: Solution, pairing: Pairing, paths: _Paths) -> Meetings:
-    """One path from each stream that arrives at a node, or starts on it, with the next."""
+    """At each node, link one path from each arriving arc and one that starts there, in a chain."""
     roadmap, roads = solution.roadmap, solution.roadmap.road_count
     first = pairing.sources.first
     leaving = solution.flow + solution.levels.surplus[:roads]

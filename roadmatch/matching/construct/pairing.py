@@ -1,9 +1,9 @@
 """Step 3: turn the optimal flow into pairs (paper, section 4.3).
 
-Lay all sources end to end in the layout's order, and all targets likewise. Inside a road the
-best pairs keep their order, so the interval graph's walk along it is one shift: the k-th source
-takes the (k + z)-th target. What is left over at either end is a range of neighbours. Only those
-ranges move through the nodes, in topological order, and no step looks at single points.
+Number all sources in the layout's order, and all targets likewise. Inside a road, optimal pairs
+keep their order: if z units enter at the tail, the k-th source takes the (k + z)-th target. The
+points left over at either end of a road form a range of consecutive positions. Only such ranges are
+moved through the nodes, in topological order, and no step looks at single points.
 """
 
 from typing import NamedTuple
@@ -20,16 +20,16 @@ _CHUNK = 1 << 17
 
 
 class Side(NamedTuple):
-    """The sources, or the targets, end to end. Each takes up as many positions as its amount."""
+    """The sources, or the targets, in order. Each takes up as many positions as its amount."""
 
     slots: Ints
-    """Their places in the layout."""
+    """The index of each of these points in the layout."""
     first: Ints
     """The position at which each group of the layout starts."""
 
 
 class Ranges(NamedTuple):
-    """Range i is the positions from `start[i]` on, `size[i]` of them."""
+    """Range i is the `size[i]` consecutive positions that begin at `start[i]`."""
 
     start: Ints
     size: Ints
@@ -62,14 +62,14 @@ class _Queues(NamedTuple):
 
 
 def construct(solution: Solution) -> Pairing:
-    """Pair the sources with the targets at the flow's cost."""
+    """Pair the sources with the targets so that the pairs cost exactly what the flow does."""
     roadmap, entering = solution.roadmap, solution.flow
     roads, nodes = roadmap.road_count, roadmap.node_count
     sources, targets = _side(solution, 1), _side(solution, -1)
     supply, demand = np.diff(sources.first[: roads + 1]), np.diff(targets.first[: roads + 1])
     leaving = entering + supply - demand
 
-    # An arc's offer reaches the node at its end. Its claim is served from the node at its start.
+    # An arc offers spare sources to the node at its end. Its targets claim some from its start.
     offers = _end_ranges(sources, (-entering).clip(0, supply), leaving.clip(0, supply), flip=True)
     claims = _end_ranges(targets, entering.clip(0, demand), (-leaving).clip(0, demand), flip=False)
     through = by_arc(entering - demand, -leaving - demand).clip(0)
@@ -94,7 +94,7 @@ def construct(solution: Solution) -> Pairing:
 
 
 def target_positions(pairing: Pairing) -> Ints:
-    """Where each point counts once: the position of the target of each source position."""
+    """For points with no masses, the position of the target of each source position."""
     order = np.argsort(pairing.source)
     shift = np.repeat((pairing.target - pairing.source)[order], pairing.size[order])
     shift += np.arange(len(shift))
@@ -102,7 +102,7 @@ def target_positions(pairing: Pairing) -> Ints:
 
 
 def unit_targets(solution: Solution, pairing: Pairing) -> Ints:
-    """Where each point counts once: the index of each source's target."""
+    """For points with no masses, the index of each source's target."""
     targets = np.empty(solution.layout.source_count, np.int64)
     map_groups(
         lambda start, stop: _write_targets(solution.layout.point, pairing, start, stop, targets),
@@ -113,7 +113,7 @@ def unit_targets(solution: Solution, pairing: Pairing) -> Ints:
 
 
 def shipments(solution: Solution, pairing: Pairing) -> tuple[Ints, Ints, Ints]:
-    """Source, target and amount of each shipment, by source. No pair stands twice."""
+    """The source, target and amount of each shipment, sorted by source. No pair is repeated."""
     assert solution.amounts is not None
     source_ends = np.cumsum(solution.amounts[pairing.sources.slots])
     target_ends = np.cumsum(-solution.amounts[pairing.targets.slots])
@@ -150,7 +150,7 @@ def _side(solution: Solution, sign: int) -> Side:
 
 
 def _end_ranges(side: Side, at_tail: Ints, at_head: Ints, *, flip: bool) -> Ranges:
-    """A range at an end of each arc's road, and then the range on each node."""
+    """For each arc, the range at its start (with `flip`, its end); then the range on each node."""
     roads = len(at_tail)
     starts = [side.first[:roads], side.first[1 : roads + 1] - at_head]
     sizes = [at_tail, at_head]
@@ -162,7 +162,7 @@ def _end_ranges(side: Side, at_tail: Ints, at_head: Ints, *, flip: bool) -> Rang
 
 @kernel
 def _write_targets(point: Ints, pairing: Pairing, start: int, stop: int, targets: Ints) -> None:
-    """Spell out these ranges of the pairing, in the points' own numbers."""
+    """Expand the ranges `start:stop` of the pairing into a target index for each source index."""
     source_slots, target_slots = pairing.sources.slots, pairing.targets.slots
     for index in range(start, stop):
         source, target = pairing.source[index], pairing.target[index]

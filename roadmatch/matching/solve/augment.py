@@ -1,8 +1,8 @@
 """One phase of the flow solver: cancel imbalances along shortest paths, many at a time.
 
-A search grows a forest from excesses, or backward from deficits. It makes the forest's arcs
-free, and draws the opposite imbalances to the roots as far as the current pieces allow. At least
-one unit arrives in each tree that found any.
+A search grows a shortest-path forest from the excesses, or backward from the deficits. It updates
+the potentials so that the forest's arcs have zero reduced cost, and then sends flow along them as
+far as their current cost pieces allow. Each tree that found an opposite imbalance moves some flow.
 """
 
 from itertools import count
@@ -16,14 +16,14 @@ from roadmatch.jit import ZERO, kernel, subkernel
 from roadmatch.matching.solve.residual import Network, Pieces, State, send
 from roadmatch.matching.transcribe.problem import UNBOUNDED
 
-_LOCAL_WORK = 4  # Nodes that a round's single searches may settle, for each node of the network.
+_LOCAL_WORK = 4  # A round's single-root searches may settle this many times all the nodes.
 _GOLDEN = 0x9E3779B1  # 2**32 over the golden ratio: its multiples scatter evenly.
 
 
 class Forest(NamedTuple):
-    """Nodes in `order` of distance, each with the slot that led to it. The rest is scratch.
+    """The nodes in `order` of distance, each with the slot of the arc that led to it.
 
-    Between searches, every distance is `UNBOUNDED`.
+    The heap arrays are scratch space. Between searches, every distance is `UNBOUNDED`.
     """
 
     order: Indices
@@ -36,13 +36,13 @@ class Forest(NamedTuple):
 def balance(network: Network, pieces: Pieces, state: State, ground: int) -> bool:
     """Cancel all imbalances, in place. Returns False if some excess can reach no deficit.
 
-    Each round searches from all roots at once, which moves bulk over long distances, and then
-    from single roots, largest first, which settles what is near without a pass over the whole
-    network. Turning the direction round, and scattering the single roots, keeps searches from
-    crossing the same emptied region again and again.
+    Each round first searches from all roots at once, which moves large amounts over long distances.
+    It then searches from single roots, largest first, which cancels nearby imbalances without a
+    pass over the whole network. Rounds alternate in direction and shuffle roots of equal size, so
+    that searches do not cross the same balanced region again and again.
 
-    The node `ground`, unless it is -1, gives or takes whatever is asked of it. It balances once
-    all others do, and no search from a single root has to scan its many arcs.
+    The node `ground`, unless it is -1, supplies or absorbs any amount. It is balanced once all
+    others are, so no search from a single root has to scan its many arcs.
     """
     nodes, arcs = len(state.excess), len(network.arc)
     forest = Forest(
@@ -75,7 +75,7 @@ def balance(network: Network, pieces: Pieces, state: State, ground: int) -> bool
 
 
 def _uneven(excess: Ints, ground: int) -> Ints:
-    """The nodes that have an imbalance. The ground's does not count."""
+    """The nodes that have an imbalance. That of `ground` is first reset to zero."""
     if ground >= 0:
         excess[ground] = 0
     return np.flatnonzero(excess != 0)
@@ -91,7 +91,7 @@ def _search_from(
     together: int,
     ground: int,
 ) -> None:
-    """Search from `together` roots at a time, which have imbalances of one sign."""
+    """Search from the roots in sets of `together`. A set's imbalances must have one sign."""
     work = start = 0
     while start < len(roots) and work < _LOCAL_WORK * len(state.excess):
         imbalance = 0
@@ -112,11 +112,11 @@ def _search_from(
 def _grow(
     network: Network, state: State, forest: Forest, roots: int, sign: int, wanted: int
 ) -> int:
-    """Dijkstra on reduced costs, until it has met `wanted` opposite imbalance or all that it can.
+    """Run Dijkstra on reduced costs until it finds `wanted` units of opposite imbalance, if it can.
 
-    Returns how many nodes it settled. Most arcs of earlier forests still cost nothing, and those
-    skip the heap. Other finds wait behind the heap until the free arcs run out, by when most are
-    stale. The inner loop has no branch, since none could be predicted.
+    Returns how many nodes it settled. Most arcs of earlier forests still have zero reduced cost,
+    and nodes reached by them skip the heap. Other nodes are buffered, and pushed only when those
+    arcs run out; by then most are stale. The inner loop avoids branches, which would mispredict.
     """
     order, distance, parent_slot, heap_keys, heap_nodes = forest
     cost, potential = state.cost[1 if sign < 0 else 0], state.potential
@@ -164,7 +164,7 @@ def _draw_to_roots(
     network: Network, pieces: Pieces, state: State, forest: Forest, roots: int, sign: int,
     settled: int,
 ) -> None:  # fmt: skip
-    """Make the forest's arcs free, and pass opposite imbalance up it from the leaves."""
+    """Give the forest's arcs zero reduced cost, and pass opposite imbalances up to the roots."""
     radius = forest.distance[forest.order[settled - 1]]
     for position in range(settled - 1, -1, -1):
         node = forest.order[position]

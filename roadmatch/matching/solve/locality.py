@@ -24,7 +24,7 @@ class Renumbered(NamedTuple):
 
 
 def renumbered(roadmap: Roadmap) -> Renumbered:
-    """The roadmap's graph in the order that is best to search, built once."""
+    """The roadmap's graph, renumbered for fast searches. It is built once and cached."""
     return roadmap._cached(_renumber)
 
 
@@ -39,7 +39,7 @@ def _renumber(roadmap: Roadmap) -> Renumbered:
 
 @kernel
 def _number_by_balls(graph: Graph, number: Ints, order: Ints, seeds: Ints) -> None:
-    """Number one small breadth-first ball after another. Each starts on the rim of an earlier."""
+    """Number small breadth-first balls in turn, each grown from the rim of an earlier one."""
     numbered = 0
     for start in range(len(number)):
         seeds[0], tried, found = start, 0, 1

@@ -18,13 +18,13 @@ FORBIDDEN = 2 * UNBOUNDED
 
 
 class Network(NamedTuple):
-    """A `Graph` in small unsigned integers, which kernels index with no test for a sign."""
+    """A `Graph` in uint32, so that Numba omits its test for negative indices."""
 
     first: Indices
     arc: Indices
     neighbour: Indices
     slot: Indices
-    """Where each arc stands in `arc`."""
+    """The index of each arc in `arc`."""
 
 
 class Pieces(NamedTuple):
@@ -36,7 +36,7 @@ class Pieces(NamedTuple):
 
 
 class State(NamedTuple):
-    """A flow, the imbalance that it leaves at each node, and the potentials that price it."""
+    """A flow, the imbalance that it leaves at each node, and the node potentials (duals)."""
 
     flow: Ints
     excess: Ints
@@ -48,7 +48,6 @@ class State(NamedTuple):
 
 
 def network_of(graph: Graph) -> Network:
-    """The graph as the flow solver reads it."""
     slot = np.empty(len(graph.arc), np.uint32)
     slot[graph.arc] = np.arange(len(slot))
     first, arc, neighbour = (a.astype(np.uint32) for a in (graph.first, graph.arc, graph.neighbour))
@@ -56,7 +55,7 @@ def network_of(graph: Graph) -> Network:
 
 
 def priced(network: Network, pieces: Pieces, flow: Ints, supply: Ints, potential: Ints) -> State:
-    """A state that keeps the invariant. It changes `flow` and `potential` in place."""
+    """Build a state that satisfies the invariant. This changes `flow` and `potential` in place."""
     cost = np.empty((2, 2 * len(flow)), np.int64)
     state = State(flow, supply.copy(), potential, pieces.first[:-1].copy(), cost)
     _restore_invariant(network, pieces, state)
@@ -65,7 +64,7 @@ def priced(network: Network, pieces: Pieces, flow: Ints, supply: Ints, potential
 
 @subkernel
 def send(network: Network, pieces: Pieces, state: State, arc: int, amount: int) -> None:
-    """Send up to `amount` along `arc`, while its cost holds."""
+    """Send up to `amount` along `arc`, but no further than the end of its current cost piece."""
     road = arc >> 1
     lowest, piece, flow = pieces.first[road], state.piece[road], state.flow[road]
     if arc & 1 == 0:
@@ -91,7 +90,7 @@ def send(network: Network, pieces: Pieces, state: State, arc: int, amount: int) 
 
 @kernel
 def _restore_invariant(network: Network, pieces: Pieces, state: State) -> None:
-    """Book each road's flow at both ends, and move it until the potentials price it."""
+    """Add each road's flow to the excesses, and adjust it until no reduced cost is negative."""
     for road in range(len(state.flow)):
         head = network.neighbour[network.slot[2 * road]]
         tail = network.neighbour[network.slot[2 * road + 1]]

@@ -17,7 +17,7 @@ from roadmatch.matching.solve.residual import FORBIDDEN, Pieces, network_of, pri
 from roadmatch.matching.transcribe.problem import UNBOUNDED, FlowProblem
 from roadmatch.network import Graph
 
-_COST_BITS = 55  # For the sum of all lengths. Potentials have the rest of an int64 to drift in.
+_COST_BITS = 55  # Bits for the sum of all lengths. The rest of an int64 lets potentials grow.
 _SCALE_RATIO = 4
 
 
@@ -31,12 +31,12 @@ class Flow(NamedTuple):
 def solve_flow(problem: FlowProblem, graph: Graph, grain: int = 1, bulk: int = 0) -> Flow | None:
     """A least-cost flow, or None if there is no flow.
 
-    `grain` is a typical point's amount, and `bulk` is a least size for the first phase's steps.
+    `grain` is a typical point's amount. The first phase's Δ is at least about `bulk`.
 
-    Slopes are rounded to integers. Where a road dwarfs those that the flow uses, that is too
-    coarse, so the slopes are capped and the flow is solved again on a finer scale. A cap above
-    the sum of the slopes in use changes no optimum: a cycle that takes a capped piece pays more
-    than it can save.
+    Slopes are rounded to integers. If one road is far longer than those that the flow uses, the
+    rounding is too coarse, so the slopes are capped and the flow is solved again on a finer scale.
+    A cap above the sum of the slopes in use changes no optimum, because a cycle through a capped
+    piece costs more than it can save.
     """
     start = _cheapest_flow(problem)
     supply = problem.supply.copy()
@@ -69,12 +69,12 @@ def solve_flow(problem: FlowProblem, graph: Graph, grain: int = 1, bulk: int = 0
 
 
 def typical_amount(amounts: Ints) -> int:
-    """The mean size of these amounts."""
+    """The mean absolute value of these amounts, rounded down."""
     return int(np.abs(amounts).sum()) // max(len(amounts), 1)
 
 
 def _cheapest_flow(problem: FlowProblem) -> Ints:
-    """The flow at which each road alone costs least. Zero potentials price it."""
+    """The flow that minimises each road's own cost, so zero potentials satisfy the invariant."""
     falling: Ints = np.diff(group_starts(problem.slope < 0)[problem.first])
     return problem.upper.take(problem.first[:-1] + np.maximum(falling - 1, 0))
 
@@ -137,9 +137,9 @@ def _steepest_between(problem: FlowProblem, low: Ints, high: Ints, steepest: Flo
 
 @kernel
 def _coarsen(pieces: Pieces, start: Ints, bits: int, coarse: Pieces) -> None:
-    """Count each road's flow in steps of 2**bits from `start`. Drop empty pieces, merge equal ones.
+    """Rescale flow to steps of 2**bits from `start`, dropping empty pieces and merging equal ones.
 
-    A capacity passes its rounding error on to the next, so that many small ones do not all vanish.
+    Each capacity's rounding error is carried to the next, so that small ones do not all vanish.
     """
     count, half = 0, (1 << bits) >> 1
     carried = half

@@ -24,7 +24,7 @@ class Solution(NamedTuple):
     flow: Ints
     potential: Floats
     node_order: Ints
-    """A topological order: flow that runs the whole of a road runs toward later nodes."""
+    """A topological order: flow that crosses a whole road goes from an earlier node to a later."""
 
     @property
     def cost(self) -> float:
@@ -47,7 +47,7 @@ def solve(problem: Transcription) -> Solution | None:
 def settle(
     roadmap: Roadmap, layout: Layout, amounts: Ints | None, levels: Levels, flow: Flow
 ) -> Solution:
-    """Order the nodes along the flow. Roads of zero length can carry a circulation: remove it."""
+    """Cancel any circulation (roads of zero length allow one), and sort the nodes topologically."""
     real = (levels.measure > 0) | np.repeat(roadmap.lengths == 0, np.diff(levels.first))
     limit = np.iinfo(np.int64).max
     lowest = np.minimum.reduceat(np.where(real, levels.level, limit), levels.first[:-1])
@@ -62,7 +62,7 @@ def settle(
 
 
 def in_units(solution: Solution) -> Solution:
-    """The same flow with each point repeated by its amount, and numbered as repeated."""
+    """The same solution, with each point expanded into as many unit points as its amount."""
     layout = solution.layout
     if solution.amounts is None:
         return solution
@@ -86,8 +86,8 @@ def signs(layout: Layout) -> Ints:
 def point_potentials(solution: Solution) -> Floats:
     """Extend the node potentials to the points, sources first.
 
-    Where flow runs, the potential rises by the distance driven. The intervals of a road that
-    carry no flow share what is left of the rise from its tail to its head.
+    Where flow runs, the potential rises by the distance driven. The rest of a road's rise from tail
+    to head is spread over its intervals that carry no flow, in proportion to their lengths.
     """
     roadmap, layout, potential = solution.roadmap, solution.layout, solution.potential
     amounts = signs(layout) if solution.amounts is None else solution.amounts
@@ -112,7 +112,7 @@ def point_potentials(solution: Solution) -> Floats:
 
 @kernel
 def _accumulate(first: Ints, starts: Floats, values: Floats) -> None:
-    """A running sum in each group. One sum over all groups would lose a tiny road's digits."""
+    """A running sum in each group. One sum over all groups would lose a short road's digits."""
     for group in range(len(starts)):
         total = starts[group]
         for slot in range(first[group], first[group + 1]):

@@ -10,7 +10,7 @@ from roadmatch.network import Points, Roadmap
 from roadmatch.threads import map_chunks, map_groups, map_threads, thread_count
 
 _CHUNK = 1 << 17
-_NEAR_TIES = 32  # The furthest that a point is moved by insertion.
+_NEAR_TIES = 32  # If insertion sort moves a point further than this, its road is sorted anew.
 
 
 class Layout(NamedTuple):
@@ -86,7 +86,6 @@ def _pack(
     bits: tuple[int, int],
     keys: Ints,
 ) -> None:
-    """Write each point's sort key."""
     tails, heads, lengths = roadmap
     offset_bits, point_bits = bits
     steps = float((1 << offset_bits) - 1)
@@ -101,7 +100,7 @@ def _pack(
 
 @kernel
 def _fetch_offsets(layout: Layout, given: Floats, start: int, stop: int, unsorted: Bools) -> None:
-    """Fill in the offsets on these roads and put near ties in order, or else flag the road."""
+    """Fill in the offsets on these roads, and sort near ties by insertion or mark `unsorted`."""
     first, point, offset, _ = layout
     for slot in range(first[start], first[stop]):
         offset[slot] = given[point[slot]]

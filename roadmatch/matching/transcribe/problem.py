@@ -1,8 +1,8 @@
 """Step 1: turn the points on each road into a convex cost of one integer (paper, section 4.4.1).
 
-Let F(y) be the sources less the targets before offset y, the road's running surplus. If z
-matches enter at the tail, F(y) + z cross y, and the road costs the integral of |F(y) + z|. That
-is convex and piecewise linear in z, with a break at each z = -F(y).
+Let F(y) be the number of sources minus targets before offset y, the road's running surplus. If z
+pairs enter at the tail, F(y) + z cross y, and the road costs the integral of |F(y) + z|. That is
+convex and piecewise linear in z, with a breakpoint at each z = -F(y).
 """
 
 from typing import NamedTuple
@@ -18,7 +18,7 @@ UNBOUNDED = 1 << 61
 
 
 class Levels(NamedTuple):
-    """The values of each road's running surplus, and the length over which it holds each.
+    """The values (levels) of each road's running surplus, and the length of road at each.
 
     Road r has the entries `first[r]:first[r + 1]`, by falling `level`.
     """
@@ -27,15 +27,15 @@ class Levels(NamedTuple):
     level: Ints
     measure: Floats
     surplus: Ints
-    """Sources less targets in each group of the layout: inside each road, then on each node."""
+    """Sources minus targets in each group of the layout: inside each road, then on each node."""
 
 
 class FlowProblem(NamedTuple):
-    """A least-cost flow with convex, piecewise linear costs, on a graph given beside it.
+    """A least-cost flow problem with convex, piecewise linear costs. Its graph is kept apart.
 
     Road r has the pieces `first[r]:first[r + 1]`. Piece p ends at the flow `upper[p]` and costs
     `slope[p]` a unit. The last ends at `UNBOUNDED`, and an infinite slope forbids a piece. At
-    each node, flow out less flow in must equal `supply`.
+    each node, outflow minus inflow must equal `supply`.
     """
 
     first: Ints
@@ -57,7 +57,7 @@ class Transcription(NamedTuple):
 
 
 def transcribe(roadmap: Roadmap, layout: Layout, amounts: Ints | None = None) -> Transcription:
-    """Transcribe points that supply `amounts`, in the layout's order, or else count once each."""
+    """Build the flow problem. `amounts` is each point's supply in layout order, by default ±1."""
     if amounts is None:
         levels = _unit_levels(roadmap, layout)
     else:
@@ -66,7 +66,7 @@ def transcribe(roadmap: Roadmap, layout: Layout, amounts: Ints | None = None) ->
 
 
 def _unit_levels(roadmap: Roadmap, layout: Layout) -> Levels:
-    """The levels where each point counts once. They are consecutive, so nothing is sorted."""
+    """The levels for points with no masses. They are consecutive, so nothing is sorted."""
     room = len(layout.point) + roadmap.road_count
     levels = Levels(
         np.zeros(roadmap.road_count + 1, np.int64),
@@ -135,7 +135,7 @@ def _count_levels(layout: Layout, lengths: Floats, levels: Levels) -> None:
         levels.surplus[group] = level
         if group >= len(lengths):
             continue
-        entry = levels.first[group] + highest  # That of level 0.
+        entry = levels.first[group] + highest  # The entry of level 0.
         levels.first[group + 1] = entry - lowest + 1
         for level in range(lowest, highest + 1):
             levels.level[entry - level] = level
@@ -152,7 +152,7 @@ def _count_levels(layout: Layout, lengths: Floats, levels: Levels) -> None:
 def _write_pieces(
     levels: Levels, lengths: Floats, oneway: Bools, upper: Ints, slope: Floats
 ) -> None:
-    """A piece's slope is the length driven forward less the length driven backward.
+    """Write the pieces. A slope is the length driven forward minus the length driven backward.
 
     A one-way road forbids every piece but the last, on which nothing drives backward.
     """

@@ -42,9 +42,7 @@ class RoadCosts:
         ):
             sorter.add(head, tail)
         depth = np.argsort(list(sorter.static_order()))
-        passing = (
-            part < 0
-        )  # These points lie on one-way roads between two parts. Offsets order them.
+        passing = part < 0  # These points lie on roads between components, ordered by offset.
         keys = (
             depth[np.where(passing, tails[points.roads], part)],
             np.where(passing, points.roads, -1),
@@ -56,7 +54,7 @@ class RoadCosts:
         return component
 
     def connected(self) -> "RoadCosts":
-        """Join the strongly connected parts through a hub, by roads as long as all others."""
+        """Link each strongly connected component to a hub by a road of length `ceiling`."""
         roads = self._roadmap
         _, nodes = np.unique(node_components(roads), return_index=True)
         tails, hub = np.r_[roads.tails, nodes], np.full(len(nodes), roads.node_count)

@@ -1,4 +1,4 @@
-"""The least-cost matching on roads, and what its flow tells about duals, swaps and neighbours."""
+"""The least-cost matching on roads, with the duals, free swaps and neighbours that it yields."""
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -35,7 +35,7 @@ class RoadAssignment:
         return DualGraph(*lowlevel.legal_arcs(cut), potential, *np.split(node, 2))
 
     def free_swaps(self) -> tuple[Ints, Ints, Ints]:
-        """The legs whose paths touch."""
+        """The pairs of legs whose paths touch, ranked from upstream to downstream."""
         return lowlevel.meetings(self._solution, self._pairing)
 
     def neighbours(self) -> tuple[Ints, Ints]:

@@ -15,9 +15,9 @@ from scp.tour.search.oropt import TIE_WEIGHT, nearest
 from scp.tour.tasks import Duals
 
 _CALL_SECONDS = 0.01  # The kernel returns this often, so that a deadline or Ctrl-C is noticed.
-_STEPS_PER_TASK = 10  # More steps in each call, to repay its first pass over all tasks.
-_LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e15  # Between these, a penalty can soon turn round.
-_LEAST_LEG = 0.02  # Of a load's service. A usual leg counts as this long, even if all legs are 0.
+_STEPS_PER_TASK = 10  # Extra steps per task in each call, to repay the call's pass over all tasks.
+_LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e15  # Clamped so that the penalty can quickly rise or fall.
+_LEAST_LEG = 0.02  # The mean leg counts as at least this fraction of the mean service time.
 
 
 class Annealer:
@@ -64,14 +64,14 @@ class Annealer:
         return Score(int(unserved), longest, total)
 
     def accept(self, successor: Ints) -> None:
-        """Start from a solution that is known to fit, however its sums are rounded here."""
+        """Start from a feasible solution. The limits are raised if rounding puts it above them."""
         self.offer(successor)
         limit = self._instance.limit
         np.maximum(limit, self._state.shift[-len(limit) :], out=limit)
         self.offer(successor)
 
     def offer(self, successor: Ints) -> None:
-        """Go on from this solution. It counts as the best if it is."""
+        """Continue from this solution, and record it if it is the best feasible one so far."""
         self._state.successor[:] = successor
         anneal(self._instance, self._state, self._move, 0.0, 0.0, 0, np.ones(1, np.int64))
 
@@ -89,7 +89,8 @@ class Annealer:
             temperature = first / SETTINGS.cooling_ratio**progress
             state.target[count:] = np.minimum(instance.limit, self._target(progress, rng))
             if not (state.score.unserved or state.counts.unserved):
-                instance.matrix[range(count), range(count)] = np.inf  # All are served: keep it so.
+                # Once all loads are served, forbid dropping any.
+                instance.matrix[range(count), range(count)] = np.inf
             if instance.balanced:
                 growth = (SETTINGS.balance_penalty_rise * len(shifts)) ** progress
                 penalty = max(penalty, SETTINGS.balance_penalty * growth)
@@ -101,7 +102,7 @@ class Annealer:
             self._penalty = min(max(self._penalty, _LEAST_PENALTY), _MOST_PENALTY)
 
     def _full_temperature(self) -> float:
-        """It is low where the best legs have small reduced costs, so that most of them are kept."""
+        """The starting temperature. Small reduced costs make it low, so most legs are kept."""
         instance, best = self._instance, self._state.best
         tasks = np.flatnonzero(best != np.arange(len(best)))
         if not len(tasks):
@@ -113,7 +114,7 @@ class Annealer:
         return float(SETTINGS.least_temperature * usual + added)
 
     def _target(self, progress: float, rng: Generator) -> float:
-        """The shift to stay under: 3% to 100% of the way from the best longest one to the mean."""
+        """A random target shift, 3% to 100% of the way from the best longest one to the mean."""
         unserved, longest, total = self._state.score.tolist()
         if not self._instance.balanced or unserved:
             return np.inf

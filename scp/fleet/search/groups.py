@@ -1,7 +1,7 @@
 """Improve the routes of a group of vehicles on a matrix.
 
-A small fleet is one group. In a large one, a group is a few routes that pass one spot. Only some
-of their legs are cut, and each segment between two cuts is one task.
+A small fleet is one group. In a large one, a group is a subproblem of a few routes that pass near
+one load, the `spot`. Only some of their legs are cut, and each segment between cuts is one task.
 """
 
 import numpy as np
@@ -18,9 +18,9 @@ _SAMPLE = 2000  # The loads that are measured to find the routes near a spot.
 
 
 def improve(routes: Routes, hint: Routes, duals: Duals, enough: float, run: Run) -> None:
-    """Change `routes` until all loads are served and its value is `enough`, or time is up.
+    """Improve `routes` until all loads are served at a value of at most `enough`, or time is up.
 
-    `hint` holds short routes that may break the limits, as another place to search from.
+    `hint` holds short routes that may break the limits. A small fleet's search starts from them.
     """
     fleet, vehicles, rng = routes.fleet, routes.fleet.enough_vehicles, run.rng
     budget = run.budget
@@ -100,7 +100,7 @@ class _Group:
         return successor
 
     def write_back(self) -> None:
-        """Put the best routes that were found in place of the old."""
+        """Replace the group's routes by the best that were found."""
         successor, orders = self.annealer.best.tolist(), {}
         if successor == self._before.tolist():
             return

@@ -17,8 +17,8 @@ from scp.control.xorshift import below
 _DEPTH = 5  # The longest chain of changed successors.
 MOST_CUTS = _DEPTH + 3  # One more closes the chain, and two make an added swap.
 _SHORTER = 1 - 1e-12  # A smaller gain is rounding.
-# Of 32 draws of a new successor, those below each of these numbers are a near task, one that
-# skips a few loads, and a route's end. The last is any task.
+# A new successor is drawn as a number below 32. Below 26 it is a near task, below 30 one that skips
+# a few loads, below 31 a route's end, and otherwise any task.
 _NEAR_BELOW, _SKIP_BELOW, _END_BELOW, _DRAWS = 26, 30, 31, 32
 
 
@@ -40,13 +40,13 @@ class State(NamedTuple):
     successor: Ints
     predecessor: Ints
     route: Ints
-    """The vehicle's task, or -1."""
+    """The task of the vehicle that serves each task, or -1."""
     position: Ints
     best: Ints
     shift: Floats
     """The shift up to the task's exit. For a vehicle, the whole shift."""
     target: Floats
-    """For each task that is a vehicle, the shift above which it pays a penalty."""
+    """For each task that is a vehicle, the shift above which a penalty applies."""
     score: Any
     """The `unserved` loads, the `longest` shift and the `total` of `best`."""
     counts: Any
@@ -102,7 +102,7 @@ def _next_cut(state: State, move: Move, size: int, task: int) -> int:
 
 @subkernel
 def _change(instance: Instance, state: State, move: Move, size: int, penalty: float) -> float:
-    """What the move adds to the energy. Infinite if it leaves a cycle that has no vehicle."""
+    """The move's change in penalised cost. Infinite if it leaves a cycle that has no vehicle."""
     matrix, loads = instance.matrix, len(instance.service)
     change, followed = 0.0, 0
     state.counts.work += 2 * size * size
@@ -214,7 +214,7 @@ def _add_swap(
 ) -> bool:
     """Add a swap of two more legs in the move's routes that costs less than `room`.
 
-    It may close the cycle that the move leaves, or give back a tail and so restore the balance.
+    The swap may rejoin a cycle that the move cut off, or trade tails to rebalance the routes.
     """
     matrix, successor = instance.matrix, state.successor
     cut = below(random, size)
@@ -247,7 +247,7 @@ def _add_swap(
 def _try_chain(
     instance: Instance, state: State, move: Move, threshold: float, penalty: float, random: Ints
 ) -> int:
-    """Pass successors along a chain of tasks, and close it once the change is below `threshold`.
+    """Build an ejection chain of successors, and close it once its change is below `threshold`.
 
     Returns the size of the move, or 0. The duals tell early when a chain cannot close cheaply.
     """
@@ -285,7 +285,7 @@ def anneal(
     work: int,
     random: Ints,
 ) -> None:
-    """Try moves at one temperature until `work` is done. Only `state.successor` need be set."""
+    """Try moves at one temperature for `work` steps. The routes are read from `state.successor`."""
     state.counts.unserved = state.counts.work = 0
     for task in range(len(state.successor)):
         if task >= len(instance.service):

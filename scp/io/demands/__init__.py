@@ -15,7 +15,7 @@ _MAP_ENDINGS = (".geojson", ".gpkg", ".gpx", ".graphml", ".kml", ".osm", ".pbf",
 
 
 def read_demands(file: spec.DemandFile, locator: Locator) -> Draft:
-    """The rows of a demand file, read with the options that stand beside its name."""
+    """The rows of a demand file, read with the options that the scenario gives for it."""
     path = Path(file.file)
     kind = _kind_of(path)
     if kind in (".npz", ".tntp", ".json") and (file.columns or file.sheet is not None):

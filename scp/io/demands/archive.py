@@ -58,7 +58,6 @@ def _packed(ids: Ids) -> NDArray[Any]:
 
 
 def read_archive(path: Path, locator: Locator) -> Draft:
-    """The rows of a file that `write_archive` wrote."""
     with opened(path) as file:
         try:
             with zipfile.ZipFile(file) as archive:

@@ -35,7 +35,7 @@ _CLEAN, _USUAL, _BARE = range(3)
 
 @cache
 def _spellings() -> dict[str, tuple[str, int]]:
-    """The role and the rank of each plain name."""
+    """The role and the rank of each known column name, keyed by its `plain_name`."""
     names = dict.fromkeys(_ID_WORDS.split(), ("id", _USUAL))
     names |= dict.fromkeys(_COUNT_WORDS.split(), ("count", _USUAL))
     for number, end in enumerate(ENDS, 1):
@@ -150,7 +150,7 @@ def _missing(table: Table, end: str, present: Iterable[str]) -> str:
 
 
 def _tell(table: Table, used: Mapping[str, int], chosen: Mapping[str, str]) -> None:
-    """Say which columns are used, unless that is plain, and which look as if they should be."""
+    """Note the columns used, unless obvious, and warn of an unused one that looks like a count."""
     names = {role: table.names[column] for role, column in used.items()}
     if len(used) < len(table.names) or any(role != name for role, name in names.items()):
         pairs = (r if r == name else f"{r} = {quote(name)}" for r, name in names.items())

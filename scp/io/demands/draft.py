@@ -77,7 +77,7 @@ class Draft:
     def _mark_cut_off(
         self, pickups: Points, deliveries: Points, vehicles: Sequence[Vehicle]
     ) -> None:
-        """Mark rows outside the strongly connected part with the most loads, or with a depot."""
+        """Mark rows whose strong component is not the one with most loads and has no depot."""
         first, second = (point_components(self._roadmap, ends) for ends in (pickups, deliveries))
         within = (first == second) & (first >= 0) & ~self.faults.bad
         if vehicles and not within.any():  # An open route may still run down one-way roads.

@@ -12,7 +12,6 @@ from scp.io.locations.places import Locator, check_forms
 
 
 def draft_of(given: Sequence[spec.Demand], locator: Locator, path: Path) -> Draft:
-    """The rows of a decoded list."""
     pickups, deliveries = [row.pickup for row in given], [row.delivery for row in given]
     check_forms(pickups, path, "demands[{}].pickup".format)
     check_forms(deliveries, path, "demands[{}].delivery".format)

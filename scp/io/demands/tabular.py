@@ -79,7 +79,7 @@ class _Reader:
             stops.near(rows, xy, lonlat=form[0] == "lon")
 
     def _names(self, role: str, ids: Ids) -> Names:
-        """A column of ids. Data frames write 7 as 7.0 once a column has a gap, so that is 7."""
+        """Look up ids. 7.0 counts as 7, since data frames write that once a column has a gap."""
         table, column = self.table, self.columns[role]
         found = table.positions_in(column, ids)
         if len(rows := np.flatnonzero(found < 0)):

@@ -8,7 +8,7 @@ import numpy as np
 from roadmatch.arrays import Bools, Ints
 
 Explain: TypeAlias = Callable[[Ints], list[str]]
-"""Gives a cause for each of some ascending rows. Only rows that are shown are explained."""
+"""A function from ascending rows to their causes. It is called only for rows that are shown."""
 
 
 class Kind(NamedTuple):
@@ -43,7 +43,6 @@ class Faults:
         return sorted(kinds, key=lambda found: -len(found[1]))
 
     def causes(self, rows: Ints) -> list[str]:
-        """The cause for each of these bad rows."""
         causes: dict[int, str] = {}
         for _, found, explain in self._found:
             if len(shown := found[np.isin(found, rows)]):

@@ -37,14 +37,13 @@ _NO_DEGREES = Kind("coordinates that are out of range")
 
 
 class Names(NamedTuple):
-    """Ids that rows refer to: where each stands in the network or -1, and their texts."""
+    """The ids that rows refer to: each one's index in the network or -1, and their texts."""
 
     found: Ints
     texts: Explain
 
     @classmethod
     def of(cls, texts: Sequence[str], ids: Ids) -> "Names":
-        """From a text for each row."""
         return cls(ids.find(texts), lambda rows: [texts[row] for row in rows.tolist()])
 
 
@@ -61,7 +60,6 @@ class Locator:
 
     @cached_property
     def snapper(self) -> "Snapper":
-        """The index of the roads' lines."""
         from scp.io.locations.snap import Snapper
 
         return Snapper(self.network)
@@ -74,7 +72,7 @@ class Locator:
 class Stops:
     """One end of many rows, such as all pickups. A row that has a fault stays at road 0.
 
-    Arguments hold an entry for every row; `rows` picks those that are given in that form.
+    The methods take an entry for every row, and `rows` picks those that use the method's form.
     """
 
     def __init__(self, locator: Locator, faults: Faults, name: str, source: object) -> None:
@@ -84,7 +82,6 @@ class Stops:
         self._offsets = np.zeros(len(faults.bad))
 
     def points(self) -> Points:
-        """The points entered so far."""
         return Points(self._roads, self._offsets)
 
     def on_roads(self, rows: Ints, roads: Names, offsets: Floats) -> None:
@@ -221,7 +218,7 @@ class Stops:
 
 
 def _match_accents(rows: Ints, names: Names, ids: Ids) -> Ints:
-    """Find the names that differ from an id only in how accents are encoded. Gives the rest."""
+    """Match names that differ from an id only in Unicode form. Returns the rows still unknown."""
     if not len(rows) or ids.are_numbers:
         return rows
     texts = names.texts(rows)

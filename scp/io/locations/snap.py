@@ -1,9 +1,9 @@
 """The nearest point on a road, for many coordinates at once.
 
-Roads are cut into short pieces, whose midpoints go into a k-d tree. A piece is no nearer than its
-midpoint less half its length, which proves when enough neighbours have been tried. On a network
-with a reference system all this happens in earth-centred space, in metres, so no projection
-distorts it and the 180th meridian is no edge.
+Roads are cut into short pieces, whose midpoints go into a k-d tree. The distance to a piece is at
+least that to its midpoint minus half its length, which proves when enough neighbours were tried. On
+a network with a reference system all this happens in earth-centred space, in metres, so no
+projection distorts it and the 180th meridian needs no special case.
 """
 
 from collections.abc import Callable
@@ -69,7 +69,7 @@ class Snapper:
         self._tree = cKDTree(starts + vectors / 2, balanced_tree=False)
 
     def place(self, xy: Floats, *, lonlat: bool = False) -> Floats:
-        """The network's own coordinates, or longitudes and latitudes, in the space searched."""
+        """Convert the network's coordinates, or longitudes and latitudes, to the tree's space."""
         if self._network.crs is None:
             return np.where(np.abs(xy) < _FARTHEST, xy, np.nan)
         degrees = xy if lonlat else geometry.to_lonlat(self._network, xy)
@@ -82,7 +82,7 @@ class Snapper:
     def snap(
         self, points: Floats, radius: float, advance: Callable[[float], None] = lambda done: None
     ) -> Snapped:
-        """The nearest point within `radius` of each placed point."""
+        """The nearest road point within `radius` of each of `points`, which come from `place`."""
         size = len(points)
         result = Snapped(np.zeros(size, np.int64), np.zeros(size), np.full(size, np.inf))
         pending = np.flatnonzero(np.isfinite(points).all(axis=1))
@@ -107,13 +107,13 @@ class Snapper:
         return distances
 
     def _over_ground(self, chords: Floats) -> Floats:
-        """The lengths of the ways that these straight lines cut short."""
+        """The distances along the earth's surface that correspond to these chords."""
         if self._network.crs is None:
             return chords
         return np.asarray(2 * _EQUATOR * np.arcsin(np.minimum(chords / 2 / _EQUATOR, 1)))
 
     def _try(self, points: Floats, count: int, radius: float, result: Snapped, rows: Ints) -> Bools:
-        """Enter the best of `count` pieces for each point, and tell where no other is nearer."""
+        """Record the best of `count` pieces for each point. Returns where it is proven nearest."""
         bound = (radius + self._half) * (1 + 1e-9) + 1e-150
         workers = -1 if len(points) > 10_000 else 1
         to_middle, pieces = self._tree.query(points, count, 0, 2, bound, workers)

@@ -53,7 +53,7 @@ def read_network(
 
 
 def _reader_of(path: Path) -> str:
-    """The content decides where it is unmistakable, and else the ending."""
+    """The reader's module, chosen by the file's content if that is clear, else by its ending."""
     head = read_head(path).replace(b"\0", b"")
     for reader, sign in _SIGNS:
         if re.match(sign, head, re.DOTALL):

@@ -91,7 +91,7 @@ def _only_bent(edges: Edges, nodes: Nodes) -> Polylines | None:
 
 
 def _as_roads(edges: Edges) -> Edges:
-    """Edges that are open forward and, if open backward too, cost the same both ways."""
+    """Make each edge open forward, and split one whose two directions differ in cost."""
     ahead, back = ~np.isnan(edges.forward), ~np.isnan(edges.backward)
     split = back & (edges.forward != edges.backward)
     if ahead.all() and not split.any():
@@ -129,7 +129,7 @@ def _shape_keys(shapes: Polylines) -> tuple[Ints, Ints]:
 
 
 def distinct(ids: Ids) -> Ids:
-    """`ids`, with ".1", ".2", ... added to each that stands more than once.
+    """`ids`, with ".1", ".2", ... added to each that occurs more than once.
 
     >>> list(distinct(Ids(["a", "b", "a"])))
     ['a.1', 'b', 'a.2']
@@ -146,7 +146,7 @@ def distinct(ids: Ids) -> Ids:
 
 
 def number_by_appearance(values: Ints) -> tuple[Ints, Ints]:
-    """Where each distinct value first stands, ascending, and the number of each value.
+    """Number the values by first appearance. Returns those first positions, and the numbers.
 
     >>> number_by_appearance(np.array([7, 3, 7, 5]))
     (array([0, 1, 3]), array([0, 1, 0, 2]))

@@ -63,7 +63,7 @@ def table_of(
 
 
 def cells_of(texts: list[str]) -> Cells:
-    """Trimmed texts as a column. Many of them repay the import of Arrow."""
+    """Trimmed texts as a column. Only a long column is worth importing Arrow for."""
     if len(texts) < _MANY:
         return Cells(texts)
     from scp.io.table.arrow import store
@@ -91,7 +91,6 @@ def find_pair(table: Table, pairs: Iterable[tuple[str, str]]) -> tuple[int, int]
 
 
 def listed(table: Table) -> str:
-    """The table's column names, for a message."""
     return first_few([quote(name, 30) for name in table.names if name], limit=15) or "none"
 
 
@@ -111,7 +110,7 @@ def directions(table: Table) -> tuple[Bools, Bools]:
 
 
 def _refuse_typo(table: Table, word: str) -> None:
-    """Refuse a column that is nearly called `word`, which no column is."""
+    """Refuse a column whose name looks like a typo for `word`. No column has that exact name."""
     for name in table.names:
         plain = split_unit(name)[0]
         if word not in plain and nearest(plain, [word], 0.85):

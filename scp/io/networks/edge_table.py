@@ -16,7 +16,7 @@ from scp.model.geometry import LONLAT, fit_lines, line_lengths, with_straight
 
 
 def nodes_of(table: Table, ends: tuple[int, int]) -> tuple[Nodes, Ints, Ints]:
-    """The nodes that these two columns name, in order of appearance, and each row's two."""
+    """The nodes that two columns name, in order of appearance, and each row's tail and head."""
     both = Ids.joined([table.required_ids(column) for column in ends])
     both = both.subset(np.arange(len(both)).reshape(2, -1).T.ravel())
     if both.are_numbers:
@@ -137,7 +137,7 @@ def fit_shapes(
 
 
 def _warn_of_opposites(path: Path, tails: Ints, heads: Ints) -> None:
-    """A list with a row for each direction would lose its one-way streets unnoticed."""
+    """Warn of opposite rows: a list with a row per direction would lose its one-way streets."""
     mirrored = np.isin(tails * 2**31 + heads, heads * 2**31 + tails) & (tails != heads)
     if mirrored.any():
         warn(

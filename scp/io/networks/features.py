@@ -54,7 +54,7 @@ class Document(Struct):
 
 
 class _Point(Struct, array_like=True, gc=False):
-    """A height after x and y is passed over."""
+    """A point's x and y. A height after them is ignored."""
 
     x: float
     y: float
@@ -83,7 +83,7 @@ def read_document(path: Path, encoding: str | None) -> tuple[Document, list[Feat
 
 
 def lines_of(geometry: Geometry | None, others: Counter[str]) -> Iterator[Raw]:
-    """The text of each line. What is no line is counted in `others`."""
+    """The JSON text of each line. Geometries that are not lines are counted in `others`."""
     if geometry is None or _NO_POINTS.fullmatch(memoryview(geometry.coordinates)):
         others["empty feature"] += 1
     elif geometry.type == "LineString":

@@ -124,7 +124,7 @@ def _cells(values: list[Any]) -> Cells:
 
 
 def _ends_agree(lines: Polylines, nodes: Ints, crs: str | None) -> bool:
-    """Whether each node has one place. Street files also use from and to for cross streets."""
+    """Whether line ends that name one node coincide. From and to may name cross streets instead."""
     tips = lines.xy[np.concatenate([lines.first[:-1], lines.first[1:] - 1])]
     place = np.empty((nodes.max() + 1, 2))
     place[nodes] = tips

@@ -21,9 +21,9 @@ class Segments(NamedTuple):
 def cut_at_junctions(lines: Polylines, labels: Ints) -> tuple[Ints, Floats, Segments]:
     """The junctions' labels and positions, and the segments between them in the lines' order.
 
-    Vertices with one label, from 0 up, are one place. A vertex labelled -1 is a hole: its line
-    ends before it and starts again after it. A junction is a place where a line ends, or that
-    not every line passes between the same two neighbours.
+    Vertices with the same label, from 0 up, are one place. A vertex labelled -1 is a hole: its line
+    ends before it and starts again after it. A place is a junction if a line ends there, or if the
+    lines through it do not all pass between the same two neighbours.
     """
     line = owners(lines.first)
     repeated = np.zeros(len(labels), np.bool_)
@@ -58,7 +58,7 @@ def _junctions(labels: Ints, leaves: Bools, arrives: Bools) -> Bools:
 
 
 def join_through(segments: Segments, speeds: Floats) -> tuple[Segments, Floats]:
-    """Join segments end to end at each place where just two meet and nothing changes.
+    """Join segments end to end wherever exactly two meet and their speeds agree.
 
     `speeds` has a row for each segment: forward, backward. A joined segment belongs to the line
     of its first part, and its row of speeds is returned with it.

@@ -157,7 +157,7 @@ def with_node_points(network: Network) -> Network:
 
 
 def node_specs(network: Network) -> Iterator[spec.Node] | None:
-    """The nodes as a file lists them, or None where the roads tell all, their order included."""
+    """The nodes as a file lists them, or None if the roads imply the nodes and their order."""
     if network.coordinates is None:
         ends = np.column_stack([network.roadmap.tails, network.roadmap.heads]).ravel()
         in_order = np.diff(np.maximum.accumulate(ends), prepend=-1).max(initial=0) <= 1
@@ -167,7 +167,6 @@ def node_specs(network: Network) -> Iterator[spec.Node] | None:
 
 
 def road_specs(network: Network, step: int = 2**16) -> Iterator[spec.Road]:
-    """The roads, as a file lists them."""
     roadmap, shapes = network.roadmap, network.shapes
     for start in range(0, roadmap.road_count, step):
         part = slice(start, start + step)

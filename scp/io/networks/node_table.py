@@ -46,7 +46,6 @@ def placed_by(nodes: Nodes, path: Path, options: Options) -> Nodes:
 
 
 def refuse_repeated_nodes(table: Table, ids: Ids) -> None:
-    """Refuse a table in which two rows have one node id."""
     if len(repeats := ids.repeats()):
         raise InputError(f"{table.where(repeats[0])}: node {quote(ids[repeats[0]])} stands twice")
 
@@ -68,7 +67,7 @@ def coordinates_of(table: Table, crs: str | None) -> tuple[Floats | None, str | 
 
 
 def check_range(table: Table, xy: Floats, rows: Ints, crs: str | None) -> None:
-    """Refuse coordinates that lie nowhere. Point i comes from row `rows[i]` of the table."""
+    """Refuse coordinates that are out of range. Point i comes from row `rows[i]` of the table."""
     geographic = is_geographic(crs)
     outside = (np.abs(xy) > ((180, 90) if geographic else 1e100)).any(axis=1)
     if not outside.any():

@@ -89,7 +89,7 @@ def _directions(tags: Tags) -> tuple[bool, bool]:
 
 
 def _is_open(tags: Tags, side: str, default: bool) -> bool:
-    """Only a tag about vehicles opens what is closed by default: `access` may mean walkers."""
+    """Whether vehicles may pass. `access` may mean walkers, so it cannot open a closed default."""
     for key in (*_MODES, "access") if default else _MODES:
         value = tags.get(key + side) or tags.get(key)
         if value and value != "unknown":

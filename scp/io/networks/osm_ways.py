@@ -38,7 +38,7 @@ class Ways(NamedTuple):
     barriers: Ints
     """The nodes that a vehicle cannot pass."""
     closed: int
-    """How many ways of a drivable kind their tags close."""
+    """The number of ways of a drivable kind that are closed by their tags."""
 
 
 def read_ways(path: Path, encoding: str | None) -> Ways:
@@ -71,7 +71,7 @@ def read_ways(path: Path, encoding: str | None) -> Ways:
 
 
 def _extract(source: Any, folder: Path, path: Path) -> Ways:
-    """Nodes are read in a pass of their own, so they may stand after the ways that use them."""
+    """Read the ways. Nodes get a pass of their own, since a file may list them after the ways."""
     import osmium
 
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
@@ -139,7 +139,7 @@ def _judge(pairs: Sequence[bytes]) -> tuple[osm_tags.Speeds, bool]:
 
 
 def _locate_new_nodes(source: Any, ways: Ways) -> None:
-    """Editors give new nodes negative ids, which osmium's index does not hold."""
+    """Locate nodes with negative ids. Editors give those to new nodes, and osmium omits them."""
     import osmium
 
     new = {

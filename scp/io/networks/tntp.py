@@ -20,7 +20,7 @@ _COLUMNS = (
 
 
 def read(path: Path, options: Options) -> Network:
-    """Links are one-way, and equal opposite ones a two-way road. Ids are their positions."""
+    """Read links as one-way roads, merging equal opposite ones. Ids are the links' positions."""
     metadata, header, rows = split_tntp(read_text(path, options.encoding))
     if "TOTAL OD FLOW" in metadata or (rows and rows[0][1].lower().startswith("origin")):
         raise InputError(f"{path}: this is a TNTP trips file; the network is in the _net file")

@@ -39,7 +39,7 @@ def _features(
     colours: tuple[str, str],
     advance: Advance,
 ) -> Iterator[list[bytes]]:
-    """`stroke`, `stroke-width` and `stroke-opacity` are the simplestyle keys of web maps."""
+    """The route's features in batches. The `stroke` keys are the simplestyle of web maps."""
     legs = route_legs(scenario, vehicle, route.order)
     numbers = load_numbers(legs)
     for part, lines, lengths in batches(scenario.network, legs):

@@ -62,7 +62,7 @@ def _waypoints(scenario: Scenario, route: Route, prefix: str) -> Iterator[bytes]
             f"{_element('name', f'{prefix}{number} {kind} {demand}')}<type>{kind}</type></wpt>\n"
             for number, (demand, pickup, delivery) in loads
             for kind, (lon, lat) in (("pickup", pickup), ("delivery", delivery))
-            if abs(lat) <= 90  # Not where the stop has no position.
+            if abs(lat) <= 90  # False for NaN, which skips a stop with no position.
         ).encode()
 
 
@@ -76,5 +76,5 @@ def _track_points(network: Network, legs: Legs, advance: Advance) -> Iterator[by
 
 
 def _wrapped(lonlat: Floats) -> Floats:
-    """GPX has the longitude -180 but not 180."""
+    """Replace the longitude 180 by -180, since GPX does not allow 180."""
     return np.where(lonlat == 180, -180.0, lonlat)

@@ -54,7 +54,7 @@ def _lines(rows: Iterable[Iterable[str]]) -> bytes:
 
 
 def _mark(plan: Plan, scenario: Scenario) -> bytes:
-    """Excel needs a byte-order mark to read more than ASCII. Other programs do best without."""
+    """A byte-order mark if any text is not ASCII. Excel needs it; other programs prefer none."""
     network = scenario.network
     all_ids = (scenario.demands.ids, network.node_ids, network.road_ids)
     texts = chain(
@@ -105,7 +105,7 @@ def _texts(ids: Ids, indices: Ints) -> list[str]:
 
 
 def _numbers(values: Floats) -> list[str]:
-    """Twelve digits, which hides the noise of sums. A value that is not known is empty."""
+    """Format to twelve digits, which hides the rounding in sums. NaN becomes an empty cell."""
     size = np.log10(np.abs(values), out=np.zeros(len(values)), where=np.abs(values) > 0)
     digits = 11 - np.floor(size)
     scale = 10.0 ** np.clip(digits, 0, 22)

@@ -72,7 +72,7 @@ def _from_json(data: bytes, path: Path) -> PlanFile:
 
 
 def _spelled_out(value: Any) -> Any:
-    """A list of ids is one route, and a list of such lists is a route for each vehicle."""
+    """Expand short forms: a list of ids is one route, and a list of lists is one per vehicle."""
     if isinstance(value, list):
         value = {"routes": value if value and isinstance(value[0], list | dict) else [value]}
     if isinstance(value, dict) and isinstance(routes := value.get("routes"), list):
@@ -87,7 +87,7 @@ def _advise(value: dict[str, Any]) -> str | None:
 
 
 def _from_table(path: Path, encoding: str | None) -> PlanFile:
-    """Rows in driving order, or in that of a column `order`. Their figures are not read."""
+    """Read an itinerary in row order, or by its column `order`. Its lengths are ignored."""
     names = ("demand", "id", "vehicle", "order", "skipped", "reason")
     table = read_table(path, names, only_known=True, encoding=encoding)
     if (column := table.find("demand", "id")) is None:

@@ -26,7 +26,7 @@ class Batch(NamedTuple):
 def batches(network: Network, legs: Legs) -> Iterator[Batch]:
     """Each leg's line, in longitude and latitude if the network has a reference system.
 
-    A leg that does not move is its one place twice. A leg with no position has no vertex.
+    A leg that does not move has its one point twice. A leg with no position has no vertex.
     """
     start, size = 0, FIRST_LEGS
     while start < len(legs.loaded):

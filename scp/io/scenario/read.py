@@ -91,7 +91,7 @@ def _first(*values: T | None) -> T | None:
 def _outline(
     path: PathLike | None, network: PathLike | None, demands: PathLike | None, encoding: str | None
 ) -> tuple[Path, spec.ScenarioFile]:
-    """The file that messages name, and the scenario with its paths made usable from here."""
+    """The file to name in messages, and the scenario with paths relative to the working folder."""
     if path is None:
         if network is None or demands is None:
             raise InputError(f"give a scenario file, or both parts: {_PARTS}")
@@ -100,7 +100,7 @@ def _outline(
     given = _read_file(Path(path), encoding)
     if network is not None:
         given.network = spec.Network(file=os.fspath(network))
-    if demands is not None:  # How the old file was written says nothing of the new one.
+    if demands is not None:  # The old file's reading options do not apply to the new one.
         if isinstance(old := given.demands, spec.DemandFile):
             given.max_snap = _first(old.max_snap, given.max_snap)
             given.skip_invalid = _first(old.skip_invalid, given.skip_invalid)
@@ -135,7 +135,7 @@ def _advise(value: dict[str, Any]) -> str | None:
 
 
 def _beside(scenario: Path, name: str) -> str:
-    """The path of a file that the scenario names, also with the backslashes of Windows."""
+    """Resolve a path that the scenario names against its folder. Backslashes are accepted."""
     if not name.strip():
         raise InputError(f"{scenario}: the name of a file is empty")
     path = scenario.parent / name

@@ -45,7 +45,7 @@ def save(
     network_file: str | os.PathLike[str] | None = None,
     network_options: Mapping[str, str] | None = None,
 ) -> None:
-    """Write a scenario, with its locations as road and offset. No file changes until all are done.
+    """Write a scenario, with locations as road and offset. No file changes until all are ready.
 
     Args:
         scenario: What to write.

@@ -124,14 +124,13 @@ def store(texts: Sequence[str]) -> Cells:
 
 
 def trimmed(array: Any) -> Any:
-    """Texts without `BLANKS` at their ends."""
     return pc.utf8_trim(array, BLANKS)
 
 
 def append_columns(
     table: Table, columns: Mapping[int, Any], first_line: int, *, keep_empty: bool = False
 ) -> None:
-    """Add the rows of these arrays of numbers or trimmed text, but for those empty in all."""
+    """Add the rows of these arrays of numbers or trimmed text. Empty ones need `keep_empty`."""
     kinds = {i: ArrowCells if c.type == pa.string() else NumberCells for i, c in columns.items()}
     filled = np.full(len(next(iter(columns.values()))), keep_empty)
     for i, column in columns.items():

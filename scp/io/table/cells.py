@@ -41,11 +41,10 @@ class Cells:
         return np.fromiter(values, np.float64, len(self))
 
     def ids(self) -> Ids:
-        """The cells as ids."""
         return Ids.compact(self.texts())
 
     def positions_in(self, ids: Ids) -> Ints:
-        """Where each cell stands in `ids`, or -1."""
+        """The position of each cell's text in `ids`, or -1."""
         return ids.find(self._texts)
 
 

@@ -106,7 +106,7 @@ def _find_header(data: bytes, path: Path, header: Header) -> tuple[_Cursor, list
         except InputError as fault:
             faults.append(fault)
         index, (known, filled) = header.find(rows)
-        # Spaces also stand inside names and titles, so they count only where nothing else does.
+        # Spaces also occur inside names and titles, so they are the delimiter of last resort.
         rank = (known > 1, min(filled, 2), delimiter != " ", known, filled)
         readings.append((rank, delimiter, index))
     rank, delimiter, index = max(readings, key=lambda reading: reading[0])

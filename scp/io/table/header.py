@@ -42,7 +42,7 @@ class Header:
         known = [len({cell for cell in row if cell and self.knows(cell)}) for row in rows]
         for index, row in enumerate(rows):
             if known[index] == 1 and 2 * sum(bool(_NUMBER.fullmatch(c)) for c in row) > len(row):
-                known[index] = 0  # Data, in which an id happens to be a known name.
+                known[index] = 0  # This is a data row, in which an id happens to be a known name.
         filled = [sum(map(bool, row)) for row in rows]
         most, fullest = max(known, default=0), max(filled, default=0)
         if not fullest:

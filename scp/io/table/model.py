@@ -26,7 +26,7 @@ class Table:
         self.path = path
         self.names = list(names)
         self.noun = noun
-        """What the file's own numbers count: "line" or "row"."""
+        """What messages call a numbered place in the file, such as "line" or "row"."""
         self.delimiter = ""
         self.decimal: str | None = None
         self.ragged: list[int] = []
@@ -49,7 +49,7 @@ class Table:
     def lines(self) -> Ints:
         """The number that each row has in the file."""
         lines = np.concatenate([np.empty(0, np.int64), *self._lines])
-        self._lines = np.split(lines, self._starts[1:-1])  # Views, so that they are held once.
+        self._lines = np.split(lines, self._starts[1:-1])  # Views avoid a second copy.
         return lines
 
     @cached_property
@@ -82,7 +82,6 @@ class Table:
         return None
 
     def text(self, column: int, row: int) -> str:
-        """One cell."""
         return self.texts(column, np.array([row]))[0]
 
     def texts(self, column: int, rows: Ints | None = None) -> list[str]:
@@ -115,7 +114,7 @@ class Table:
         return self.ids(column)
 
     def positions_in(self, column: int, ids: Ids) -> Ints:
-        """Where each cell stands in `ids`, or -1."""
+        """The position of each cell's text in `ids`, or -1."""
         found = map_threads(lambda run: run.positions_in(ids), self.columns[column])
         return np.concatenate([np.empty(0, np.int64), *found])
 
@@ -129,7 +128,8 @@ class Table:
         marks = {self.decimal} if self.decimal else self._marks([column]) or self._marks(beside)
         usual = {"."} if small or self._point_is_usual(column) else set()
         values, seen = self._numbers(column, marks or usual, bool(marks), small)
-        if seen - (marks or usual) and not self.decimal and not small:  # The sample misled.
+        # Read again if the cells prove a decimal mark that the sample did not show.
+        if seen - (marks or usual) and not self.decimal and not small:
             values, _ = self._numbers(column, marks | seen, True, small)
         values[np.isinf(values)] = math.nan
         return values
@@ -158,7 +158,7 @@ class Table:
         return proven_marks(text for column in columns for text in self._sample(column))
 
     def _point_is_usual(self, column: int) -> bool:
-        """Whether 1.250 may be read as a fraction with no proof. Beside 980 it may be 1250."""
+        """Whether to assume that 1.250 has a decimal point. Beside 980 it might mean 1250."""
         if self.delimiter in ("", ",", ";"):
             return self.delimiter != ";"
         return all("." in text for text in self._sample(column) if text)
@@ -210,7 +210,7 @@ def append_rows(
     kept = list(table.columns)
     needed = max(kept, default=0) + 1
     lines: list[int] = []
-    cells: list[str] = []  # One flat list: a list a row would keep the garbage collector busy.
+    cells: list[str] = []  # One flat list: a list per row would keep the garbage collector busy.
     for line, row in rows:
         if not any(row):
             continue

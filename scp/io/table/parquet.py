@@ -44,7 +44,7 @@ def _plain(array: Any) -> Any:
     """The array as numbers or as trimmed text."""
     if pa.types.is_dictionary(array.type):
         array = array.dictionary_decode()
-    if pa.types.is_float32(array.type):  # By its digits, so that 0.1 stays on a road of 0.1.
+    if pa.types.is_float32(array.type):  # Via text, so that 0.1 does not overshoot a road of 0.1.
         return array.cast(pa.string()).cast(pa.float64())
     if pa.types.is_integer(array.type) or pa.types.is_floating(array.type):
         return array

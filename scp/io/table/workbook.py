@@ -85,5 +85,5 @@ def _read_sheet(sheet: Any, path: Path, header: Header) -> Table:
     tell_of_title(first[:index], f"{path}, row {index + 1}")
     table = Table(path, names, header.kept(names), "row")
     append_rows(table, islice(enumerate(_rows(sheet), 1), index + 1, None))
-    table.ragged, table.short = [], []  # Each cell of a sheet has an address, so none has shifted.
+    table.ragged, table.short = [], []  # Cells have addresses, so none can be in a wrong column.
     return table

@@ -33,10 +33,10 @@ def largearcs(tasks: Tasks, successor: Ints, neighbours: tuple[Ints, Ints]) -> I
 
 @kernel
 def _splice(successor: Ints, predecessor: Ints, one: Ints, other: Ints) -> None:
-    """Take the Euler tour and its shortcuts, one tree edge at a time.
+    """Build the shortcut Euler tour, by splicing in one tree edge at a time.
 
-    At the edge's first stop, the tour crosses it, drives round the other cycle and comes back.
-    With the detours to the two stops cut short, that swaps the ends of the empty legs at them.
+    At one end of the edge, the tour crosses it, drives round the other cycle and comes back. After
+    shortcutting, this just swaps the destinations of the empty legs at the edge's two ends.
     """
     count = len(successor)
     for edge in range(len(one)):

@@ -1,4 +1,4 @@
-"""Join cycles at least cost, by swapping the ends of two legs (Karp, 1979)."""
+"""Join cycles at least cost, by swapping the destinations of two legs (Karp, 1979)."""
 
 import heapq
 from collections.abc import Callable
@@ -11,16 +11,16 @@ from scp.tour.cycles import Cycles, find_cycles, spanning_links, swap_successors
 from scp.tour.incumbent import TOLERANCE
 from scp.tour.tasks import Tasks
 
-_FEW_CYCLES = 10  # With more, and one for every 100 tasks, a matrix is faster than searches.
+_FEW_CYCLES = 10  # With more cycles than this plus 1% of the tasks, a matrix beats searches.
 
 
 def patch(
     tasks: Tasks, successor: Ints, neighbours: Callable[[], tuple[Ints, Ints]]
 ) -> tuple[Ints, float]:
-    """One cycle from many, and its cost.
+    """Join the cycles of `successor` into one tour, and return it with its cost.
 
-    While there are many cycles, only neighbouring legs are compared. The last few are compared
-    with every leg.
+    While there are many cycles, only swaps between neighbouring legs are tried. For the last few
+    cycles, swaps with every other leg are tried.
     """
     successor, legs = successor.copy(), tasks.legs(successor)
     probes = len(tasks) ** 2
@@ -48,7 +48,7 @@ def _join_neighbours(
     neighbours: tuple[Ints, Ints],
     careful: bool,
 ) -> None:
-    """Make the cheapest joins. A careful round makes half of them, and changes no leg twice."""
+    """Join cycles by the cheapest swaps. If `careful`, make at most half, and one per leg."""
     cycle = np.tile(cycles.label, 2)
     between = cycle[neighbours[0]] != cycle[neighbours[1]]
     leg_at = np.r_[np.arange(len(tasks)), inverse(successor)]
@@ -66,7 +66,7 @@ def _join_neighbours(
 def _join_smallest_first(
     tasks: Tasks, successor: Ints, legs: Floats, cycles: Cycles, probes: int
 ) -> None:
-    """Join the smallest cycle to another, again and again. Try up to `probes` of its legs."""
+    """Repeatedly join the smallest cycle to another, trying up to `probes` of its longest legs."""
     everyone = np.arange(len(tasks))
     label, sizes = cycles.label.copy(), np.bincount(cycles.label)
     queue = sorted(zip(sizes.tolist(), range(cycles.total), strict=True))

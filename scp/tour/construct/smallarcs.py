@@ -63,9 +63,9 @@ def _christofides(apart: Floats) -> list[tuple[int, int]]:
 def _orient(graph: Any, loaded: Floats) -> Any:
     """Add the tasks, and give every edge a direction such that each stop is balanced.
 
-    A task whose stops have odd degrees is one edge of a circuit. Each circuit runs the way that
-    agrees with more loaded length, and a task against it is driven three times. Any other task
-    is driven there and back.
+    A task whose stops have odd degree becomes one edge of an Euler circuit. Each circuit runs in
+    the direction that agrees with more of the loaded length, and a task that points against it is
+    driven three times. Any other task is driven there and back.
     """
     count = len(loaded)
     drives = nx.MultiDiGraph()

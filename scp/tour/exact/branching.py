@@ -19,7 +19,7 @@ class _Branch(NamedTuple):
 
 
 class Tree:
-    """Branches, lowest bound first, that between them hold every tour shorter than the best."""
+    """The branch-and-cut tree. The open branch with the lowest bound is solved first."""
 
     def __init__(self, relaxation: Relaxation, best: Incumbent) -> None:
         self._relaxation, self._best = relaxation, best
@@ -53,7 +53,7 @@ class Tree:
             best.prove(min(best.cost, self._settled, lowest))
 
     def _choose(self, budget: Budget) -> int:
-        """The fractional column that raises both branches most, by pseudocost branching."""
+        """The fractional column that raises both children's bounds most by pseudocosts, or -1."""
         relaxation = self._relaxation
         fraction = np.minimum(relaxation.shares, 1 - relaxation.shares)
         columns = np.argsort(-fraction, kind="stable")[: np.count_nonzero(fraction > 1e-6)].tolist()

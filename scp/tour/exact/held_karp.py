@@ -14,7 +14,7 @@ def best_tour(matrix: Floats) -> Ints:
 
 
 def path_costs(between: Floats, from_start: Floats) -> Floats:
-    """The least cost of a path through each subset of tasks (rows) that ends at each (columns)."""
+    """The least cost of a path through each subset of tasks (row), for each last task (column)."""
     count = len(between)
     subsets, bits = np.arange(1 << count), 1 << np.arange(count)
     sizes = np.bitwise_count(subsets)

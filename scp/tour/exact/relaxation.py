@@ -33,10 +33,10 @@ class Legs(NamedTuple):
 
 
 class Relaxation:
-    """Rows: each exit is left once, each entry reached once, and no set holds a whole cycle.
+    """The LP. Its rows say that each exit and each entry is used once, and forbid subtours.
 
-    Each of the first rows has a costly slack column, so that the program is always feasible.
-    The other columns are legs, added as their reduced costs call for them.
+    Each exit and entry row has a costly slack column, so that the program is always feasible. The
+    other columns are legs, which are added by pricing.
     """
 
     def __init__(self, matrix: Floats, duals: Duals, near: Ints, best: Incumbent) -> None:
@@ -48,9 +48,9 @@ class Relaxation:
         self.tails, self.heads = np.zeros((2, 0), np.int64)
         """The legs that have columns."""
         self.shares = np.zeros(0)
-        """How much of each of them the last solution drives."""
+        """The value of each of those columns in the last LP solution."""
         self.objective = 0.0
-        """What HiGHS says that it costs. This proves nothing."""
+        """The cost of that solution, as HiGHS reports it. This proves nothing."""
         self._has_column = np.eye(count, dtype=np.bool_)
         self._sets = np.zeros((0, count), np.bool_)
         self._idle_rounds = np.zeros(0, np.int64)
@@ -86,7 +86,7 @@ class Relaxation:
         self._fixed = wanted
 
     def solve(self, budget: Budget) -> tuple[float, bool]:
-        """Cut and price. Gives a bound on the tours that obey `fix`, and whether it finished."""
+        """Add cuts and columns. Returns the bound under `fix`, and whether it finished."""
         bound, rounds = -math.inf, 0
         while self._run(budget):
             rounds += 1
@@ -208,7 +208,7 @@ class Relaxation:
         self.tails, self.heads = np.r_[self.tails, tails], np.r_[self.heads, heads]
 
     def _replace_sets(self, sets: Bools) -> None:
-        """Drop the cuts that have long been slack, and add these, each by its smaller side."""
+        """Drop cuts that have long been slack, and add `sets`, each or its smaller complement."""
         stale = self._idle_rounds > SETTINGS.cut_age
         if stale.any():
             rows = (2 * self._count + np.flatnonzero(stale)).astype(np.int32)

@@ -1,4 +1,4 @@
-"""Find the sets of tasks that a fractional tour leaves less than once."""
+"""Separate subtour cuts: find the sets of tasks that an LP solution leaves less than once."""
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -12,11 +12,11 @@ _SLACK = 1e-5
 
 
 def violated_sets(count: int, tails: Ints, heads: Ints, shares: Floats) -> tuple[Bools, float]:
-    """A row of members for each set found, and the work. No row means that there is no such set.
+    """A membership row for each violated set found, and the seconds. No row means none exists.
 
-    Every set is entered as often as it is left, so directions can be dropped: a set is violated
-    if less than 2 crosses its border. Joining two parts with 1 or more between them hides no
-    such set (Padberg and Rinaldi, 1990), and leaves a small graph for minimum cuts.
+    Every set is entered as often as it is left, so directions can be dropped: a set is violated if
+    the weight across its border is below 2. Contracting two parts linked by a weight of 1 or more
+    hides no violation (Padberg and Rinaldi, 1990), and leaves a small graph for minimum cuts.
     """
     parts, part = _components(count, tails, heads)
     if parts > 1:
@@ -54,7 +54,7 @@ def _components(count: int, tails: Ints, heads: Ints) -> tuple[int, Ints]:
 
 @kernel
 def _stoer_wagner(weight: Floats, alive: Ints, owner: Ints, pull: Floats, sets: Bools) -> int:
-    """Write each phase's cut that is below 2 into `sets`. A minimum cut is among the phases'."""
+    """Run Stoer-Wagner. Write each phase's cut of weight below 2 into `sets`; return how many."""
     found = 0
     for size in range(len(alive), 1, -1):
         for index in range(size):

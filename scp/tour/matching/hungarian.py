@@ -2,8 +2,8 @@
 
 Rows are exits and columns are entries. Going from row i to column j has the reduced cost
 (distance in the graph) - row_dual[i] + column_dual[j], which is never negative, and is zero where
-they are matched. A row may not take a column of its own group, so each node keeps the two nearest
-rows of different groups: one of them is always allowed.
+they are matched. A row may not take a column of its own group. Each node therefore keeps a label
+for each of the two nearest rows of different groups, so that one of them is always allowed.
 """
 
 from typing import Any, NamedTuple
@@ -36,7 +36,7 @@ class State(NamedTuple):
     row_group: Ints
     column_group: Ints
     own: Floats
-    """The reduced distance of a direct link from row i to column i, or infinity."""
+    """If vehicle i may idle, the reduced length from row i to column i. Otherwise infinity."""
 
 
 class Labels(NamedTuple):
@@ -53,7 +53,6 @@ class Labels(NamedTuple):
 
 
 def new_labels(graph: ReducedGraph) -> Labels:
-    """Scratch space for `augment`."""
     size = 2 * (len(graph.first_arc) - 1) + len(graph.column)
     room = 4 * (len(graph.head) + size)
     return Labels(
@@ -77,7 +76,7 @@ def _set_label(labels: Labels, label: int, key: float, row: int) -> None:
 
 @subkernel
 def _offer_row(state: State, labels: Labels, node: int, key: float, row: int) -> None:
-    """Offer a row to a node's labels. It replaces that of its own group, or else the worse."""
+    """Offer a row to a node. If nearer, it replaces the label of its group, or else the worse."""
     label = 2 * node + (labels.key[2 * node + 1] > labels.key[2 * node])
     if key < labels.key[label]:
         rival = labels.row[label ^ 1]
@@ -91,8 +90,8 @@ def _offer_row(state: State, labels: Labels, node: int, key: float, row: int) ->
 def _nearest_free_column(graph: ReducedGraph, state: State, labels: Labels, root: int) -> int:
     """Dijkstra from row `root` through matched pairs. Returns a free column, or -1.
 
-    A row's dual can put its label before the search's front, so labels may be set again. A
-    column's key is exact all the same when it leaves the heap, as no reduced cost is negative.
+    A row's dual can give it a key below the current radius, so a node's label may be set again. A
+    column's key is still exact when it leaves the heap, because no reduced cost is negative.
     """
     columns = len(labels.key) - len(graph.column)
     row, radius = root, 0.0
@@ -131,7 +130,7 @@ def _nearest_free_column(graph: ReducedGraph, state: State, labels: Labels, root
 
 @kernel
 def augment(graph: ReducedGraph, state: State, labels: Labels, rows: Ints, work: int) -> int:
-    """Find partners for `rows` in turn, until `work` is done. Returns how many were tried."""
+    """Match `rows` in turn until `work` steps are used up. Returns how many rows were tried."""
     columns = len(labels.key) - len(graph.column)
     tried = labels.counts.work = 0
     while tried < len(rows) and labels.counts.work < work:

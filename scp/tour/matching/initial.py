@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 
 
 class InitialMatching:
-    """A least-cost matching of exits to entries, in which open ends are free.
+    """A least-cost matching of exits to entries. Legs to an open end or from an open start cost 0.
 
     `cost` is that of `successor`, and `bound` is proven. `least_cost` is what a plan reports as its
     matching: the cost, or the bound if the budget ended before the matching was complete.
     """
 
     def __init__(self, tasks: Tasks, budget: Budget | None = None) -> None:
-        """Match, and then mend the pairs that break a rule on vehicles, as far as `budget` goes."""
+        """Match, and then repair the pairs that break a rule on vehicles, within `budget`."""
         self.tasks = tasks
         self._assignment = assignment = tasks.costs.assign(
             tasks.exits, tasks.entries, tasks.repeats
@@ -44,7 +44,7 @@ class InitialMatching:
 
     @property
     def joined(self) -> tuple[Ints, int]:
-        """The successors after the joins that are free, and the cycles that are left."""
+        """The successors after all joins that cost nothing, and the number of cycles left."""
         return (self.successor, self.cycles) if self._is_mended else self._plain_joined
 
     @cached_property
@@ -60,7 +60,6 @@ class InitialMatching:
 
     @cached_property
     def neighbours(self) -> tuple[Ints, Ints]:
-        """Pairs of stops that are near each other."""
         return self._assignment.neighbours()
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Mend the plain matching where it breaks a rule, and raise the bound by what that costs.
+"""Repair the plain matching where it breaks a rule, and raise the bound by what that costs.
 
 A back end knows nothing of open ends, of idle vehicles, or that no task can follow itself. The
 few pairs that break these rules are undone and matched again by the Hungarian method. The duals
@@ -14,10 +14,10 @@ from scp.costs.interface import DualGraph
 from scp.tour.matching.hungarian import ReducedGraph, State, augment, close_paths, new_labels
 from scp.tour.tasks import Duals, Tasks
 
-_CACHE_TASKS = 100_000  # A step takes twice as long with so many tasks, and at most five times.
+_CACHE_TASKS = 100_000  # Cache misses double a step's time at this size. The factor is capped at 5.
 _CALL_SECONDS = 0.05  # The kernel returns this often, so that a deadline or Ctrl-C is noticed.
-_ROUNDING = 1e-15  # Of the terms of a sum, which may be far larger than the sum.
-_MARGIN = 1e-11  # Of the matching's cost: more than the rounding in its potentials.
+_ROUNDING = 1e-15  # The error of a sum, relative to its terms, which may be far larger than it.
+_MARGIN = 1e-11  # A fraction of the matching's cost that exceeds the rounding in its potentials.
 
 
 class Reassignment:
@@ -43,7 +43,7 @@ class Reassignment:
 
     @property
     def bound(self) -> float:
-        """No assignment under the rules so far costs less."""
+        """A lower bound on every assignment that obeys the rules added so far."""
         rows, columns = self._state.row_dual, self._state.column_dual
         noise = _ROUNDING * (np.abs(rows).sum() + np.abs(columns).sum())
         return max(0.0, self._base_cost + float(np.sum(rows - columns) - noise))
@@ -56,13 +56,13 @@ class Reassignment:
 
     @property
     def successor(self) -> Ints:
-        """The assignment. Where a task has no partner yet, its chain is closed on itself."""
+        """The assignment. If it is incomplete, each open chain of tasks is closed to a cycle."""
         successor = self._state.successor.copy()
         close_paths(successor, np.flatnonzero(self._state.predecessor < 0))
         return successor
 
     def allow_idle(self, idle: Bools) -> None:
-        """Let these vehicles, and no others, go from start to end for nothing."""
+        """Let these vehicles, and no others, stay idle: go from start to end at no cost."""
         state, vehicles = self._state, np.arange(self._tasks.loads, len(self._tasks))
         free = self._exit_base[vehicles] - self._entry_base[vehicles]
         was_idle = np.isfinite(state.own[vehicles]) & (state.successor[vehicles] == vehicles)
@@ -72,7 +72,7 @@ class Reassignment:
         state.row_dual[vehicles] = np.minimum(state.row_dual[vehicles], most)
 
     def forbid_repeats(self) -> None:
-        """No load may follow itself, and no vehicle's start may lead straight to an end."""
+        """Forbid self-loops of loads, and legs from a start to an end other than allowed idling."""
         state = self._state
         group = np.minimum(np.arange(len(self._tasks)), self._tasks.loads)
         state.row_group[:] = state.column_group[:] = group
@@ -81,7 +81,7 @@ class Reassignment:
         self._undo(rows[(group[state.successor[rows]] == group[rows]) & ~idle])
 
     def rematch(self, budget: Budget) -> bool:
-        """Find partners for the tasks that have none, as far as the budget goes. True if all do."""
+        """Match the unmatched tasks while the budget lasts. Returns whether all are matched."""
         rows = np.flatnonzero(self._state.successor < 0)
         # A scattered order keeps free partners near every search until the last few.
         rows = rows[np.argsort(rows * 0.6180339887 % 1, kind="stable")]
@@ -103,7 +103,7 @@ def _reduced_graph(
 ) -> tuple[ReducedGraph, Floats, Floats]:
     """The graph in reduced lengths, and the potentials of the exits and of the entries.
 
-    Two more nodes stand for open ends: one leads to every entry, and every exit to the other.
+    Two nodes are added: an open start with arcs to all entries, and an open end that exits lead to.
     """
     open_start, open_end = len(given.potential), len(given.potential) + 1
     potential = np.r_[given.potential, at_stops.max(), at_stops.min()]

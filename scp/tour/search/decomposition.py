@@ -1,7 +1,7 @@
-"""Improve a tour that is too large for a matrix, one neighbourhood at a time.
+"""Improve a tour that is too large for a matrix, by decomposing it into subproblems.
 
-Cutting the empty legs of a neighbourhood leaves segments of the tour. Each segment is one task
-of a small problem, and any tour through them is a tour of the whole.
+Cutting some empty legs that lie near each other splits the tour into segments. Each segment is one
+task of a subproblem, and any tour through the segments is a tour of the whole problem.
 """
 
 from typing import NamedTuple
@@ -30,7 +30,7 @@ class _Surroundings(NamedTuple):
 
 
 class Decomposition:
-    """Rounds of subproblems, which grow from the legs with the highest reduced costs."""
+    """Solves rounds of subproblems, each grown around a leg that has a high reduced cost."""
 
     def __init__(self, tasks: Tasks, neighbours: tuple[Ints, Ints], duals: Duals) -> None:
         self._tasks, self._duals, self._opened = tasks, duals, 0
@@ -79,7 +79,7 @@ class Decomposition:
         rng: Generator,
         budget: Budget,
     ) -> None:
-        """Improve each subproblem. Only the order of this batch's legs is updated after each."""
+        """Solve the subproblems in turn, tracking only the order of the legs that they cut."""
         position = inverse(find_cycles(successor).order)
         cut = np.unique(np.concatenate(subproblems))
         batch = np.argsort(position[cut])  # Indices into `cut`, in driving order.

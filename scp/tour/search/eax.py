@@ -1,8 +1,8 @@
 """A genetic search with edge assembly crossover, or EAX (Nagata and Soler, 2012).
 
-A child is its first parent with one alternating cycle of legs taken from the second. That may
-split the tour, so the parts are patched together. A child replaces its parent if it is shorter,
-and of such children the one that costs the population least entropy wins.
+A child is its first parent with one alternating cycle of legs taken from the second. That may split
+the tour into cycles, which are then patched together. Of the children that are shorter than the
+parent, the one that saves most length per unit of population entropy lost replaces it.
 """
 
 import math
@@ -53,7 +53,7 @@ class _Child(NamedTuple):
 def evolve(
     costs: ReducedCosts, successor: Ints, size: int, rng: Generator, budget: Budget
 ) -> Iterator[Ints]:
-    """Evolve `size` shaken copies of a tour until they stall. Gives each generation's best."""
+    """Evolve `size` perturbed copies of a tour until they stall. Yields each generation's best."""
     count, everyone = len(successor), np.arange(len(successor))
     tours = np.empty((size, count), np.int64)
     for member in range(size):

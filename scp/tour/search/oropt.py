@@ -16,12 +16,12 @@ from scp.control.xorshift import below, new_state
 from scp.tour.cycles import find_cycles, successors_of
 from scp.tour.tasks import Duals
 
-TIE_WEIGHT = 1e-3  # Of a leg's length in its rank, so that short legs win ties in reduced cost.
+TIE_WEIGHT = 1e-3  # The weight of length in a leg's rank, so short legs win ties in reduced cost.
 _KICK_MOVES = 3  # With fewer random moves, the descent mostly just undoes a kick.
 
 
 class ReducedCosts(NamedTuple):
-    """Leg costs less the duals of their ends, which changes all tours alike."""
+    """Leg costs minus the duals of their ends. This changes every tour's cost by one constant."""
 
     matrix: Floats
     near: Ints
@@ -43,14 +43,14 @@ class _Tour(NamedTuple):
 
 
 def reduce_costs(matrix: Floats, duals: Duals, cost: float) -> ReducedCosts:
-    """Prepare a search near a tour of this `cost`. Good duals make good neighbour lists."""
+    """Compute reduced costs, and from them candidate lists. `cost` sets the scale of rounding."""
     reduced = matrix - duals.exits[:, None] - duals.entries
     noise = 1e-12 * (cost + float(np.abs(duals.exits).max() + np.abs(duals.entries).max()))
     return ReducedCosts(reduced, nearest(reduced + TIE_WEIGHT * matrix, SETTINGS.neighbours), noise)
 
 
 def nearest(ranking: Floats, count: int) -> Ints:
-    """The lowest entries of each row, in order. Overwrites the diagonal to leave it out."""
+    """The columns of each row's `count` lowest entries, in order. Sets the diagonal to infinity."""
     np.fill_diagonal(ranking, np.inf)
     count = max(1, min(count, ranking.shape[1] - 1))
     near = np.sort(np.argpartition(ranking, count - 1)[:, :count])
@@ -61,7 +61,7 @@ def nearest(ranking: Floats, count: int) -> Ints:
 def search(
     costs: ReducedCosts, successor: Ints, rng: Generator, *, kicks: int, shake: int = 0
 ) -> tuple[Ints, float]:
-    """Make `shake` random moves, descend, and kick `kicks` times. Gives the tour and the work."""
+    """Make `shake` random moves, descend, and kick `kicks` times. Returns the tour and seconds."""
     count, order = len(successor), find_cycles(successor).order
     tour = _Tour(
         order, inverse(order), np.empty(count, np.int64), rng.permutation(count),
@@ -145,7 +145,7 @@ def _descend(costs: ReducedCosts, tour: _Tour) -> float:
 
 @subkernel
 def _random_move(costs: ReducedCosts, tour: _Tour, state: Ints, a: int) -> float:
-    """Any move that cuts the leg after `a` and two legs near it."""
+    """Make a random move that cuts the leg after `a` and two legs near it. Returns the gain."""
     width = costs.near.shape[1]
     b = _after(tour, costs.near[a, below(state, width)], -1)
     c = _after(tour, costs.near[b, below(state, width)], -1)
