@@ -9,9 +9,7 @@ import os
 import subprocess
 import sys
 import tarfile
-from collections.abc import Callable
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -21,6 +19,7 @@ from benchmarks.harness import DEFAULT_CITY, Setup, main, report, timed
 from benchmarks.planning import ROOT, write_with_csv
 
 RELEASE = "49451a0"
+_STARTS = 4  # One process can be 10% faster than another with the same code, so try several.
 
 
 def _trees() -> list[Path]:
@@ -40,18 +39,17 @@ def _python(tree: Path, *arguments: object) -> dict[str, Any]:
     return {"args": command, "env": os.environ | {"PYTHONPATH": str(tree)}, "text": True}
 
 
-def _compare(name: str, sides: list[Callable[[], tuple[float, Any]]], rounds: int) -> None:
-    """The first round also compiles or loads the kernels, so its time is seldom the least."""
-    turns = [[side() for side in sides] for _ in range(rounds)]
+def _compare(name: str, turns: list[list[tuple[float, Any]]]) -> None:
+    """Each turn has the seconds and the result of this checkout, and then of the release."""
     (ours, result), (theirs, released) = (min(side) for side in zip(*turns, strict=True))
     verdict = "same" if result == released else "DIFFERENT"
     report(f"{name}, {verdict} result", ours=ours, peer=RELEASE, theirs=theirs)
 
 
-def _in_workers(setup: Setup, cases: list[tuple[Any, ...]]) -> None:
-    """A case is a name, the rounds, and the arguments of `release_worker.perform`."""
+def _turns(request: list[Any], rounds: int) -> list[list[tuple[float, Any]]]:
+    """Start a worker for each side, and let them take turns at the request."""
 
-    def ask(worker: Any, request: list[Any]) -> tuple[float, Any]:
+    def ask(worker: Any) -> tuple[float, Any]:
         print(json.dumps(request), file=worker.stdin, flush=True)
         return tuple(json.loads(worker.stdout.readline()))
 
@@ -61,20 +59,26 @@ def _in_workers(setup: Setup, cases: list[tuple[Any, ...]]) -> None:
             stack.enter_context(subprocess.Popen(**_python(t, script), stdin=pipes, stdout=pipes))
             for t in _trees()
         ]
-        for name, rounds, work, network, size, *rest in cases:
-            request = [work, network, min(size, 50) if setup.quick else size, *rest]
-            sides = [partial(ask, worker, request) for worker in workers]
-            _compare(f"{request[2]:,} {name}", sides, 2 if setup.quick else rounds)
+        return [[ask(worker) for worker in workers] for _ in range(rounds)]
+
+
+def _in_workers(setup: Setup, cases: list[tuple[Any, ...]]) -> None:
+    """A case is a name, the rounds for each start, and the arguments of the worker's `perform`."""
+    for name, rounds, work, network, size, *rest in cases:
+        request = [work, network, min(size, 50) if setup.quick else size, *rest]
+        starts, rounds = (1, 2) if setup.quick else (_STARTS, rounds)
+        turns = [turn for _ in range(starts) for turn in _turns(request, rounds)]
+        _compare(f"{request[2]:,} {name}", turns)
 
 
 def matching(setup: Setup) -> None:
     """roadmatch.match on uniform points."""
     city, grid = str(setup.network_file or DEFAULT_CITY), "grid:300x300,jitter=0.5"
     cases = [
-        ("pairs", 60, "match", city, 1000, "uniform"),
-        ("pairs", 40, "match", city, 100_000, "uniform"),
-        ("pairs", 15, "match", city, 1_000_000, "uniform"),
-        ("pairs, large grid", 10, "match", grid, 10_000, "uniform"),
+        ("pairs", 40, "match", city, 1000, "uniform"),
+        ("pairs", 20, "match", city, 100_000, "uniform"),
+        ("pairs", 6, "match", city, 1_000_000, "uniform"),
+        ("pairs, large grid", 5, "match", grid, 10_000, "uniform"),
     ]
     _in_workers(setup, cases)
 
@@ -83,12 +87,12 @@ def planning(setup: Setup) -> None:
     """scp.plan with the default effort, through each of its searches."""
     city = str(setup.network_file or DEFAULT_CITY)
     cases = [
-        ("uniform loads", 10, "plan", city, 1_000_000, "uniform"),
-        ("loads, large map", 4, "plan", "city:50000", 100_000, "uniform"),
-        ("short trips, on a matrix", 5, "plan", "city:1000", 400, "short:0.3"),
-        ("short trips, no matrix", 4, "plan", "city:3000", 4000, "short:0.5"),
-        ("loads, balanced fleet", 5, "plan", "city:500", 200, "hotspots", 5),
-        ("loads, shift limit", 3, "plan", "city:1000", 4000, "uniform", 150, 700.0),
+        ("uniform loads", 4, "plan", city, 1_000_000, "uniform"),
+        ("loads, large map", 2, "plan", "city:50000", 100_000, "uniform"),
+        ("short trips, on a matrix", 2, "plan", "city:1000", 400, "short:0.3"),
+        ("short trips, no matrix", 2, "plan", "city:3000", 4000, "short:0.5"),
+        ("loads, balanced fleet", 3, "plan", "city:500", 200, "hotspots", 5),
+        ("loads, shift limit", 2, "plan", "city:1000", 4000, "uniform", 150, 700.0),
     ]
     _in_workers(setup, cases)
 
@@ -108,9 +112,9 @@ def command(setup: Setup) -> None:
             ("Helsinki", ROOT / "scenarios/helsinki.json", 25),
             (f"{size:,} from CSV", large, 10),
         )
-        for name, scenario, rounds in cases:
-            sides = [partial(plan, tree, scenario, Path(folder, "plan.json")) for tree in _trees()]
-            _compare(name, sides, 2 if setup.quick else rounds)
+        for name, scenario, count in cases:
+            output, rounds = Path(folder, "plan.json"), range(2 if setup.quick else count)
+            _compare(name, [[plan(tree, scenario, output) for tree in _trees()] for _ in rounds])
 
 
 if __name__ == "__main__":

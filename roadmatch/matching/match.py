@@ -37,6 +37,7 @@ def match(roadmap: Roadmap, sources: Points, targets: Points, *, unequal: bool =
         return match_unequal(roadmap, sources, targets, layout)
     problem = transcribe(roadmap, layout)
     solution = solve(problem) or refuse_matching(roadmap, sources, targets)
+    del problem  # The last step is faster if it can reuse this memory.
     pairing = construct(solution)
     return Matching(targets=unit_targets(solution, pairing), **evidence(roadmap, layout, solution))
 

@@ -29,7 +29,7 @@ class Settings:
     first_branching_per_task: float = 1e-4  # More seconds for each task, as larger LPs are slower.
     branching_ratio: float = 0.3  # Branching time over EAX time, after EAX found a better tour.
     stalled_branching_ratio: float = 3.0  # The same ratio after EAX found no better tour.
-    least_branching: float = 0.01  # Seconds added to each turn of branching, so that it advances.
+    extra_branching: float = 0.01  # Seconds added to each turn of branching, so that it advances.
     first_population: int = 30  # Tours in EAX. The number doubles with each restart.
     last_population: int = 600  # The doubling stops here: more tours rarely find a better one.
     stalled_generations: int = 12  # EAX restarts after this many with no gain in the mean length.
@@ -48,10 +48,10 @@ class Settings:
     fleet_held_karp_limit: int = 10  # Loads. Sharing them out takes 3**loads steps a vehicle.
     must_drive_work: int = 2_000_000  # Above this vehicles × (loads + roads), idling is allowed.
     must_drive_effort: float = 3.0  # With no time limit, seconds to forbid idle vehicles.
-    mending_share: float = 0.2  # With a time limit, for each repair of a matching.
-    least_mending: float = 0.05  # The least seconds for that repair, even after the time limit.
-    mending_effort: float = 0.2  # With no time limit, seconds for a repair that allows idling.
-    mending_per_task: float = 2e-6  # More seconds for each task, since the searches get longer.
+    repair_share: float = 0.2  # With a time limit, for each repair of a matching.
+    least_repair: float = 0.05  # The least seconds for that repair, even after the time limit.
+    repair_effort: float = 0.2  # With no time limit, seconds for a repair that allows idling.
+    repair_per_task: float = 2e-6  # More seconds for each task, since the searches get longer.
     tour_share: float = 0.15  # For improving a tour to be split. Splitting loses much of the gain.
     tour_effort: float = 4.0  # The most seconds for that tour, so that routes come early.
     final_tour_share: float = 0.7  # For a tour that will be the plan if it fits the shift limit.

@@ -23,7 +23,7 @@ class Relaxed(NamedTuple):
     vehicles: list[int]
     bound: float
     """A lower bound on the objective of any plan that serves every load."""
-    is_decided: bool
+    has_fixed_count: bool
     """Whether a lower bound on tours of `matching.tasks` also bounds the fleet's empty driving."""
 
 
@@ -47,7 +47,7 @@ def relax(fleet: Fleet, budget: Budget) -> Relaxed:
     all_driving = Matcher(fleet, budget)(vehicles)
     some_idle = all_driving.reassignment
     some_idle.allow_idle(np.arange(len(vehicles)) >= needed)
-    some_idle.forbid_repeats()
+    some_idle.forbid_self_loops()
     some_idle.rematch(match.effort(all_driving.tasks))
     bound = objective_of(fleet, some_idle.bound, len(vehicles))
     if fleet.balanced:
@@ -110,9 +110,9 @@ class Matcher:
     def effort(self, tasks: Tasks) -> Budget:
         """The budget for repairing a matching. The bound holds wherever the repair stops."""
         if self._budget.timed:
-            seconds = max(SETTINGS.mending_share * self._budget.left, SETTINGS.least_mending)
+            seconds = max(SETTINGS.repair_share * self._budget.left, SETTINGS.least_repair)
             return Budget(seconds, timed=True)
-        seconds = SETTINGS.mending_effort + SETTINGS.mending_per_task * len(tasks)
+        seconds = SETTINGS.repair_effort + SETTINGS.repair_per_task * len(tasks)
         return Budget(SETTINGS.must_drive_effort if tasks.must_drive else seconds)
 
     def fewest_possible(self) -> int:

@@ -50,14 +50,14 @@ class Routes:
             at += len(order) + 1
 
     @property
-    def drivable(self) -> bool:
+    def is_drivable(self) -> bool:
         """Whether roads lead along every leg."""
         return bool(np.isfinite(self.shifts).all())
 
     @property
     def fits(self) -> bool:
-        """Whether this is a plan: drivable, and within the limits."""
-        return self.drivable and bool((self.shifts <= self.fleet.limits).all())
+        """Whether this is a plan: is_drivable, and within the limits."""
+        return self.is_drivable and bool((self.shifts <= self.fleet.limits).all())
 
     @property
     def unserved(self) -> Ints:

@@ -23,7 +23,7 @@ from scp.tour.problem import Outcome, Problem
 from scp.tour.solver import SEARCHING
 
 
-class Draft(NamedTuple):
+class FirstRoutes(NamedTuple):
     """The first routes, and a bound on the plans that serve every load."""
 
     routes: Routes
@@ -67,26 +67,26 @@ def match(fleet: Fleet, run: Run) -> Relaxed:
         return relax(fleet, run.budget)
 
 
-def join(fleet: Fleet, relaxed: Relaxed, run: Run) -> Draft:
+def join(fleet: Fleet, relaxed: Relaxed, run: Run) -> FirstRoutes:
     """Make one tour and split it into routes. For a few loads, find the optimal routes instead."""
     matching, vehicles = relaxed.matching, relaxed.vehicles
     if run.method in SEARCHING and held_karp.applies(fleet):
         routes = held_karp.best_routes(fleet)
-        return Draft(routes, routes, routes.value, is_optimal=True)
+        return FirstRoutes(routes, routes, routes.value, is_optimal=True)
     budget = _tour_budget(fleet, relaxed, run)
     tour = tour_solver.join(fleet, matching, run)
     tour_solver.search(matching, tour, run, budget)
     with run.phase("split"):
         bound = max(relaxed.bound, solo_bound(fleet))
-        if relaxed.is_decided:
+        if relaxed.has_fixed_count:
             bound = max(bound, objective_of(fleet, tour.bound, len(vehicles)))
         hint = cut_at_vehicles(fleet, find_cycles(tour.successor).order, vehicles)
         routes = split(fleet, matching.tasks.route(tour.successor), bound)
         insert_leftovers(routes)
-        return Draft(hint if hint.fits and hint.score < routes.score else routes, hint, bound)
+        return FirstRoutes(hint if hint.fits and hint.score < routes.score else routes, hint, bound)
 
 
-def improve(fleet: Fleet, relaxed: Relaxed, first: Draft, run: Run) -> Outcome:
+def improve(fleet: Fleet, relaxed: Relaxed, first: FirstRoutes, run: Run) -> Outcome:
     """Improve the routes as far as the method goes. The bound is for the loads that they serve."""
     routes, _, bound, is_optimal = first
     if run.method in SEARCHING and not is_optimal:
@@ -122,14 +122,16 @@ def _tour_budget(fleet: Fleet, relaxed: Relaxed, run: Run) -> Budget | None:
     """The budget for improving the tour. None means all that the method gives to one tour."""
     budget, unlimited = run.budget, fleet.limits.max() == np.inf
     # Will the tour, cut where it passes the vehicles, be the plan?
-    if relaxed.is_decided and (len(relaxed.vehicles) == 1 or (unlimited and not fleet.balanced)):
+    if relaxed.has_fixed_count and (
+        len(relaxed.vehicles) == 1 or (unlimited and not fleet.balanced)
+    ):
         gets_all = unlimited or (run.method == "exact" and not budget.timed)
         return None if gets_all else budget.part(SETTINGS.final_tour_share * budget.left)
     seconds = min(SETTINGS.tour_share * budget.left, SETTINGS.tour_effort)
     return budget.part(0.0 if _is_large(fleet, run) else seconds)
 
 
-def _search(first: Draft, matching: InitialMatching, run: Run) -> Routes:
+def _search(first: FirstRoutes, matching: InitialMatching, run: Run) -> Routes:
     routes, hint, bound, _ = first
     fleet, is_large = routes.fleet, _is_large(routes.fleet, run)
     enough = bound * (1 + SETTINGS.good_enough) if is_large else _met_at(routes, bound)

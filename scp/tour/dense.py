@@ -28,8 +28,8 @@ def improve_densely(
         best.offer(successor, matrix[np.arange(count), successor].sum())
 
     costs = reduce_costs(matrix, duals, best.cost)
-    successor, work = search(costs, best.successor, rng, kicks=SETTINGS.kicks_per_task * count)
-    budget.spend(work + SETTINGS.matrix_entry_seconds * matrix.size)
+    successor, seconds = search(costs, best.successor, rng, kicks=SETTINGS.kicks_per_task * count)
+    budget.spend(seconds + SETTINGS.matrix_entry_seconds * matrix.size)
     offer(successor)
     if best.proven or not budget.left:
         return
@@ -53,7 +53,7 @@ def improve_densely(
             if best.proven:
                 return
         ratio = SETTINGS.branching_ratio if best.cost < before else SETTINGS.stalled_branching_ratio
-        tree.grow(budget.part(evolution.spent * ratio + SETTINGS.least_branching))
+        tree.grow(budget.part(evolution.spent * ratio + SETTINGS.extra_branching))
         size = min(2 * size, SETTINGS.last_population)
 
 

@@ -130,7 +130,7 @@ def _patched(matching: InitialMatching) -> Incumbent:
 def _improve(matching: InitialMatching, best: Incumbent, run: Run, budget: Budget) -> None:
     """Raise the bound by forbidding self-loops, and then search with the resulting duals."""
     tasks, reassignment = matching.tasks, matching.reassignment
-    reassignment.forbid_repeats()
+    reassignment.forbid_self_loops()
     reassignment.rematch(budget.part(SETTINGS.rematch_share * budget.left))
     best.prove(reassignment.bound)
     if not best.proven and budget.left:

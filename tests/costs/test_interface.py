@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import floyd_warshall
 import scp
 from roadmatch import Points, Roadmap
 from scp.control import SETTINGS
-from scp.costs.roads import RoadCosts
+from scp.costs import RoadCosts
 from tests.costs.matrix_costs import MatrixCosts
 from tests.truth import best_tour_cost, random_points, random_roadmap, scenario_of, true_matrix
 

@@ -93,7 +93,7 @@ def _along_roads(
     busy = np.flatnonzero(count)
     opener = sources[busy + 1] - 1 if backward else sources[busy]
     behind[opener] = np.where(
-        exits[opener], pairing.rider[2 * busy + backward], paths.source[aim[opener]]
+        exits[opener], pairing.through_source[2 * busy + backward], paths.source[aim[opener]]
     )
     breaks = np.concatenate([[0], np.cumsum(~meets)])
     at = np.flatnonzero(meets)
@@ -110,7 +110,9 @@ def _at_nodes(solution: Solution, pairing: Pairing, paths: _Paths) -> Meetings:
     first = pairing.sources.first
     leaving = solution.flow + solution.levels.surplus[:roads]
     has_own = np.repeat(np.diff(first[: roads + 1]) > 0, 2)
-    arrival = np.where(has_own, by_arc(first[1 : roads + 1] - 1, first[:roads]), pairing.rider)
+    arrival = np.where(
+        has_own, by_arc(first[1 : roads + 1] - 1, first[:roads]), pairing.through_source
+    )
     arrives = by_arc(leaving, -solution.flow) > 0
     starts = np.flatnonzero(np.diff(first[roads:]))
     node = np.concatenate([by_arc(roadmap.heads, roadmap.tails)[arrives], starts])

@@ -43,7 +43,7 @@ class Pairing(NamedTuple):
     source: Ints
     target: Ints
     size: Ints
-    rider: Ints
+    through_source: Ints
     """For each arc, the position of a source that drives all of it, or -1."""
 
 
@@ -77,8 +77,8 @@ def construct(solution: Solution) -> Pairing:
     start, size, following, target = np.full((4, room), -1)
     front, back, waiting = np.zeros((3, nodes), np.int64)
     queues = _Queues(start, size, following, target, front, back, waiting, np.zeros(1, np.int64))
-    rider = np.full(2 * roads, -1)
-    _walk(graph_of(roadmap), solution.node_order, offers, claims, through, queues, rider)
+    through_source = np.full(2 * roads, -1)
+    _walk(graph_of(roadmap), solution.node_order, offers, claims, through, queues, through_source)
 
     skip_sources, skip_targets = np.maximum(-entering, 0), np.maximum(entering, 0)
     local = np.minimum(supply - skip_sources, demand - skip_targets)
@@ -89,7 +89,7 @@ def construct(solution: Solution) -> Pairing:
         np.concatenate([(sources.first[:roads] + skip_sources)[kept], queues.start[moved]]),
         np.concatenate([(targets.first[:roads] + skip_targets)[kept], queues.target[moved]]),
         np.concatenate([local[kept], queues.size[moved]]),
-        rider,
+        through_source,
     )
 
 
@@ -212,7 +212,7 @@ def _walk(
     claims: Ranges,
     through: Ints,
     queues: _Queues,
-    rider: Ints,
+    through_source: Ints,
 ) -> None:
     """Visit the nodes in order. At each, serve the claims and send the rest onward."""
     arcs = len(through)
@@ -237,6 +237,6 @@ def _walk(
         for slot in range(graph.first[node], graph.first[node + 1]):
             arc, front = graph.arc[slot], queues.front[node]
             if through[arc] > 0:
-                rider[arc] = queues.start[front]
+                through_source[arc] = queues.start[front]
                 back = _take(queues, node, through[arc])
                 _append(queues, graph.neighbour[slot], front, back, through[arc])

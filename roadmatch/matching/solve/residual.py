@@ -54,7 +54,9 @@ def network_of(graph: Graph) -> Network:
     return Network(first, arc, neighbour, slot)
 
 
-def priced(network: Network, pieces: Pieces, flow: Ints, supply: Ints, potential: Ints) -> State:
+def feasible_state(
+    network: Network, pieces: Pieces, flow: Ints, supply: Ints, potential: Ints
+) -> State:
     """Build a state that satisfies the invariant. This changes `flow` and `potential` in place."""
     cost = np.empty((2, 2 * len(flow)), np.int64)
     state = State(flow, supply.copy(), potential, pieces.first[:-1].copy(), cost)

@@ -13,7 +13,7 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.jit import kernel
 from roadmatch.matching.solve.augment import balance
-from roadmatch.matching.solve.residual import FORBIDDEN, Pieces, network_of, priced
+from roadmatch.matching.solve.residual import FORBIDDEN, Pieces, feasible_state, network_of
 from roadmatch.matching.transcribe.problem import UNBOUNDED, FlowProblem
 from roadmatch.network import Graph
 
@@ -96,7 +96,8 @@ def _rounded(problem: FlowProblem, cap: float, exponent: int) -> Pieces:
     if cap < math.inf:
         slope = np.where(np.isinf(slope), slope, slope.clip(-cap, cap))
     half = exponent // 2  # 2.0**exponent itself may be out of range.
-    scaled = slope * 2.0**half * 2.0 ** (exponent - half)
+    scaled = slope * 2.0**half
+    scaled *= 2.0 ** (exponent - half)
     rounded = np.rint(scaled, out=scaled).clip(-FORBIDDEN, FORBIDDEN, out=scaled)
     return Pieces(problem.first, problem.upper, rounded.astype(np.int64))
 
@@ -114,7 +115,7 @@ def _run_phases(
         # Rounding the running total keeps the sum at zero, and keeps a region's imbalance.
         coarse_supply = np.diff((running + step // 2) // step, prepend=0)
         flow //= step
-        state = priced(network, coarse, flow, coarse_supply, potential)
+        state = feasible_state(network, coarse, flow, coarse_supply, potential)
         balanced = balance(network, coarse, state, ground)
         flow *= step
         potential -= potential[anchor]

@@ -36,7 +36,7 @@ def lay_out(roadmap: Roadmap, sources: Points, targets: Points) -> Layout:
     groups = roadmap.road_count + roadmap.node_count
     point_bits = total.bit_length()
     offset_bits = min(62 - point_bits - groups.bit_length(), 50)
-    keys = np.empty(total, np.int64)
+    keys, given = np.empty(total, np.int64), np.empty(total)
 
     def pack(start: int, stop: int) -> None:
         for points, base in ((sources, 0), (targets, len(sources))):
@@ -44,7 +44,7 @@ def lay_out(roadmap: Roadmap, sources: Points, targets: Points) -> Layout:
             _pack(
                 (roadmap.tails, roadmap.heads, roadmap.lengths),
                 points.roads[part], points.offsets[part], base + part.start,
-                (offset_bits, point_bits), keys,
+                (offset_bits, point_bits), keys, given,
             )  # fmt: skip
 
     map_chunks(pack, total, _CHUNK)
@@ -53,7 +53,6 @@ def lay_out(roadmap: Roadmap, sources: Points, targets: Points) -> Layout:
     first = np.searchsorted(keys, np.arange(groups + 1) << (offset_bits + point_bits))
     keys &= (1 << point_bits) - 1
     layout = Layout(first, keys, np.zeros(total), len(sources))
-    given = np.concatenate([sources.offsets, targets.offsets])
     unsorted = np.zeros(roadmap.road_count, np.bool_)
     map_groups(
         lambda start, stop: _fetch_offsets(layout, given, start, stop, unsorted),
@@ -85,7 +84,9 @@ def _pack(
     first_point: int,
     bits: tuple[int, int],
     keys: Ints,
+    given: Floats,
 ) -> None:
+    """Write each point's sort key, and copy its offset to `given`."""
     tails, heads, lengths = roadmap
     offset_bits, point_bits = bits
     steps = float((1 << offset_bits) - 1)
@@ -95,6 +96,7 @@ def _pack(
             place = (road << offset_bits) + int(offset / lengths[road] * steps)
         else:
             place = (len(lengths) + (tails[road] if offset == 0 else heads[road])) << offset_bits
+        given[first_point + i] = offset
         keys[first_point + i] = (place << point_bits) + first_point + i
 
 

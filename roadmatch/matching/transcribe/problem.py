@@ -118,8 +118,9 @@ def flow_problem(roadmap: Roadmap, levels: Levels) -> FlowProblem:
 
 def total_cost(levels: Levels, flow: Ints) -> float:
     """The distance driven when `flow[r]` units enter each road r at its tail."""
-    crossing = np.abs(levels.level + np.repeat(flow, np.diff(levels.first)))
-    return float(np.sum(crossing * levels.measure))
+    crossing = np.repeat(flow, np.diff(levels.first))
+    crossing += levels.level
+    return float(np.sum(np.abs(crossing, out=crossing) * levels.measure))
 
 
 @kernel

@@ -28,7 +28,7 @@ def improve(routes: Routes, hint: Routes, duals: Duals, enough: float, run: Run)
         budget = budget.part(SETTINGS.effort_per_load * fleet.loads)
     if fleet.loads + len(vehicles) <= SETTINGS.matrix_limit:
         group = _Group(routes, vehicles, list(np.arange(fleet.loads)[:, None]), duals, budget)
-        if hint.drivable:
+        if hint.is_drivable:
             group.annealer.offer(group.successors(hint))
         _cool_repeatedly(group.annealer, fleet, enough, rng, budget)
         group.write_back()

@@ -24,8 +24,8 @@ _WHOLE = 1e-6
 _STATUS = highspy.HighsModelStatus
 
 
-class Legs(NamedTuple):
-    """Legs that a shorter tour could use, sorted by tail. Costs are scaled for HiGHS."""
+class Candidates(NamedTuple):
+    """Candidates that a shorter tour could use, sorted by tail. Costs are scaled for HiGHS."""
 
     tail: Ints
     head: Ints
@@ -44,7 +44,7 @@ class Relaxation:
         self._matrix, self._best = matrix, best
         self._scale = 1000 * count / best.cost
         tail, head = np.nonzero((matrix <= best.cost) & ~np.eye(count, dtype=np.bool_))
-        self._legs = Legs(tail, head, matrix[tail, head] * self._scale)
+        self._legs = Candidates(tail, head, matrix[tail, head] * self._scale)
         self.tails, self.heads = np.zeros((2, 0), np.int64)
         """The legs that have columns."""
         self.shares = np.zeros(0)
@@ -92,9 +92,9 @@ class Relaxation:
             rounds += 1
             used = self.shares > _WHOLE / self._count
             support = self.tails[used], self.heads[used], self.shares[used]
-            sets, work = violated_sets(self._count, *support)
-            work += SETTINGS.cut_round_seconds
-            budget.spend(work + SETTINGS.cut_task_seconds * self._count)
+            sets, seconds = violated_sets(self._count, *support)
+            seconds += SETTINGS.cut_round_seconds
+            budget.spend(seconds + SETTINGS.cut_task_seconds * self._count)
             self.objective = self._highs.getObjectiveValue() / self._scale
             self._offer_if_tour()
             wanted = np.zeros(0, np.int64), np.zeros(0, np.int64)
@@ -151,7 +151,7 @@ class Relaxation:
         if is_permutation and find_cycles(successor).total == 1:
             self._best.offer(successor, self._matrix[np.arange(self._count), successor].sum())
 
-    def _reduced_costs(self, legs: Legs) -> Floats:
+    def _reduced_costs(self, legs: Candidates) -> Floats:
         count = self._count
         penalty = -self._duals[2 * count :]
         binding = np.flatnonzero(penalty > 0)
@@ -186,7 +186,7 @@ class Relaxation:
         wanted = wanted[rank < SETTINGS.added_columns]
         if not self._fixed:
             useful = bound + reduced <= self._best.cost * self._scale
-            self._legs = Legs(*(column[useful] for column in legs))  # type: ignore[arg-type]
+            self._legs = Candidates(*(column[useful] for column in legs))  # type: ignore[arg-type]
             self._best.prove(min(bound / self._scale, self._best.cost))
         return min(bound / self._scale, self._best.cost), (legs.tail[wanted], legs.head[wanted])
 
@@ -231,7 +231,7 @@ class Relaxation:
 
 @kernel
 def _add_penalties(
-    legs: Legs, first: Ints, in_set: Ints, penalty: Floats, shared: Floats, reduced: Floats
+    legs: Candidates, first: Ints, in_set: Ints, penalty: Floats, shared: Floats, reduced: Floats
 ) -> None:
     """Add to each leg the penalties of the sets that hold both of its tasks."""
     for leg in range(len(reduced)):

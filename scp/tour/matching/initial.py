@@ -28,13 +28,15 @@ class InitialMatching:
         self._assignment = assignment = tasks.costs.assign(
             tasks.exits, tasks.entries, tasks.repeats
         )
-        self._is_mended = bool(tasks.must_drive or tasks.open_entry.any() or tasks.open_exit.any())
+        self._is_repaired = bool(
+            tasks.must_drive or tasks.open_entry.any() or tasks.open_exit.any()
+        )
         self._plain_cycles = find_cycles(assignment.successor)
         self.successor, self.cycles = assignment.successor, self._plain_cycles.total
         self.cost = self.bound = self.least_cost = assignment.cost
-        if self._is_mended:
+        if self._is_repaired:
             if tasks.must_drive:
-                self.reassignment.forbid_repeats()
+                self.reassignment.forbid_self_loops()
             is_complete = self.reassignment.rematch(budget or Budget(math.inf))
             self.successor = self.reassignment.successor
             self.cycles = find_cycles(self.successor).total
@@ -45,7 +47,7 @@ class InitialMatching:
     @property
     def joined(self) -> tuple[Ints, int]:
         """The successors after all joins that cost nothing, and the number of cycles left."""
-        return (self.successor, self.cycles) if self._is_mended else self._plain_joined
+        return (self.successor, self.cycles) if self._is_repaired else self._plain_joined
 
     @cached_property
     def _plain_joined(self) -> tuple[Ints, int]:

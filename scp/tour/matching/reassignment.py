@@ -71,7 +71,7 @@ class Reassignment:
         self._undo(vehicles[(state.row_dual[vehicles] > most) | (was_idle & ~idle)])
         state.row_dual[vehicles] = np.minimum(state.row_dual[vehicles], most)
 
-    def forbid_repeats(self) -> None:
+    def forbid_self_loops(self) -> None:
         """Forbid self-loops of loads, and legs from a start to an end other than allowed idling."""
         state = self._state
         group = np.minimum(np.arange(len(self._tasks)), self._tasks.loads)

@@ -95,8 +95,8 @@ class Decomposition:
             costs = reduce_costs(
                 np.minimum(matrix, 2 * cost), self._duals.take(lasts, firsts), cost
             )
-            tour, work = search(costs, np.roll(each, -1), rng, kicks=kicks)
-            budget.spend(work + SETTINGS.subproblem_seconds)
+            tour, seconds = search(costs, np.roll(each, -1), rng, kicks=kicks)
+            budget.spend(seconds + SETTINGS.subproblem_seconds)
             if matrix[each, tour].sum() < cost:
                 successor[lasts], legs[lasts] = firsts[tour], matrix[each, tour]
                 segment = np.searchsorted(at, np.arange(len(batch)))

@@ -59,8 +59,8 @@ def evolve(
     for member in range(size):
         if not budget.left:
             return
-        tours[member], work = search(costs, successor, rng, shake=2 * count, kicks=count // 10)
-        budget.spend(work)
+        tours[member], seconds = search(costs, successor, rng, perturb=2 * count, kicks=count // 10)
+        budget.spend(seconds)
     uses = np.zeros((count, count), np.int16)
     np.add.at(uses, (everyone, tours), 1)
     shares = np.arange(size + 2) / size

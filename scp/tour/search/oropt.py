@@ -59,16 +59,16 @@ def nearest(ranking: Floats, count: int) -> Ints:
 
 
 def search(
-    costs: ReducedCosts, successor: Ints, rng: Generator, *, kicks: int, shake: int = 0
+    costs: ReducedCosts, successor: Ints, rng: Generator, *, kicks: int, perturb: int = 0
 ) -> tuple[Ints, float]:
-    """Make `shake` random moves, descend, and kick `kicks` times. Returns the tour and seconds."""
+    """Make `perturb` random moves, descend, and kick `kicks` times. Gives the tour and seconds."""
     count, order = len(successor), find_cycles(successor).order
     tour = _Tour(
         order, inverse(order), np.empty(count, np.int64), rng.permutation(count),
         np.ones(count, np.bool_), np.empty((1024, 3), np.int64),
         record(active=count, journal=0, work=0),
     )  # fmt: skip
-    _search(costs, tour, new_state(rng), shake, kicks)
+    _search(costs, tour, new_state(rng), perturb, kicks)
     return successors_of(tour.order), int(tour.counts.work) * SETTINGS.oropt_step_seconds
 
 
@@ -157,9 +157,9 @@ def _random_move(costs: ReducedCosts, tour: _Tour, state: Ints, a: int) -> float
 
 
 @kernel
-def _search(costs: ReducedCosts, tour: _Tour, state: Ints, shake: int, kicks: int) -> None:
+def _search(costs: ReducedCosts, tour: _Tour, state: Ints, perturb: int, kicks: int) -> None:
     count, width = costs.near.shape
-    for _ in range(shake):
+    for _ in range(perturb):
         _random_move(costs, tour, state, below(state, count))
     _descend(costs, tour)
     for _ in range(kicks):
