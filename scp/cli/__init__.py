@@ -19,7 +19,8 @@ def main() -> None:
     gc.set_threshold(500_000)
     from scp.cli.app import build
 
+    named = [name for name in arguments[:1] if name in COMMANDS]  # The others need no loading.
     try:
-        build(COMMANDS)()
+        build(named or COMMANDS)()
     finally:
         gc.freeze()
