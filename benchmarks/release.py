@@ -1,6 +1,6 @@
 """This checkout beside the last release: the time of each, and whether the results are equal.
 
-The two take turns, and the least time of each counts. It needs the repository's git history.
+The two take turns, and the median ratio counts. It needs the repository's git history.
 """
 
 import io
@@ -9,7 +9,9 @@ import os
 import subprocess
 import sys
 import tarfile
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,8 +20,11 @@ import scp
 from benchmarks.harness import DEFAULT_CITY, Setup, main, report, timed
 from benchmarks.planning import ROOT, write_with_csv
 
+Timed = tuple[float, Any]
+"""The seconds, and the result."""
+
 RELEASE = "49451a0"
-_STARTS = 4  # One process can be 10% faster than another with the same code, so try several.
+_STARTS = 3  # One process can be 10% faster than another with the same code, so try several.
 
 
 def _trees() -> list[Path]:
@@ -39,17 +44,24 @@ def _python(tree: Path, *arguments: object) -> dict[str, Any]:
     return {"args": command, "env": os.environ | {"PYTHONPATH": str(tree)}, "text": True}
 
 
-def _compare(name: str, turns: list[list[tuple[float, Any]]]) -> None:
-    """Each turn has the seconds and the result of this checkout, and then of the release."""
-    (ours, result), (theirs, released) = (min(side) for side in zip(*turns, strict=True))
-    verdict = "same" if result == released else "DIFFERENT"
+def _take_turns(sides: list[Callable[[], Timed]], rounds: int) -> list[list[Timed]]:
+    """The sides alternate in going first. One more round, which is dropped, warms them up."""
+    steps = ([1, -1][round_ % 2] for round_ in range(rounds + 1))
+    return [[side() for side in sides[::step]][::step] for step in steps][1:]
+
+
+def _compare(name: str, turns: list[list[Timed]]) -> None:
+    """Report the turn with the median ratio. Each has this checkout first, and then the release."""
+    times = sorted((theirs / ours, ours, theirs) for (ours, _), (theirs, _) in turns)
+    _, ours, theirs = times[len(times) // 2]
+    verdict = "same" if all(one[1] == other[1] for one, other in turns) else "DIFFERENT"
     report(f"{name}, {verdict} result", ours=ours, peer=RELEASE, theirs=theirs)
 
 
-def _turns(request: list[Any], rounds: int) -> list[list[tuple[float, Any]]]:
+def _worker_turns(request: list[Any], rounds: int) -> list[list[Timed]]:
     """Start a worker for each side, and let them take turns at the request."""
 
-    def ask(worker: Any) -> tuple[float, Any]:
+    def ask(worker: Any) -> Timed:
         print(json.dumps(request), file=worker.stdin, flush=True)
         return tuple(json.loads(worker.stdout.readline()))
 
@@ -59,15 +71,15 @@ def _turns(request: list[Any], rounds: int) -> list[list[tuple[float, Any]]]:
             stack.enter_context(subprocess.Popen(**_python(t, script), stdin=pipes, stdout=pipes))
             for t in _trees()
         ]
-        return [[ask(worker) for worker in workers] for _ in range(rounds)]
+        return _take_turns([partial(ask, worker) for worker in workers], rounds)
 
 
 def _in_workers(setup: Setup, cases: list[tuple[Any, ...]]) -> None:
     """A case is a name, the rounds for each start, and the arguments of the worker's `perform`."""
     for name, rounds, work, network, size, *rest in cases:
         request = [work, network, min(size, 50) if setup.quick else size, *rest]
-        starts, rounds = (1, 2) if setup.quick else (_STARTS, rounds)
-        turns = [turn for _ in range(starts) for turn in _turns(request, rounds)]
+        starts, rounds = (1, 1) if setup.quick else (_STARTS, rounds)
+        turns = [turn for _ in range(starts) for turn in _worker_turns(request, rounds)]
         _compare(f"{request[2]:,} {name}", turns)
 
 
@@ -75,10 +87,10 @@ def matching(setup: Setup) -> None:
     """roadmatch.match on uniform points."""
     city, grid = str(setup.network_file or DEFAULT_CITY), "grid:300x300,jitter=0.5"
     cases = [
-        ("pairs", 40, "match", city, 1000, "uniform"),
-        ("pairs", 20, "match", city, 100_000, "uniform"),
-        ("pairs", 6, "match", city, 1_000_000, "uniform"),
-        ("pairs, large grid", 5, "match", grid, 10_000, "uniform"),
+        ("pairs", 81, "match", city, 1000, "uniform"),
+        ("pairs", 41, "match", city, 100_000, "uniform"),
+        ("pairs", 9, "match", city, 1_000_000, "uniform"),
+        ("pairs, large grid", 7, "match", grid, 10_000, "uniform"),
     ]
     _in_workers(setup, cases)
 
@@ -87,12 +99,12 @@ def planning(setup: Setup) -> None:
     """scp.plan with the default effort, through each of its searches."""
     city = str(setup.network_file or DEFAULT_CITY)
     cases = [
-        ("uniform loads", 4, "plan", city, 1_000_000, "uniform"),
-        ("loads, large map", 2, "plan", "city:50000", 100_000, "uniform"),
-        ("short trips, on a matrix", 2, "plan", "city:1000", 400, "short:0.3"),
-        ("short trips, no matrix", 2, "plan", "city:3000", 4000, "short:0.5"),
-        ("loads, balanced fleet", 3, "plan", "city:500", 200, "hotspots", 5),
-        ("loads, shift limit", 2, "plan", "city:1000", 4000, "uniform", 150, 700.0),
+        ("uniform loads", 7, "plan", city, 1_000_000, "uniform"),
+        ("loads, large map", 5, "plan", "city:50000", 100_000, "uniform"),
+        ("short trips, on a matrix", 3, "plan", "city:1000", 400, "short:0.3"),
+        ("short trips, no matrix", 3, "plan", "city:3000", 4000, "short:0.5"),
+        ("loads, balanced fleet", 7, "plan", "city:500", 200, "hotspots", 5),
+        ("loads, shift limit", 1, "plan", "city:1000", 4000, "uniform", 150, 700.0),
     ]
     _in_workers(setup, cases)
 
@@ -100,7 +112,7 @@ def planning(setup: Setup) -> None:
 def command(setup: Setup) -> None:
     """scp plan as a whole process, with the plan written."""
 
-    def plan(tree: Path, scenario: Path, output: Path) -> tuple[float, Any]:
+    def plan(tree: Path, scenario: Path, output: Path) -> Timed:
         options = _python(tree, "-m", "scp", "plan", scenario, "-o", output)
         seconds, _ = timed(lambda: subprocess.run(**options, capture_output=True, check=True))
         return seconds, json.loads(output.read_bytes())["routes"]
@@ -109,12 +121,12 @@ def command(setup: Setup) -> None:
     with TemporaryDirectory() as folder:
         large = write_with_csv(scp.generate.scenario(setup.network, size), Path(folder))
         cases = (
-            ("Helsinki", ROOT / "scenarios/helsinki.json", 25),
-            (f"{size:,} from CSV", large, 10),
+            ("Helsinki", ROOT / "scenarios/helsinki.json", 41),
+            (f"{size:,} from CSV", large, 15),
         )
         for name, scenario, count in cases:
-            output, rounds = Path(folder, "plan.json"), range(2 if setup.quick else count)
-            _compare(name, [[plan(tree, scenario, output) for tree in _trees()] for _ in rounds])
+            sides = [partial(plan, tree, scenario, Path(folder, "plan.json")) for tree in _trees()]
+            _compare(name, _take_turns(sides, 1 if setup.quick else count))
 
 
 if __name__ == "__main__":

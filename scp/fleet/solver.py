@@ -121,10 +121,8 @@ def _is_large(fleet: Fleet, run: Run) -> bool:
 def _tour_budget(fleet: Fleet, relaxed: Relaxed, run: Run) -> Budget | None:
     """The budget for improving the tour. None means all that the method gives to one tour."""
     budget, unlimited = run.budget, fleet.limits.max() == np.inf
-    # Will the tour, cut where it passes the vehicles, be the plan?
-    if relaxed.has_fixed_count and (
-        len(relaxed.vehicles) == 1 or (unlimited and not fleet.balanced)
-    ):
+    needs_no_split = len(relaxed.vehicles) == 1 or (unlimited and not fleet.balanced)
+    if relaxed.has_fixed_count and needs_no_split:  # The tour is likely to be the plan.
         gets_all = unlimited or (run.method == "exact" and not budget.timed)
         return None if gets_all else budget.part(SETTINGS.final_tour_share * budget.left)
     seconds = min(SETTINGS.tour_share * budget.left, SETTINGS.tour_effort)

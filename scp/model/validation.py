@@ -5,6 +5,7 @@ Each rule takes the name by which its caller knows the value, such as "--handlin
 
 import math
 from collections import Counter
+from numbers import Real
 from typing import Any, get_args
 
 from roadmatch import RoadmatchError
@@ -70,7 +71,7 @@ def check_belongs(plan: Plan, scenario: Scenario, name: str = "the plan") -> Non
 
 def _number(value: Any) -> Any:
     """The value if it is a number other than True. Otherwise NaN, which fails every range test."""
-    return value if hasattr(value, "__float__") and value is not True else math.nan
+    return value if isinstance(value, Real) and value is not True else math.nan
 
 
 def _require(holds: bool, value: Any, name: str, wanted: str) -> None:

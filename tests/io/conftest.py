@@ -1,6 +1,5 @@
 import copy
 import json
-import logging
 
 import pytest
 
@@ -9,11 +8,9 @@ from tests.io.samples import TOWN
 
 
 @pytest.fixture
-def said(caplog, monkeypatch):
+def said(notes):
     """The notes and warnings of the library, in `said.text`."""
-    monkeypatch.setattr(logging.getLogger("scp"), "propagate", True)
-    caplog.set_level(logging.INFO, "scp")
-    return caplog
+    return notes
 
 
 @pytest.fixture
