@@ -24,3 +24,8 @@ def main() -> None:
         build(named or COMMANDS)()
     finally:
         gc.freeze()
+
+
+# CPython keeps frames in chunks of 16 KiB, and maps a new chunk for every call that crosses the end
+# of one. Deep imports can do that thousands of times. A large frame gets one chunk that holds all.
+main.__code__ = main.__code__.replace(co_stacksize=2**16)

@@ -151,13 +151,13 @@ def _side(solution: Solution, sign: int) -> Side:
 
 def _end_ranges(side: Side, at_tail: Ints, at_head: Ints, *, flip: bool) -> Ranges:
     """For each arc, the range at its start (with `flip`, its end); then the range on each node."""
-    roads = len(at_tail)
-    starts = [side.first[:roads], side.first[1 : roads + 1] - at_head]
-    sizes = [at_tail, at_head]
-    return Ranges(
-        np.concatenate([by_arc(starts[flip], starts[not flip]), side.first[roads:-1]]),
-        np.concatenate([by_arc(sizes[flip], sizes[not flip]), np.diff(side.first[roads:])]),
-    )
+    roads, first, arcs = len(at_tail), side.first, 2 * len(at_tail)
+    tails, heads = slice(int(flip), arcs, 2), slice(int(not flip), arcs, 2)
+    start, size = np.empty((2, roads + len(first) - 1), np.int64)
+    start[tails], start[heads] = first[:roads], first[1 : roads + 1] - at_head
+    size[tails], size[heads] = at_tail, at_head
+    start[arcs:], size[arcs:] = first[roads:-1], np.diff(first[roads:])
+    return Ranges(start, size)
 
 
 @kernel

@@ -106,7 +106,8 @@ def _run_phases(
     graph: Graph, pieces: Pieces, start: Ints, supply: Ints, steps: list[int], ground: int
 ) -> tuple[Ints, Ints] | None:
     """The change of flow from `start` that meets `supply`, and its potentials."""
-    network, coarse = network_of(graph), Pieces(*(np.zeros_like(array) for array in pieces))
+    network, coarse = network_of(graph), Pieces._make(map(np.empty_like, pieces))
+    coarse.first[0] = 0
     flow, potential = np.zeros(len(start), np.int64), np.zeros(len(supply), np.int64)
     running, anchor = np.cumsum(supply), np.abs(supply).argmax()
     balanced = True
