@@ -56,7 +56,7 @@ class Routes:
 
     @property
     def fits(self) -> bool:
-        """Whether this is a plan: is_drivable, and within the limits."""
+        """Whether this is a plan: every leg can be driven, and every shift is within its limit."""
         return self.is_drivable and bool((self.shifts <= self.fleet.limits).all())
 
     @property

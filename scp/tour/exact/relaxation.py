@@ -25,7 +25,7 @@ _STATUS = highspy.HighsModelStatus
 
 
 class Candidates(NamedTuple):
-    """Candidates that a shorter tour could use, sorted by tail. Costs are scaled for HiGHS."""
+    """The legs that a shorter tour could use, sorted by tail. Costs are scaled for HiGHS."""
 
     tail: Ints
     head: Ints
