@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -33,6 +33,12 @@ def command(
     crs: Annotated[str | None, _reading("NAME", "Its coordinate system.")] = None,
     encoding: Annotated[str | None, _reading("NAME", "Such as cp1250.")] = None,
     decimal: Annotated[str | None, _reading("MARK", "The decimal mark: . or ,")] = None,
+    directed: Annotated[bool, _reading(None, "Each row is one direction.", "--directed")] = False,
+    profile: Annotated[str | None, _reading("NAME", "Which ways are roads: car or any.")] = None,
+    truck: Annotated[str | None, _reading("SIZE", "Such as height=4,weight=40.")] = None,
+    ignore_turns: Annotated[
+        bool, _reading(None, "Allow forbidden turns and through traffic.", "--ignore-turns")
+    ] = False,
 ) -> None:
     """Draw random demands on a generated network or your own, and write the scenario."""
     import scp
@@ -47,9 +53,14 @@ def command(
     refuse_overwriting([output], inputs)
     check_writable(output)
     given = {"weight": weight, "nodes": nodes, "crs": crs, "encoding": encoding, "decimal": decimal}
-    options = {name: str(value) for name, value in given.items() if value is not None}
+    given |= {"profile": profile, "truck": truck}
+    options: dict[str, Any] = {key: str(value) for key, value in given.items() if value is not None}
+    options |= {
+        key: on for key, on in {"directed": directed, "ignore_turns": ignore_turns}.items() if on
+    }
     if options and file is None:
-        raise InputError(f"--{min(options)} is for a network file, but {network} is generated")
+        flag = min(options).replace("_", "-")
+        raise InputError(f"--{flag} is for a network file, but {network} is generated")
     with stage("Generating"):
         source = read_network(file, **options) if file else network
         made = generate.scenario(source, demands, pattern=pattern, seed=seed)

@@ -49,6 +49,18 @@ class ScenarioSource:
     crs: Annotated[
         str | None, _reading("NAME", "The network's coordinate system, such as EPSG:4326.")
     ] = None
+    directed: Annotated[
+        bool, _reading(None, "Each row of the network is one direction.", "--directed")
+    ] = False
+    profile: Annotated[
+        str | None, _reading("NAME", "Which ways with OpenStreetMap tags are roads: car or any.")
+    ] = None
+    truck: Annotated[
+        str | None, _reading("SIZE", "Obey limits for a truck: height=4,weight=40,width=,length=.")
+    ] = None
+    ignore_turns: Annotated[
+        bool, _reading(None, "Allow forbidden turns and through traffic.", "--ignore-turns")
+    ] = False
     columns: Annotated[
         list[str] | None, _reading("ROLE=NAME", "Name columns: pickup_lon=East,pickup_lat=North.")
     ] = None
@@ -100,7 +112,7 @@ class ScenarioSource:
         with files_read() as read:
             names = inspect.signature(scp.load).parameters.keys() - {"path"}
             given = {name: getattr(self, name) for name in names}
-            given["skip_invalid"] = self.skip_invalid or None
+            given = {name: value for name, value in given.items() if value is not False}
             scenario = scp.load(path, **given)
         refuse_overwriting(outputs, read)
         changes: dict[str, Any] = {

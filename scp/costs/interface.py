@@ -74,6 +74,9 @@ class Costs(Protocol):
     def components(self, points: Points) -> Ints:
         """The strongly connected component of each point, numbered from 0 in topological order."""
 
+    def complete(self, exits: Points, entries: Points) -> bool:
+        """Whether the leg from every exit to every entry can be driven. If in doubt, False."""
+
     def connected(self) -> "Costs":
         """The same costs, but with a length above `ceiling` for each leg that was infinite."""
 

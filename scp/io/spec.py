@@ -86,9 +86,22 @@ class Network(Spec):
     weight: Annotated[str | None, about("The attribute or column that is the cost.")] = None
     encoding: Encoding = None
     decimal: Decimal = None
+    directed: Annotated[bool | None, about("Each row of the file is one direction.")] = None
+    profile: Annotated[
+        Literal["car", "any"] | None, about("Which ways with OpenStreetMap tags are roads.")
+    ] = None
+    truck: Annotated[
+        dict[str, float | str] | str | None, about('Its size, as in {"height": 4, "weight": 40}.')
+    ] = None
+    ignore_turns: Annotated[
+        bool | None, about("Allow forbidden turns, and through traffic everywhere.")
+    ] = None
 
 
-READER_OPTIONS = ("weight", "nodes", "crs", "unit", "encoding", "decimal")
+READER_OPTIONS = (
+    "weight", "nodes", "crs", "unit", "encoding", "decimal",
+    "directed", "profile", "truck", "ignore_turns",
+)  # fmt: skip
 
 
 class Demand(Spec, kw_only=True):
@@ -119,6 +132,7 @@ class DemandFile(Spec):
     encoding: Encoding = None
     decimal: Decimal = None
     sheet: Annotated[str | None, about("The sheet of a workbook.")] = None
+    sites: Annotated[str | None, about("A table that places the sites which the rows name.")] = None
     max_snap: MaxSnap = None
     skip_invalid: SkipInvalid = None
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints
 from scp.model.ids import Ids
+from scp.model.rules import Rules, Stretches
 
 Objective: TypeAlias = Literal["total", "longest"]
 
@@ -36,6 +37,14 @@ class Network:
     """The unit of lengths, such as "m" or "s". Empty where it is not known."""
     credit: str = ""
     """The data's attribution, which pictures and exports carry."""
+    rules: Rules | None = None
+    """Forbidden turns, and the places that are closed to through traffic."""
+    no_stopping: Stretches | None = None
+    """Tunnels, motorways and ferries. Coordinates snap to them only if no other road is near."""
+    closed: Polylines | None = None
+    """The lines of the roads that the map closes to this vehicle. They only explain snapping."""
+    named_nodes: bool = True
+    """False if the file gave the nodes no ids, so that the reader numbered them."""
 
 
 @dataclass(frozen=True, eq=False)

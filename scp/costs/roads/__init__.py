@@ -6,7 +6,7 @@ import numpy as np
 
 from roadmatch import Points, Roadmap, transport
 from roadmatch.arrays import Floats, Ints
-from roadmatch.lowlevel import node_components, point_components
+from roadmatch.lowlevel import concatenate, node_components, point_components
 from roadmatch.routing import distance_matrix, distances
 from scp.costs.interface import Pairs
 from scp.costs.roads.assignment import RoadAssignment
@@ -52,6 +52,9 @@ class RoadCosts:
         component = np.zeros(len(points), np.int64)
         component[order[1:]] = np.cumsum(np.any([np.diff(key[order]) != 0 for key in keys], axis=0))
         return component
+
+    def complete(self, exits: Points, entries: Points) -> bool:
+        return not self.components(concatenate(exits, entries)).any()
 
     def connected(self) -> "RoadCosts":
         """Link each strongly connected component to a hub by a road of length `ceiling`."""

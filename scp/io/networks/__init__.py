@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Mapping
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -37,19 +39,26 @@ def read_network(
     unit: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    directed: bool | None = None,
+    profile: str | None = None,
+    truck: str | Mapping[str, float | str] | None = None,
+    ignore_turns: bool | None = None,
 ) -> Network:
     """The network in an OSM, GraphML, GeoJSON, TNTP or JSON file, or in a table of edges.
 
     `weight` names the cost of a road, `nodes` a table of the nodes' coordinates, `crs` their
     reference system and `unit` that of the weight. `encoding` settles how text is read where
-    the file leaves it open, and `decimal` the numbers of a table.
+    the file leaves it open, and `decimal` the numbers of a table. `scp.load` describes the rest.
     """
     path = Path(path)
     check_decimal(decimal)
     crs = None if crs is None else normal_crs(crs, path)
-    options = Options(weight, None if nodes is None else Path(nodes), crs, unit, encoding, decimal)
+    nodes = None if nodes is None else Path(nodes)
+    options = Options(
+        weight, nodes, crs, unit, encoding, decimal, directed or None, profile, truck, ignore_turns
+    )
     network: Network = import_module(f"{__name__}.{_reader_of(path)}").read(path, options)
-    return network
+    return replace(network, rules=None) if ignore_turns else network
 
 
 def _reader_of(path: Path) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from roadmatch import Roadmap
 from roadmatch.arrays import Bools, Floats, Ints, group_starts, inverse, owners
 from roadmatch.lowlevel import pair_opposites
+from scp.io.networks.edge_rules import Destiny, EdgeRules
 from scp.messages import InputError
 from scp.model import Ids, Network, Polylines, limits
 from scp.model.geometry import take_lines
@@ -49,23 +50,33 @@ class Edges:
 
 
 def build_network(
-    path: Path, nodes: Nodes, edges: Edges, *, unit: str, credit: str = "", merge: bool = False
+    path: Path,
+    nodes: Nodes,
+    edges: Edges,
+    *,
+    unit: str,
+    credit: str = "",
+    merge: bool = False,
+    rules: EdgeRules | None = None,
 ) -> Network:
     """The network of these edges, without the nodes that none of them touches.
 
     With `merge`, two opposite edges of the same shape and weight become one two-way road, which
     keeps the id and the direction of the first.
     """
-    edges = _as_roads(replace(edges, shapes=_only_bent(edges, nodes)))
+    given = len(edges.ids)
+    edges, rows, flipped = _as_roads(replace(edges, shapes=_only_bent(edges, nodes)))
     if not len(edges.ids):
         raise InputError(f"{path}: the network has no roads")
+    two_way = ~np.isnan(edges.backward)
+    road, turned = np.arange(len(rows)), np.zeros(len(rows), np.bool_)
     if merge:
-        edges = _merge_opposites(edges)
+        edges, road, turned = _merge_opposites(edges)
     used = np.zeros(len(nodes.ids), np.bool_)
     used[edges.tails] = used[edges.heads] = True
     kept, index = np.flatnonzero(used), np.cumsum(used) - 1
     limits.check_network(path, roads=len(edges.ids), nodes=len(kept))
-    return Network(
+    network = Network(
         Roadmap(index[edges.tails], index[edges.heads], edges.forward, np.isnan(edges.backward)),
         nodes.ids.subset(kept),
         distinct(edges.ids),
@@ -74,6 +85,18 @@ def build_network(
         nodes.crs,
         unit,
         credit,
+    )
+    if rules is None:
+        return network
+    destiny = Destiny(np.full((given, 2), -1), np.zeros((given, 2), np.bool_), edges.forward)
+    for which, side in ((slice(None), flipped), (two_way, ~flipped)):
+        cells = rows[which], side[which].astype(np.int64)
+        destiny.road[cells], destiny.flipped[cells] = road[which], (flipped != turned)[which]
+    return replace(
+        network,
+        rules=destiny.rules(rules.rules, np.where(used, index, -1)),
+        no_stopping=destiny.stretches(rules.no_stopping),
+        closed=rules.closed,
     )
 
 
@@ -90,27 +113,36 @@ def _only_bent(edges: Edges, nodes: Nodes) -> Polylines | None:
     return Polylines(group_starts(sizes), xy[sizes[owners(first)] > 0]) if sizes.any() else None
 
 
-def _as_roads(edges: Edges) -> Edges:
-    """Make each edge open forward, and split one whose two directions differ in cost."""
+def _as_roads(edges: Edges) -> tuple[Edges, Ints, Bools]:
+    """Make each edge open forward, and split one whose two directions differ in cost.
+
+    Returns the roads, the edge of each, and whether it runs against that edge.
+    """
     ahead, back = ~np.isnan(edges.forward), ~np.isnan(edges.backward)
     split = back & (edges.forward != edges.backward)
     if ahead.all() and not split.any():
-        return edges
+        return edges, np.arange(len(ahead)), ~ahead
     rows, flip = np.nonzero(np.column_stack([ahead, split]))
     roads = edges.take(rows, flip == 1)
     ids = roads.ids
     if len(second := np.flatnonzero((flip == 1) & ahead[rows])):
         ids = Ids(list(ids))
         ids.values[second] += "r"
-    return replace(roads, ids=ids, backward=np.where(split[rows], np.nan, roads.backward))
+    backward = np.where(split[rows], np.nan, roads.backward)
+    return replace(roads, ids=ids, backward=backward), rows, flip == 1
 
 
-def _merge_opposites(edges: Edges) -> Edges:
+def _merge_opposites(edges: Edges) -> tuple[Edges, Ints, Bools]:
+    """The merged roads, the road of each edge, and whether that road runs against the edge."""
     keys = () if edges.shapes is None else _shape_keys(edges.shapes)
     first, second = pair_opposites(edges.tails, edges.heads, edges.forward, *keys)
     backward = edges.backward.copy()
     backward[first] = edges.forward[first]
-    return replace(edges, backward=backward).take(np.delete(np.arange(len(backward)), second))
+    turned = np.zeros(len(backward), np.bool_)
+    turned[second] = True
+    road = np.cumsum(~turned) - 1
+    road[second] = road[first]
+    return replace(edges, backward=backward).take(np.flatnonzero(~turned)), road, turned
 
 
 def _shape_keys(shapes: Polylines) -> tuple[Ints, Ints]:

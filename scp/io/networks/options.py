@@ -37,6 +37,10 @@ class Options:
     unit: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    directed: bool | None = None
+    profile: str | None = None
+    truck: str | Mapping[str, float | str] | None = None
+    ignore_turns: bool | None = None
     known_units: Mapping[str, str] = field(default_factory=dict)
     """The units that the format gives to columns, by their names."""
 

@@ -41,6 +41,10 @@ def load(
     sheet: str | None = None,
     max_snap: float | None = None,
     skip_invalid: bool | None = None,
+    directed: bool | None = None,
+    profile: str | None = None,
+    truck: Mapping[str, float | str] | str | None = None,
+    ignore_turns: bool | None = None,
 ) -> Scenario:
     """Read a scenario. With `path`, every other argument takes the place of what that file says.
 
@@ -56,12 +60,18 @@ def load(
         sheet: The sheet of a workbook of demands.
         max_snap: How far coordinates may lie from a road, in metres. The default is 200.
         skip_invalid: Move bad demands to `Scenario.skipped` instead of raising an error.
+        directed: Whether each row or line of the network's file is one direction of a road.
+        profile: Which ways with OpenStreetMap tags are roads: "car", or "any" for all of them.
+        truck: The vehicle's size in metres and tonnes, as in `{"height": 4, "weight": 40}`.
+        ignore_turns: Allow the turns that the map forbids, and through traffic everywhere.
     Returns: The scenario. Notes on how its files were read go to the logger "scp".
     Raises:
         InputError: A file or an argument is wrong. The message names the place and the cause.
     """
     source, given = _outline(path, network, demands, encoding)
-    keys = {"weight": weight, "crs": crs, "decimal": decimal, "nodes": nodes and os.fspath(nodes)}
+    keys: dict[str, Any] = {"weight": weight, "crs": crs, "nodes": nodes and os.fspath(nodes)}
+    keys |= {"decimal": decimal, "directed": directed, "profile": profile, "truck": truck}
+    keys |= {"ignore_turns": ignore_turns}
     keys = {key: value for key, value in keys.items() if value is not None}
     roads = _read_network(replace_keys(given.network, **keys), source, encoding)
     options = given.demands if isinstance(given.demands, spec.DemandFile) else spec.DemandFile("")
