@@ -1,5 +1,7 @@
 """A network from bare lines, which meet where they share a vertex."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
@@ -45,7 +47,7 @@ def network_of_lines(
             f"{path}: the largest connected part has only {largest:.0%} of the roads; "
             "lines join only where they share a vertex"
         )
-    return network
+    return replace(network, named_nodes=False)
 
 
 def _places(xy: Floats, crs: str | None) -> Ints:
