@@ -33,9 +33,13 @@ def _flags(array: Any) -> Bools:
     return _to_numpy(array.cast(pa.uint8()), np.uint8).astype(np.bool_)
 
 
+def from_numpy(numbers: Ints) -> Any:
+    data = pa.py_buffer(np.ascontiguousarray(numbers, np.int64))
+    return pa.Array.from_buffers(pa.int64(), len(numbers), [None, data])
+
+
 def _take(array: Any, rows: Ints) -> Any:
-    indices = pa.py_buffer(np.ascontiguousarray(rows, np.int64))
-    return array.take(pa.Array.from_buffers(pa.int64(), len(rows), [None, indices]))
+    return array.take(from_numpy(rows))
 
 
 class ArrowCells(Cells):
@@ -115,6 +119,29 @@ class NumberCells(ArrowCells):
         return np.where(self.filled(), values, np.nan)
 
 
+class DecimalCells(ArrowCells):
+    """A database's decimals. They are held as text, since a long id does not fit a float."""
+
+    def __init__(self, array: Any) -> None:
+        texts = array.cast(pa.string())
+        if array.type.scale:
+            for zeros, kept in ((r"^(.*\.[0-9]*[1-9])0+$", r"\1"), (r"\.0+$|(^0)E.*", r"\1")):
+                texts = pc.replace_substring_regex(texts, zeros, kept)
+        super().__init__(texts)
+
+    def texts(self, rows: Ints | None = None) -> list[str]:
+        return [text and Typed(text) for text in super().texts(rows)]
+
+    def plain_numbers(self, mark: str | None) -> Floats:
+        return super().plain_numbers(".")
+
+
+def _kind_of(array: Any) -> type[ArrowCells]:
+    if array.type == pa.string():
+        return ArrowCells
+    return DecimalCells if pa.types.is_decimal(array.type) else NumberCells
+
+
 def store(texts: Sequence[str]) -> Cells:
     """Trimmed texts, held compactly."""
     encoded = list(map(str.encode, texts))
@@ -131,7 +158,7 @@ def append_columns(
     table: Table, columns: Mapping[int, Any], first_line: int, *, keep_empty: bool = False
 ) -> None:
     """Add the rows of these arrays of numbers or trimmed text. Empty ones need `keep_empty`."""
-    kinds = {i: ArrowCells if c.type == pa.string() else NumberCells for i, c in columns.items()}
+    kinds = {i: _kind_of(column) for i, column in columns.items()}
     filled = np.full(len(next(iter(columns.values()))), keep_empty)
     for i, column in columns.items():
         if not filled.all():

@@ -29,6 +29,8 @@ class Table:
         """What messages call a numbered place in the file, such as "line" or "row"."""
         self.delimiter = ""
         self.decimal: str | None = None
+        self.metadata: dict[str, bytes] = {}
+        """What a Parquet file says of itself, by key."""
         self.ragged: list[int] = []
         """The rows that have more cells than the header."""
         self.short: list[int] = []
