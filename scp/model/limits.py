@@ -10,6 +10,10 @@ MAX_VEHICLES = 100_000
 MAX_ROWS = 20_000_000
 """Rows of any table."""
 MAX_COLUMNS = 16_384
+MAX_SHEET_CELLS = 2**27
+"""Cells of a workbook's sheet, counting the empty ones between those that are filled."""
+MAX_SPARSE_SHEET_CELLS = 20_000_000
+"""The same, for a sheet in which less than a tenth of them are filled."""
 MAX_CELL_BYTES = 2**24
 MAX_FILE_BYTES = 4 * 2**30
 """The size of a file that is read into memory, after any unpacking."""
