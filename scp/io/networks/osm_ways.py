@@ -16,6 +16,8 @@ import numpy as np
 
 from roadmatch.arrays import Floats, Ints, group_starts
 from scp.io.networks import osm_tags
+from scp.io.networks.osm_tags.barriers import judge_node
+from scp.io.networks.osm_tags.speeds import PATH_SPEEDS, ROAD_SPEEDS
 from scp.io.text import ending, opened, read_xml
 from scp.messages import InputError, stage
 from scp.model import Polylines, limits
@@ -32,7 +34,7 @@ class Ways(NamedTuple):
 
     ids: Ints
     speeds: Floats
-    """A row of `osm_tags.Speeds` for each way."""
+    """Each way's km/h forward and backward, and whether they are estimates."""
     lines: Polylines
     refs: Ints
     barriers: Ints
@@ -79,10 +81,10 @@ def _extract(source: Any, folder: Path, path: Path) -> Ways:
     barriers = []
     nodes = osmium.FileProcessor(source, osmium.osm.NODE).with_filter(locations)
     for node in nodes.with_filter(osmium.filter.KeyFilter("barrier")):
-        if osm_tags.blocks(dict(node.tags)):
+        if judge_node(dict(node.tags), osm_tags.Vehicle())[0]:
             barriers.append(node.id)
 
-    kinds = [("highway", kind) for kind in osm_tags.ROAD_SPEEDS | osm_tags.PATH_SPEEDS]
+    kinds = [("highway", kind) for kind in ROAD_SPEEDS | PATH_SPEEDS]
     for handlers in ([locations], []):  # A file without nodes may carry locations on its ways.
         opl = folder / f"{len(handlers)}.opl"
         with (
@@ -107,7 +109,7 @@ def _parse(opl: Path, path: Path) -> Ways:
                 name, tags, nodes = line.split(b" ")
                 pairs = [tag for tag in tags[1:].split(b",") if tag.partition(b"=")[0] in _KEYS]
                 speed, is_road = _judge(tuple(pairs))
-                if speed.forward or speed.backward:
+                if speed[0] or speed[1]:
                     ids.append(int(name[1:]))
                     speeds.append(speed)
                     sizes.append(nodes.count(b"n"))
@@ -130,12 +132,14 @@ def _parse(opl: Path, path: Path) -> Ways:
 
 
 @lru_cache(maxsize=2**14)
-def _judge(pairs: Sequence[bytes]) -> tuple[osm_tags.Speeds, bool]:
+def _judge(pairs: Sequence[bytes]) -> tuple[tuple[float, ...], bool]:
     tags = {}
     for pair in pairs:
         key, _, value = pair.decode(errors="replace").partition("=")
         tags[key] = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), value).strip().lower()
-    return osm_tags.way_speeds(tags), tags["highway"] in osm_tags.ROAD_SPEEDS
+    way = osm_tags.judge_way(tags, osm_tags.Vehicle())
+    kmh = (way.kmh[0] * way.drivable[0], way.kmh[1] * way.drivable[1])
+    return (*kmh, not all(way.limited)), way.is_street
 
 
 def _locate_new_nodes(source: Any, ways: Ways) -> None:
