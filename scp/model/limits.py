@@ -17,6 +17,8 @@ MAX_SPARSE_SHEET_CELLS = 20_000_000
 MAX_CELL_BYTES = 2**24
 MAX_FILE_BYTES = 4 * 2**30
 """The size of a file that is read into memory, after any unpacking."""
+MAX_RESTRICTION_MEMBERS = 256
+"""The members of an OpenStreetMap turn restriction, and the paths that it may name."""
 MAX_NESTING = 64
 """Lists and objects inside each other in JSON."""
 
