@@ -14,14 +14,14 @@ from scp.io import structured
 from scp.io.json_text import check_nesting, parse_json
 from scp.io.plan.cells import unguarded
 from scp.io.plan.plan_file import VERSION, PlanFile, RouteEntry, SkippedEntry, Summary, plan_json
-from scp.io.table import Table, read_table
+from scp.io.table import TABLE_ENDINGS, Table, read_table
 from scp.io.text import ending, read_json_bytes
 from scp.messages import InputError, warn
 from scp.model import Plan, limits
 
 PlanSource: TypeAlias = Plan | PlanFile | str | os.PathLike[str] | Mapping[str, Any] | Sequence[Any]
 
-_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet")
+_TABLES = (*TABLE_ENDINGS, ".txt")
 _LISTS_AS_ROUTES = re.compile(rb'\s*\[|.{0,4096}?"routes"\s*:\s*\[\s*\[', re.DOTALL)
 _OTHER_WORDS: dict[type, dict[str, str]] = {
     PlanFile: dict.fromkeys(("tours", "tour", "solution"), "routes") | {"unassigned": "skipped"},

@@ -1,5 +1,6 @@
-"""Tables as people save them: delimited text, Excel workbooks and Parquet."""
+"""Tables as people save them: delimited text, workbooks and Parquet."""
 
+import re
 import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
@@ -12,14 +13,18 @@ from scp.io.text import ending, read_bytes, to_utf8
 from scp.messages import InputError
 
 __all__ = [
-    "BLANKS", "Cells", "Table", "check_decimal", "no_number", "plain_name", "read_table",
-    "release_memory",
+    "BLANKS", "TABLE_ENDINGS", "Cells", "Header", "Table", "check_decimal", "no_number",
+    "plain_name", "read_table", "release_memory",
 ]  # fmt: skip
+
+_WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+TABLE_ENDINGS = (".csv", ".tsv", ".parquet", *_WORKBOOK_ENDINGS)
+_MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table|meta|head)", re.IGNORECASE)
 
 
 def read_table(
     path: Path,
-    known: Collection[str] | Callable[[str], bool] = (),
+    known: Collection[str] | Callable[[str], bool] | Header = (),
     *,
     only_known: bool = False,
     keep_ragged: bool = False,
@@ -32,19 +37,19 @@ def read_table(
     `known` holds the column names that the caller looks for, or tests a name. The header is the
     early row with the most of them, so a title may stand above it. `only_known` saves the memory
     of other columns. A row with more cells than the header is an error, or with `keep_ragged`
-    is listed in `Table.ragged`.
+    is listed in `Table.ragged`. A `Header` may take the place of `known` and `only_known`.
     """
     check_decimal(decimal)
-    header = Header(known, only_known)
+    header = known if isinstance(known, Header) else Header(known, only_known)
     data = read_bytes(path)
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from scp.io.table.workbook import read_workbook
 
         table = read_workbook(data, path, header, sheet)
-    elif data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: an old or password-protected workbook; save it as .xlsx or .csv")
     elif sheet is not None:
-        raise InputError(f"{path}: a sheet was named, but this is not an .xlsx workbook")
+        raise InputError(
+            f"{path}: a sheet was named, but this is not an .xlsx workbook or the like"
+        )
     elif data.startswith(b"PAR1") or ending(path) == ".parquet":
         from scp.io.table.parquet import read_parquet
 
@@ -53,6 +58,11 @@ def read_table(
         from scp.io.table.delimited import read_delimited
 
         data = to_utf8(data, path, encoding)
+        if _MARKUP.match(data):
+            raise InputError(
+                f"{path}: this is HTML or XML, not a table; if a spreadsheet program opens it, "
+                "save it from there as .xlsx or .csv"
+            )
         table = read_delimited(data, path, header)
     table.decimal = decimal
     if table.ragged and not keep_ragged:

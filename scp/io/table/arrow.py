@@ -4,6 +4,7 @@ Arrays cross to and from NumPy as raw buffers. Arrow's own conversions import pa
 installed, which takes longer than reading a million rows.
 """
 
+import copy
 import csv
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -55,6 +56,11 @@ class ArrowCells(Cells):
         array = self._array if rows is None else _take(self._array, rows)
         texts: list[str] = array.cast(pa.string()).to_pylist()
         return [text or "" for text in texts] if array.null_count else texts
+
+    def subset(self, rows: Ints) -> Cells:
+        cells = copy.copy(self)
+        cells._array = _take(self._array, rows)
+        return cells
 
     def filled(self) -> Bools:
         return _flags(pc.binary_length(self._array).cast(pa.bool_())) & _flags(

@@ -30,6 +30,9 @@ class Cells:
         """The texts in these rows, or in all."""
         return list(self._texts) if rows is None else [self._texts[i] for i in rows.tolist()]
 
+    def subset(self, rows: Ints) -> "Cells":
+        return Cells(self.texts(rows))
+
     def filled(self) -> Bools:
         """Which cells are not empty."""
         return np.fromiter(map(bool, self._texts), np.bool_, len(self))

@@ -12,7 +12,7 @@ from itertools import islice
 from pathlib import Path
 
 from scp.io.table.cells import BLANKS
-from scp.io.table.header import SEARCHED_ROWS, Header, tell_of_title
+from scp.io.table.header import SEARCHED_ROWS, Header
 from scp.io.table.model import Table, append_rows
 from scp.io.text import unix_lines
 from scp.messages import InputError, counted, stage, warn
@@ -108,13 +108,14 @@ def _find_header(data: bytes, path: Path, header: Header) -> tuple[_Cursor, list
         index, (known, filled) = header.find(rows)
         # Spaces also occur inside names and titles, so they are the delimiter of last resort.
         rank = (known > 1, min(filled, 2), delimiter != " ", known, filled)
-        readings.append((rank, delimiter, index))
-    rank, delimiter, index = max(readings, key=lambda reading: reading[0])
+        readings.append((rank, delimiter, index, rows))
+    rank, delimiter, index, rows = max(readings, key=lambda reading: reading[0])
     if not rank[-1]:
         raise faults[0] if faults else InputError(f"{path}: the file is empty; it needs a header")
+    *_, (line, _) = islice(_Cursor(data, path, delimiter, start).rows(len(data)), index + 1)
+    names, first = header.names(rows, index, f"{path}, line {line}")
     cursor = _Cursor(data, path, delimiter, start)
-    *above, (line, names) = islice(cursor.rows(len(data)), index + 1)
-    tell_of_title([row for _, row in above], f"{path}, line {line}")
+    list(islice(cursor.rows(len(data)), first))
     return cursor, names
 
 

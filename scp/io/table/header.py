@@ -19,12 +19,6 @@ def plain_name(name: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold())
 
 
-def tell_of_title(above: Sequence[Sequence[str]], where: str) -> None:
-    """Say that the rows above a header are not read, unless they are empty."""
-    if count := sum(map(any, above)):
-        note(f"{where}: taken as the header, passing over {counted(count, 'row')} above it")
-
-
 class Header:
     """What a caller expects of a header."""
 
@@ -49,6 +43,12 @@ class Header:
             return 0, (0, 0)
         index = known.index(most) if most else [2 * n > fullest for n in filled].index(True)
         return index, (most, filled[index])
+
+    def names(self, rows: Sequence[Sequence[str]], index: int, where: str) -> tuple[list[str], int]:
+        """The columns' names, given what `find` found, and the index of the first row of data."""
+        if count := sum(map(any, rows[:index])):
+            note(f"{where}: taken as the header, passing over {counted(count, 'row')} above it")
+        return list(rows[index]), index + 1
 
     def kept(self, names: Sequence[str]) -> list[int]:
         """The columns whose cells are needed."""

@@ -91,13 +91,22 @@ class Table:
         runs = self.columns[column]
         if rows is None:
             return [text for run in runs for text in run.texts()]
+        return [text for run, part in self._parts(rows) for text in runs[run].texts(part)]
+
+    def subset(self, rows: Ints, columns: Iterable[int]) -> "Table":
+        """A table of these ascending rows, which keeps only these columns."""
+        table = Table(self.path, self.names, columns, self.noun)
+        table.delimiter, table.decimal = self.delimiter, self.decimal
+        table.ragged = np.flatnonzero(np.isin(rows, self.ragged)).tolist()
+        for run, part in self._parts(rows):
+            cells = (self.columns[column][run].subset(part) for column in table.columns)
+            table.append(cells, self._lines[run][part])
+        return table
+
+    def _parts(self, rows: Ints) -> list[tuple[int, Ints]]:
+        """Each run that holds some of these ascending rows, and their places in it."""
         parts = np.split(rows, np.searchsorted(rows, self._starts[1:]))
-        return [
-            text
-            for run, part, start in zip(runs, parts, self._starts, strict=False)
-            if len(part)
-            for text in run.texts(part - start)
-        ]
+        return [(run, part - self._starts[run]) for run, part in enumerate(parts) if len(part)]
 
     def filled(self, column: int) -> Bools:
         """Which cells are not empty."""
@@ -153,17 +162,18 @@ class Table:
         """Refuse the `bad` rows, whose cell in this column gave no number."""
         self.refuse(bad, lambda row: no_number(self.names[column], self.text(column, row)))
 
-    def _sample(self, column: int) -> list[str]:
+    def sample(self, column: int) -> list[str]:
+        """Some cells from all parts of the column."""
         return self.texts(column, np.arange(0, len(self), len(self) // _SAMPLE + 1))
 
     def _marks(self, columns: Iterable[int]) -> set[str]:
-        return proven_marks(text for column in columns for text in self._sample(column))
+        return proven_marks(text for column in columns for text in self.sample(column))
 
     def _point_is_usual(self, column: int) -> bool:
         """Whether to assume that 1.250 has a decimal point. Beside 980 it might mean 1250."""
         if self.delimiter in ("", ",", ";"):
             return self.delimiter != ";"
-        return all("." in text for text in self._sample(column) if text)
+        return all("." in text for text in self.sample(column) if text)
 
     def _numbers(
         self, column: int, marks: set[str], proven: bool, small: bool

@@ -72,9 +72,9 @@ def test_broken_workbooks_are_refused(trips):
         trips(file.getvalue(), "trips.zip")
 
 
-def test_without_openpyxl_the_extra_is_named(trips, monkeypatch):
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with refused("tables extra", "pip install openpyxl"):
+def test_without_calamine_the_extra_is_named(trips, monkeypatch):
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    with refused("tables extra", "pip install python-calamine"):
         trips(b"PK\x03\x04", "trips.xlsx")
 
 
