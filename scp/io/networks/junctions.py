@@ -57,29 +57,50 @@ def _junctions(labels: Ints, leaves: Bools, arrives: Bools) -> Bools:
     return junction
 
 
-def join_through(segments: Segments, speeds: Floats) -> tuple[Segments, Floats]:
-    """Join segments end to end wherever exactly two meet and their speeds agree.
+class Chains(NamedTuple):
+    """Chain i enters segments at the ends `entries[first[i]:first[i + 1]]`, in that order.
 
-    `speeds` has a row for each segment: forward, backward. A joined segment belongs to the line
-    of its first part, and its row of speeds is returned with it.
+    End 2j is the tail of segment j, and end 2j + 1 its head.
     """
-    # End 2i is the tail of segment i, and end 2i + 1 its head.
+
+    entries: Ints
+    first: Ints
+
+    def split(self, marks: Floats) -> tuple["Chains", Ints]:
+        """The parts within which the segments' marks agree, and the chain of each part."""
+        ahead, back = marks.ravel()[self.entries], marks.ravel()[self.entries ^ 1]
+        begins = np.ones(len(self.entries) + 1, np.bool_)
+        begins[1:-1] = (ahead[1:] != ahead[:-1]) | (back[1:] != back[:-1])
+        begins[self.first] = True
+        first = np.flatnonzero(begins)
+        return Chains(self.entries, first), owners(self.first)[first[:-1]]
+
+
+def find_chains(segments: Segments, marks: Floats) -> Chains:
+    """Put segments end to end wherever exactly two meet and their marks agree.
+
+    `marks` has a row for each segment, with a number for forward and one for backward.
+    """
     nodes = np.column_stack([segments.tails, segments.heads]).ravel()
-    outward = speeds.ravel()
+    outward = marks.ravel()
     pairs = np.flatnonzero(np.bincount(nodes)[nodes] == 2)
     a, b = pairs[np.argsort(nodes[pairs], kind="stable")].reshape(-1, 2).T
     alike = (outward[a] == outward[b ^ 1]) & (outward[b] == outward[a ^ 1])
     partner = np.full(len(nodes), -1)
     partner[a[alike]], partner[b[alike]] = b[alike], a[alike]
+    return Chains(*_walk_chains(partner.tolist()))
 
-    entries, first = _walk_chains(partner.tolist())
+
+def joined(segments: Segments, chains: Chains) -> Segments:
+    """A segment for each chain. It belongs to the line of the chain's first part."""
+    entries, first = chains
+    nodes = np.column_stack([segments.tails, segments.heads]).ravel()
     parts = take_lines(segments.shapes, entries // 2, entries % 2 == 1)
     keep = np.ones(len(parts.xy), np.bool_)
     keep[np.delete(parts.first[:-1], first[:-1])] = False
     shapes = Polylines(group_starts(keep.astype(np.int64))[parts.first[first]], parts.xy[keep])
     start, end = entries[first[:-1]], entries[first[1:] - 1] ^ 1
-    joined = Segments(segments.line[start // 2], nodes[start], nodes[end], shapes)
-    return joined, np.column_stack([outward[start], outward[start ^ 1]])
+    return Segments(segments.line[start // 2], nodes[start], nodes[end], shapes)
 
 
 def _walk_chains(partner: list[int]) -> tuple[Ints, Ints]:

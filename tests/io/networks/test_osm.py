@@ -63,7 +63,7 @@ def test_ways_are_cut_at_junctions_and_keep_their_bends(write, roads, notes):
     assert geometry.road_lines(network).xy[:3].tolist() == [list(place(n)) for n in (10, 11, 12)]
     assert (network.unit, network.crs) == ("m", "EPSG:4326")
     assert "OpenStreetMap contributors" in network.credit
-    assert "turn restrictions are not modelled" in notes.text
+    assert "read 2 drivable ways" in notes.text
 
 
 @pytest.mark.parametrize(

@@ -32,7 +32,7 @@ _ZONE_SPEEDS = {"none": 130, "walk": 7, "living_street": 10, "urban": 50, "rural
 _COUNTRIES: dict[str, dict[float, str]] = {
     "urban": {30: "be-bru", 60: "by kz ru za", 70: "uz", 30 * _MPH: "gb", 20 * _MPH: "gb-wls"},
     "rural": {
-        60: "jp", 70: "be be-bru be-vlg se", 60 * _MPH: "gb", 100: "at au de nz uz za",
+        70: "be be-bru be-vlg se", 60 * _MPH: "gb", 100: "at au de nz uz za",
         90: "be-wal bg by cz ee es gr hr hu it kz lt lu lv pl pt ro ru si sk tr ua",
     },
     "trunk": {
@@ -42,7 +42,7 @@ _COUNTRIES: dict[str, dict[float, str]] = {
     "motorroad": {90: "bg sk", 100: "at ch nl rs", 110: "cz fr hu si"},
     "expressway": {100: "ro", 120: "bg pl"},
     "motorway": {
-        100: "jp", 110: "by no ru se uz", 120: "be ch es fi ie pt tr za", 140: "bg pl",
+        110: "by no ru se uz", 120: "be ch es fi ie pt tr za", 140: "bg pl",
         130: "at cz de dk fr gr hr hu it lt lu nl ro rs si sk ua", 70 * _MPH: "gb",
     },
     "living_street": {
@@ -53,6 +53,10 @@ _COUNTRIES: dict[str, dict[float, str]] = {
     "urban_motorway": {80: "cz", 90: "sk"},
     "urban_trunk": {80: "cz"},
     "bicycle_road": {30: "at de"},
+    "school": {30: "be"},
+    "zone": {30: "be"},
+    "nsl": {60: "jp"},
+    "express": {100: "jp"},
     "cyclestreet": {30: "be"},
     "nsl_single": {60 * _MPH: "gb"},
     "nsl_dual": {70 * _MPH: "gb"},

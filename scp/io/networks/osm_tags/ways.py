@@ -78,7 +78,6 @@ def judge_way(tags: Tags, vehicle: Vehicle) -> Way:
         access.append(min(by_size, _access(tags, side, vehicle, is_ferry)))
         limits.append(speeds.speed_limit(tags, side, vehicle))
         unreadable.update(faults)
-    silent = stated_access(tags, "", vehicle, vehicle.modes) is None
     return Way(
         access=(access[0], access[1]),
         direction=stated_direction(tags, vehicle),
@@ -88,7 +87,7 @@ def judge_way(tags: Tags, vehicle: Vehicle) -> Way:
         no_stopping=afloat or _is_enclosed(tags),
         is_street=is_street,
         is_ferry=is_ferry,
-        undecided=is_ferry and silent and not any(access) and "ferry" not in tags,
+        undecided=is_ferry and not any(access) and _is_silent(tags, vehicle),
         conditional=_is_conditional(tags, vehicle),
         unreadable=tuple(sorted(unreadable)),
     )
@@ -110,6 +109,12 @@ def _access(tags: Tags, side: str, vehicle: Vehicle, is_ferry: bool) -> Access:
         return Access.CLOSED
     public = kind in ROAD_SPEEDS and tags.get("service") != "emergency_access"
     return legal_access(tags, side, vehicle, public)
+
+
+def _is_silent(tags: Tags, vehicle: Vehicle) -> bool:
+    """Whether a ferry's tags neither admit cars nor bar them."""
+    unsaid = stated_access(tags, "", vehicle, vehicle.modes) is None and "ferry" not in tags
+    return unsaid and bool(legal_access(tags, "", vehicle, True))
 
 
 def _is_enclosed(tags: Tags) -> bool:
