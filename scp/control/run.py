@@ -24,8 +24,9 @@ class Run:
     def __init__(self, loads: int, method: str, time_limit: float | None, seed: int) -> None:
         self._started = time.perf_counter()
         effort = max(SETTINGS.effort_per_load * loads, SETTINGS.least_effort)
-        effort = min(effort, SETTINGS.most_effort) + SETTINGS.linear_effort * loads
-        self.budget = Budget(effort) if time_limit is None else Budget(time_limit, timed=True)
+        self.effort = min(effort, SETTINGS.most_effort) + SETTINGS.linear_effort * loads
+        """The seconds of work that a search gets if there is no time limit."""
+        self.budget = Budget(self.effort) if time_limit is None else Budget(time_limit, timed=True)
         self.method, self.rng = method, np.random.default_rng(int(seed))
         self.phases: dict[str, float] = {}
 

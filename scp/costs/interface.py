@@ -57,28 +57,38 @@ class Costs(Protocol):
     """The lengths of the legs between points, and the least-cost matchings under them."""
 
     triangle_inequality: bool
-    """Whether a detour by a third point is never shorter. Fleets and SMALLARCS rely on it."""
+    """Whether a detour by a third point is never shorter, nor possible where the leg is not."""
     asymmetry: str
-    """Why a leg can differ from its reverse, in words for a message. Empty if none can."""
+    """Why SMALLARCS does not apply, in words for a message, or else empty.
+
+    If it is empty and the triangle inequality holds, every leg is as long as its reverse.
+    """
     ceiling: float
     """No leg that can be driven is longer."""
     search_size: int
     """The work of one shortest-path search, in roads. Solvers use it to limit their searches."""
 
     def lengths(self, starts: Points, ends: Points) -> Floats:
-        """The leg from each `starts[i]` to `ends[i]`, infinite where it cannot be driven."""
+        """The leg from each `starts[i]` to `ends[i]`: 0 if they are equal, infinite if no way."""
 
     def table(self, starts: Points, ends: Points) -> Floats:
         """The legs from all `starts` (rows) to all `ends` (columns), in a new array."""
 
     def components(self, points: Points) -> Ints:
-        """The strongly connected component of each point, numbered from 0 in topological order."""
+        """The strongly connected component of each point, numbered from 0 in topological order.
+
+        A way may pass any of the given points, so a leg within one component can still be infinite.
+        """
 
     def complete(self, exits: Points, entries: Points) -> bool:
         """Whether the leg from every exit to every entry can be driven. If in doubt, False."""
 
     def connected(self) -> "Costs":
-        """The same costs, but with a length above `ceiling` for each leg that was infinite."""
+        """The same costs, but with a length above `ceiling` for each leg that was infinite.
+
+        Without the triangle inequality, each way through a dual graph that stands for such a leg
+        must hold an arc that is longer than `ceiling`.
+        """
 
     def assign(self, exits: Points, entries: Points, repeats: Ints) -> Assignment:
         """Match exits to entries at least cost. The caller must know that a matching exists.

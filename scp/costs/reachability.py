@@ -1,10 +1,12 @@
 """Whether the roads allow a route at all, and which demand is to blame if they do not."""
 
+from collections.abc import Collection
+
 import numpy as np
 
-from roadmatch import Points
 from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.lowlevel import concatenate
+from scp.costs.chains import Chains
 from scp.costs.interface import Costs
 from scp.messages import UnreachableError, counted, quote
 from scp.model import Scenario, Vehicle
@@ -21,7 +23,7 @@ def loaded_lengths(scenario: Scenario, costs: Costs) -> Floats:
     if len(rows := np.flatnonzero(loaded == np.inf)):
         raise _blame(scenario, rows, "its delivery cannot be reached from its pickup")
     if scenario.vehicles:
-        _require_service(scenario, costs)
+        _require_service(scenario, costs, loaded)
     return loaded
 
 
@@ -39,35 +41,66 @@ def _require_circuit(scenario: Scenario, costs: Costs) -> None:
     reached = costs.lengths(anchor, stops[stop])[0] < np.inf
     left = costs.lengths(stops[stop], anchor)[0] < np.inf
     trouble = "left" if reached else "reached" if left else "reached or left"
+    if not (reached or left or costs.triangle_inequality):  # A way may lead by other stops.
+        trouble = "left" if part[stop] > part[stray.argmin()] else "reached"
     end = "pickup" if stop < len(demands) else "delivery"
     cause = f"its {end} cannot be {trouble} on a closed tour through the other stops"
     raise _blame(scenario, rows, cause)
 
 
-def _require_service(scenario: Scenario, costs: Costs) -> None:
+def _require_service(scenario: Scenario, costs: Costs, loaded: Floats) -> None:
     """Each vehicle must be able to serve some demand, and each demand needs some vehicle."""
-    demands, vehicles = scenario.demands, scenario.vehicles
-    places = [place for each in vehicles for place in (each.start, each.end) if place]
-    stops = concatenate(demands.pickups, demands.deliveries, as_points(*places))
-    part = costs.components(stops)
-    if not part.any():
-        return
-    pairs = part[: len(demands)] * len(part) + part[len(demands) : 2 * len(demands)]
-    _, rows, kind = np.unique(pairs, return_index=True, return_inverse=True)
-    served = np.zeros(len(rows), np.bool_)
-    for vehicle in {(each.start, each.end): each for each in reversed(vehicles)}.values():
-        served |= _served_by(vehicle, costs, demands.pickups[rows], demands.deliveries[rows])
-    if len(rows := np.flatnonzero(~served[kind])):
+    vehicles = {(each.start, each.end): each for each in reversed(scenario.vehicles)}.values()
+    if costs.triangle_inequality:
+        served = _served_directly(scenario, costs, vehicles)
+    else:
+        served = _served_in_chains(scenario, costs, vehicles, loaded)
+    if len(rows := np.flatnonzero(~served)):
         cause = "no vehicle can reach its pickup and then get from its delivery to the end"
         raise _blame(scenario, rows, cause)
 
 
-def _served_by(vehicle: Vehicle, costs: Costs, pickups: Points, deliveries: Points) -> Bools:
-    reached = left = np.ones(len(pickups), np.bool_)
-    if vehicle.start:
-        reached = costs.table(as_points(vehicle.start), pickups)[0] < np.inf
-    if vehicle.end:
-        left = costs.table(deliveries, as_points(vehicle.end))[:, 0] < np.inf
+def _served_directly(scenario: Scenario, costs: Costs, vehicles: Collection[Vehicle]) -> Bools:
+    """Whether some vehicle can serve each demand. One is measured for each pair of components."""
+    demands = scenario.demands
+    places = [place for each in vehicles for place in (each.start, each.end) if place]
+    stops = concatenate(demands.pickups, demands.deliveries, as_points(*places))
+    part = costs.components(stops)
+    if not part.any():
+        return np.ones(len(demands), np.bool_)
+    pairs = part[: len(demands)] * len(part) + part[len(demands) : 2 * len(demands)]
+    _, rows, kind = np.unique(pairs, return_index=True, return_inverse=True)
+    served = np.zeros(len(rows), np.bool_)
+    for vehicle in vehicles:
+        out = home = np.zeros(len(rows))
+        if vehicle.start:
+            out = costs.table(as_points(vehicle.start), demands.pickups[rows])[0]
+        if vehicle.end:
+            home = costs.table(demands.deliveries[rows], as_points(vehicle.end))[:, 0]
+        served |= _served_by(vehicle, out, home)
+    return served[kind]
+
+
+def _served_in_chains(
+    scenario: Scenario, costs: Costs, vehicles: Collection[Vehicle], loaded: Floats
+) -> Bools:
+    """Whether some vehicle may be able to serve each demand, if need be by way of other loads."""
+    demands, rows = scenario.demands, np.arange(len(scenario.demands))
+    starts = as_points(*(each.start for each in vehicles if each.start))
+    ends = as_points(*(each.end for each in vehicles if each.end))
+    exits, entries = concatenate(demands.deliveries, starts), concatenate(demands.pickups, ends)
+    if not len(starts) + len(ends) or costs.complete(exits, entries):
+        return np.ones(len(rows), np.bool_)
+    chains, served = Chains(scenario, costs, loaded), np.zeros(len(rows), np.bool_)
+    for each in vehicles:
+        out, home = chains.outward([each], rows)[0], chains.homeward([each], rows)[0]
+        served |= _served_by(each, out, home)
+    return served
+
+
+def _served_by(vehicle: Vehicle, out: Floats, home: Floats) -> Bools:
+    """The demands with a way `out` from the vehicle's start and `home` to its end. Refuses none."""
+    reached, left = out < np.inf, home < np.inf
     if (reached & left).any():
         return reached & left
     cause = "no pickup can be reached from its start"
@@ -80,7 +113,7 @@ def forced_order(scenario: Scenario, costs: Costs) -> Ints | None:
     """For one vehicle, a rank for each demand: the route must serve them in order of rank.
 
     A route cannot return to a strongly connected component that it has left. The result is None if
-    all stops lie in one component, so that any order can be driven.
+    all stops lie in one component. With the triangle inequality, any order by rank can be driven.
     """
     demands = scenario.demands
     part = costs.components(concatenate(demands.pickups, demands.deliveries))
@@ -92,8 +125,11 @@ def forced_order(scenario: Scenario, costs: Costs) -> Ints | None:
     if len(rows := np.flatnonzero(crossing & (demands.counts > 1))):
         cause = "it has several loads, but no way leads back from its delivery to its pickup"
         raise _blame(scenario, rows, cause)
-    legs = costs.lengths(demands.deliveries[order[:-1]], demands.pickups[order[1:]])
-    if len(stuck := np.flatnonzero(legs == np.inf)):
+    if costs.triangle_inequality:
+        apart = costs.lengths(demands.deliveries[order[:-1]], demands.pickups[order[1:]]) == np.inf
+    else:
+        apart = part[len(demands) + order[:-1]] > part[order[1:]]
+    if len(stuck := np.flatnonzero(apart)):
         other = quote(demands.ids[int(order[stuck[0]])])
         cause = f"one route cannot hold both it and demand {other}: neither leads to the other"
         raise _blame(scenario, order[stuck[:1] + 1], cause)

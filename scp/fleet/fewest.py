@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -18,43 +19,63 @@ def plan_fewest(problem: Problem, run: Run) -> tuple[Outcome, int]:
     """Give the plan with the fewest vehicles that was found, and a lower bound on their number.
 
     It grows the fleet until a plan with no search serves all loads, bisects, and then improves.
+    Without the triangle inequality a load may fit only with others, or not at all. If more vehicles
+    do not help, the result is for as many loads as a search with vehicles to spare can serve.
     """
     fleet, whole = Fleet.of(problem), run.budget
     with run.phase("match"):
         at_least = count = Matcher(fleet, whole).fewest_possible()
+    most_served: dict[int, int] = {}  # For some numbers of vehicles, the proven most loads.
 
     def attempt(count: int, seconds: float) -> Outcome:
-        nonlocal at_least
         run.budget = whole.part(seconds)
         sized = fleet.changed(vehicles=copies(fleet.scenario, count))
         matching = solver.match(sized, run)
         tried = solver.improve(sized, matching, solver.join(sized, matching, run), run)
-        if tried.skipped and tried.proven:
-            at_least = max(at_least, count + 1)
-        busy = [index for index, order in enumerate(tried.orders) if len(order)]
+        if tried.proven:
+            most_served[count] = _served(tried)
+        busy = [index for index, order in enumerate(tried.orders) if len(order)] or [0]
         return tried._replace(orders=[tried.orders[at] for at in busy], empty=tried.empty[busy])
 
+    def needed_for(plan: Outcome) -> int:
+        """A lower bound on the vehicles that can serve this plan's loads."""
+        least, served = at_least, _served(plan)
+        if not served:
+            return 0
+        if plan.skipped:
+            counts = np.bincount(np.concatenate(plan.orders), minlength=len(fleet.loaded))
+            least = Matcher(fleet.serving(counts), whole).fewest_possible()
+        return max([least, *(count + 1 for count, most in most_served.items() if most < served)])
+
     while (best := attempt(count, 0.0)).skipped:
-        served = sum(map(len, best.orders))
-        count = min(math.ceil(SETTINGS.fleet_growth * count * fleet.loads / served), fleet.loads)
-    too_few = at_least - 1
+        is_stuck = len(best.orders) < count or count == fleet.loads or not _served(best)
+        if is_stuck and not fleet.costs.triangle_inequality:
+            count = min(max(2 * count, SETTINGS.fleet_held_karp_limit), fleet.loads)
+            best = max(attempt(count, whole.left / 2), best, key=_served)
+            break
+        growth = SETTINGS.fleet_growth * count * fleet.loads / _served(best)
+        count = min(math.ceil(growth), fleet.loads)
+    too_few = max(needed_for(best) - 1, 0)
     while whole.left and (choices := len(best.orders) - too_few) > 1:
         count = too_few + choices // 2
         tried = attempt(count, whole.left / (math.log2(choices) + 1))
-        best, too_few = (best, count) if tried.skipped else (tried, too_few)
+        best, too_few = (best, count) if _served(tried) < _served(best) else (tried, too_few)
     if whole.left and not best.proven:
-        tried = attempt(len(best.orders), whole.left)
-        if not tried.skipped and _rank(fleet, tried) <= _rank(fleet, best):
-            best = tried
-    return best, at_least
+        best = min(attempt(len(best.orders), whole.left), best, key=partial(_rank, fleet))
+    return best, needed_for(best)
 
 
-def _rank(fleet: Fleet, outcome: Outcome) -> tuple[int, float]:
-    """A sort key: the number of vehicles, then the objective without its constant part."""
-    if not fleet.balanced:
-        return len(outcome.orders), float(outcome.empty.sum())
-    service = [np.sum(fleet.loaded[order] + fleet.scenario.handling) for order in outcome.orders]
-    return len(outcome.orders), float(np.max(outcome.empty + service))
+def _served(outcome: Outcome) -> int:
+    return sum(map(len, outcome.orders))
+
+
+def _rank(fleet: Fleet, outcome: Outcome) -> tuple[int, int, float]:
+    """A sort key: more loads, then fewer vehicles, then the objective without its constant part."""
+    value = outcome.empty.sum()
+    if fleet.balanced:
+        work = [np.sum(fleet.loaded[order] + fleet.scenario.handling) for order in outcome.orders]
+        value = np.max(outcome.empty + work)
+    return -_served(outcome), len(outcome.orders), float(value)
 
 
 def copies(scenario: Scenario, count: int) -> tuple[Vehicle, ...]:

@@ -10,9 +10,9 @@ import numpy as np
 
 from roadmatch.arrays import Floats, Ints
 from roadmatch.lowlevel import concatenate
-from scp.control import SETTINGS
+from scp.control import SETTINGS, Run
 from scp.costs import Costs
-from scp.messages import InputError
+from scp.costs.chains import Chains
 from scp.tour.problem import Problem
 from scp.tour.tasks import Tasks, tasks_of
 
@@ -25,8 +25,6 @@ class Fleet(Problem):
 
     @staticmethod
     def of(problem: Problem) -> "Fleet":
-        if not problem.costs.triangle_inequality:  # The bounds would be false.
-            raise InputError("fleets and shift limits need costs that obey the triangle inequality")
         return Fleet(problem.scenario, problem.costs, problem.loaded)
 
     def changed(self, **fields: Any) -> "Fleet":
@@ -63,6 +61,10 @@ class Fleet(Problem):
         """Whether the longest shift is the objective."""
         return self.scenario.objective == "longest"
 
+    def is_large(self, run: Run) -> bool:
+        """Whether there are too many loads for a full matrix, and no time limit was given."""
+        return self.loads > SETTINGS.matrix_limit and not run.budget.timed
+
     @cached_property
     def kinds(self) -> list[list[int]]:
         """The vehicles, grouped by start, end and limit. The highest limits come first."""
@@ -98,13 +100,21 @@ class Fleet(Problem):
         tasks = self.loads + vehicles
         return self.table(tasks, loads) + self.service[loads] + self.table(loads, tasks).T
 
+    def least_shifts(self, vehicles: Ints, loads: Ints) -> Floats:
+        """A lower bound on the shift of each vehicle (rows) if it serves a load (columns)."""
+        if self.costs.triangle_inequality:
+            return self.solo_shifts(vehicles, loads)
+        chosen, rows = [self.scenario.vehicles[each] for each in vehicles], self.tasks.demand[loads]
+        out, home = self._chains.outward(chosen, rows), self._chains.homeward(chosen, rows)
+        return out + self.service[loads] + home
+
     def drivable(self, order: Ints) -> Ints:
         """The loads in this order, but sorted by component where one-way roads force that."""
         entered, left = self._components.reshape(2, -1)
         return order[np.lexsort((left[order], entered[order]))] if self._components.any() else order
 
     def circuit(self, vehicles: Sequence[int]) -> Tasks:
-        """The tasks of the loads and these vehicles, with costs under which every leg is finite.
+        """The tasks of the loads and these vehicles, with costs under which they can be matched.
 
         Forbidding idle vehicles takes one search for each, so it is skipped for the largest fleets.
         """
@@ -115,10 +125,18 @@ class Fleet(Problem):
         return replace(tasks, must_drive=must_drive)
 
     @cached_property
+    def _chains(self) -> Chains:
+        return Chains(self.scenario, self.costs, self.loaded + self.scenario.handling)
+
+    @cached_property
     def _components(self) -> Ints:
         return self.costs.components(concatenate(self.tasks.entries, self.tasks.exits))
 
     @cached_property
     def _connected(self) -> Costs:
-        """Costs with no infinite leg. None is longer than the real one, so bounds stay valid."""
-        return self.costs.connected() if self._components.any() else self.costs
+        """Costs with no infinite leg. None is longer than the real one, so bounds stay valid.
+
+        Without the triangle inequality, `InitialMatching` deals with infinite legs itself.
+        """
+        is_split = self.costs.triangle_inequality and self._components.any()
+        return self.costs.connected() if is_split else self.costs

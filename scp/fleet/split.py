@@ -57,7 +57,8 @@ class _Tour:
     def cut(self, target: float) -> tuple[dict[int, slice], int, float]:
         """Fill routes greedily up to `target`. Returns segments, loads served and longest shift.
 
-        A longer segment never has a shorter shift, so this is optimal for identical vehicles.
+        With the triangle inequality a longer segment never has a shorter shift, so this is optimal
+        for identical vehicles. Without it, the segments still fit, as each is measured.
         """
         unused = [kind[::-1] for kind in self._fleet.kinds]
         kinds = np.arange(len(unused))

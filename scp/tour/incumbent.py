@@ -33,3 +33,14 @@ class Incumbent:
     def prove(self, bound: float) -> None:
         """Keep this bound if it is higher."""
         self.bound = max(self.bound, float(bound))
+
+
+@dataclass
+class Decision(Incumbent):
+    """An incumbent whose search ends once it is known whether some tour costs under `threshold`."""
+
+    threshold: float
+
+    @property
+    def proven(self) -> bool:
+        return self.cost < self.threshold or self.bound > self.threshold

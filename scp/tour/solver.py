@@ -7,14 +7,15 @@ import numpy as np
 from scp.control import SETTINGS, Budget, Run
 from scp.costs import Costs
 from scp.costs.reachability import forced_order
-from scp.messages import InputError, warn
+from scp.messages import InputError, UnreachableError, note, quote, warn
+from scp.model import Scenario
 from scp.tour.construct.largearcs import largearcs
 from scp.tour.construct.patching import patch
 from scp.tour.exact import held_karp
-from scp.tour.incumbent import Incumbent, meets
+from scp.tour.incumbent import Decision, Incumbent, meets
 from scp.tour.matching.initial import InitialMatching
 from scp.tour.problem import Outcome, Problem
-from scp.tour.tasks import tasks_of
+from scp.tour.tasks import Tasks, tasks_of
 
 SEARCHING = ("auto", "exact")
 """The methods that improve their first tour. The others are textbook algorithms."""
@@ -27,8 +28,6 @@ def check_applies(method: str, costs: Costs, loads: int) -> None:
         return
     if costs.asymmetry:
         cause = f"needs two-way roads, but {costs.asymmetry}"
-    elif not costs.triangle_inequality:
-        cause = "needs costs that obey the triangle inequality"
     elif loads > SMALLARCS_LIMIT:
         cause = f"takes at most {SMALLARCS_LIMIT:,} loads, but there are {loads:,}"
     else:
@@ -49,7 +48,21 @@ def _matching(problem: Problem, method: str) -> InitialMatching:
 
 
 def join(problem: Problem, matching: InitialMatching, run: Run) -> Incumbent:
-    """Make the first tour. A method that has two ways to do so keeps the shorter tour."""
+    """Make a first tour that can be driven, or raise `UnreachableError`."""
+    tasks, tour = matching.tasks, first_tour(matching, run)
+    if not tasks.has_gaps or tour.cost < tasks.forbidden / 2:
+        return tour
+    with run.phase("join"):
+        found = _find_drivable(matching, run)
+    if found.cost >= found.threshold:
+        raise _no_tour(problem.scenario, tasks, found)
+    if run.method not in SEARCHING:
+        note(f"The tour of method {run.method} cannot be driven, so a search found another.")
+    return Incumbent(found.successor, float(tasks.legs(found.successor).sum()), found.bound)
+
+
+def first_tour(matching: InitialMatching, run: Run) -> Incumbent:
+    """The method's own tour. A method that has two ways to make one keeps the shorter tour."""
     ways = {"largearcs": [_largearcs], "smallarcs": [_smallarcs], "fhk": [_largearcs, _smallarcs]}
     with run.phase("join"):
         tours = [way(matching) for way in ways.get(run.method, [_patched])]
@@ -75,8 +88,7 @@ def search(
 ) -> None:
     """Search until `best` is proven or `budget` is spent. By default the method sets the budget."""
     size, must_prove = len(matching.tasks), run.method == "exact" and budget is None
-    unlimited = must_prove and size <= SETTINGS.matrix_limit and not run.budget.timed
-    budget = Budget(math.inf) if unlimited else budget or run.budget
+    budget = budget or own_budget(matching, run)
     setup = SETTINGS.task_setup_seconds * size
     if run.method in SEARCHING and not best.proven and budget.left > setup:
         with run.phase("improve"):
@@ -87,6 +99,12 @@ def search(
             f"Method exact branches on at most {SETTINGS.matrix_limit:,} loads. "
             "This is the tour and the bound of method auto."
         )
+
+
+def own_budget(matching: InitialMatching, run: Run) -> Budget:
+    """All that the method gives to one tour."""
+    can_prove = len(matching.tasks) <= SETTINGS.matrix_limit and not run.budget.timed
+    return Budget(math.inf) if run.method == "exact" and can_prove else run.budget
 
 
 def _fixed_part(problem: Problem) -> float:
@@ -127,14 +145,52 @@ def _patched(matching: InitialMatching) -> Incumbent:
     return best
 
 
-def _improve(matching: InitialMatching, best: Incumbent, run: Run, budget: Budget) -> None:
-    """Raise the bound by forbidding self-loops, and then search with the resulting duals."""
+def _find_drivable(matching: InitialMatching, run: Run) -> Decision:
+    """Search until a tour has no infinite leg, or it is proven that all have one.
+
+    There is no plan without such a tour, so this gets the default effort even after a time limit.
+    """
+    tasks, start = matching.tasks, _patched(matching)
+    found = Decision(start.successor, start.cost, start.bound, tasks.forbidden / 2)
+    budget = own_budget(matching, run)
+    for each in (budget, Budget(run.effort)) if budget.timed else (budget,):
+        if not found.proven and each.left:
+            _improve(matching, found, run, each)
+    return found
+
+
+def _no_tour(scenario: Scenario, tasks: Tasks, found: Decision) -> UnreachableError:
+    """The error for a search that ended with an infinite leg. It names one such leg."""
+    tail = int(tasks.legs(found.successor).argmax())
+    names = [
+        f"the {of_load} of demand {quote(scenario.demands.ids[int(tasks.demand[task])])}"
+        if task < tasks.loads
+        else f"the {of_vehicle} of vehicle {quote(scenario.vehicles[0].id)}"
+        for task, of_load, of_vehicle in (
+            (tail, "delivery", "start"),
+            (found.successor[tail], "pickup", "end"),
+        )
+    ]
+    verdict = "no order of the loads can be driven"
+    if not found.proven:
+        verdict = "no order of the loads was found that can be driven, though one may exist"
+    return UnreachableError(f"{verdict}: the best has no way from {names[0]} to {names[1]}")
+
+
+def raise_bound(matching: InitialMatching, best: Incumbent, budget: Budget) -> None:
+    """Forbid self-loops in the matching, and patch the new matching."""
     tasks, reassignment = matching.tasks, matching.reassignment
     reassignment.forbid_self_loops()
     reassignment.rematch(budget.part(SETTINGS.rematch_share * budget.left))
     best.prove(reassignment.bound)
     if not best.proven and budget.left:
         best.offer(*patch(tasks, reassignment.successor, lambda: matching.neighbours))
+
+
+def _improve(matching: InitialMatching, best: Incumbent, run: Run, budget: Budget) -> None:
+    """Raise the bound, and then search with the resulting duals."""
+    tasks, reassignment = matching.tasks, matching.reassignment
+    raise_bound(matching, best, budget)
     if best.proven or not budget.left:
         return
     if len(tasks) <= SETTINGS.matrix_limit:

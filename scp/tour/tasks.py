@@ -108,6 +108,11 @@ class Tasks:
         return 4.0 * len(self) * self.costs.ceiling or 1.0
 
     @cached_property
+    def has_gaps(self) -> bool:
+        """Whether a tour may hold an infinite leg, even though it keeps to the order of `rank`."""
+        return not (self.costs.triangle_inequality or self.costs.complete(self.exits, self.entries))
+
+    @cached_property
     def matrix(self) -> Floats:
         """All legs. Once it is built, the other methods read from it."""
         everyone = np.arange(len(self))

@@ -2,17 +2,18 @@
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse.csgraph import floyd_warshall
 
 from scp.costs.interface import DualGraph
 
 
 class MatrixCosts:
-    """All legs are finite, so every point reaches every other."""
+    """An infinite entry forbids its leg."""
 
     def __init__(self, matrix, triangle_inequality):
         self.matrix, self.triangle_inequality = matrix, triangle_inequality
         self.asymmetry = "" if (matrix == matrix.T).all() else "the matrix is not symmetric"
-        self.ceiling, self.search_size = float(matrix.max()), len(matrix)
+        self.ceiling, self.search_size = float(matrix[matrix < np.inf].max()), len(matrix)
 
     def lengths(self, starts, ends):
         return self.matrix[starts.roads, ends.roads]
@@ -21,7 +22,17 @@ class MatrixCosts:
         return self.matrix[np.ix_(starts.roads, ends.roads)]
 
     def components(self, points):
-        return np.zeros(len(points), np.int64)
+        """A component that leads to another leads to more points, and so comes before it."""
+        leads = floyd_warshall(1.0 * (self.table(points, points) < np.inf)) < np.inf
+        keys = (leads & leads.T).argmax(axis=1) - len(points) * leads.sum(axis=1)
+        return np.unique(keys, return_inverse=True)[1]
+
+    def complete(self, exits, entries):
+        return bool((self.table(exits, entries) < np.inf).all())
+
+    def connected(self):
+        matrix = np.minimum(self.matrix, 2 * self.ceiling or 1.0)
+        return MatrixCosts(matrix, self.triangle_inequality)
 
     def assign(self, exits, entries, repeats):
         return MatrixAssignment(self.table(exits, entries))
@@ -33,15 +44,16 @@ class MatrixAssignment:
         self.cost = float(legs[np.arange(len(legs)), self.successor].sum())
 
     def dual_graph(self):
-        """An arc from each exit to each entry. Bellman and Ford's rounds find the potentials."""
+        """An arc for each leg that is finite. Bellman and Ford's rounds find the potentials."""
         count = len(self.legs)
         rows, entries = np.arange(count), np.zeros(count)
         for _ in range(count + 1):
             exits = entries[self.successor] - self.legs[rows, self.successor]
             entries = (exits[:, None] + self.legs).min(axis=0)
-        tails, heads = np.divmod(np.arange(count**2), count)
+        tails, heads = np.nonzero(self.legs < np.inf)
         potential = np.r_[exits, entries]
-        return DualGraph(tails, count + heads, self.legs.ravel(), potential, rows, count + rows)
+        lengths = self.legs[tails, heads]
+        return DualGraph(tails, count + heads, lengths, potential, rows, count + rows)
 
     def free_swaps(self):
         return (np.zeros(0, np.int64),) * 3

@@ -1,7 +1,6 @@
 """Roads keep the contract of the cost interface, and the solvers need nothing beyond it."""
 
 import itertools
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -130,14 +129,3 @@ def test_fleets_on_a_metric_matrix_agree_with_enumeration(
         assert plan.lower_bound <= optimum <= plan.value, seed
         best += plan.value == optimum
     assert best >= 27
-
-
-@pytest.mark.parametrize(
-    ("vehicles", "method"),
-    [([math.inf] * 2, "auto"), ([500.0], "auto"), ([], "smallarcs"), ([], "fhk")],
-)
-def test_what_relies_on_the_triangle_inequality_refuses_other_costs(on_matrix, vehicles, method):
-    scenario, _ = on_matrix(0, 4, symmetric=True)
-    fleet = tuple(scp.Vehicle(str(index), max_length=limit) for index, limit in enumerate(vehicles))
-    with pytest.raises(scp.InputError, match="triangle inequality"):
-        scp.plan(replace(scenario, vehicles=fleet), method)

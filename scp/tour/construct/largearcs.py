@@ -12,8 +12,8 @@ from scp.tour.tasks import Tasks
 def largearcs(tasks: Tasks, successor: Ints, neighbours: tuple[Ints, Ints]) -> Ints:
     """Join a matching's cycles along a minimum spanning tree, each edge driven there and back.
 
-    On two-way roads the tour is at most 3·OPT − 2·loaded. `neighbours` are pairs of stops: the
-    exits are numbered first, and then the entries.
+    With symmetric legs and the triangle inequality, the tour is at most 3·OPT − 2·loaded.
+    `neighbours` are pairs of stops: the exits are numbered first, and then the entries.
     """
     cycles = find_cycles(successor)
     one, other = neighbours

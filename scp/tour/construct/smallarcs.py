@@ -16,12 +16,16 @@ from scp.tour.tasks import Tasks
 def smallarcs(tasks: Tasks) -> Ints:
     """Shrink each task to a point, run Christofides, and expand: at most 3/2·OPT + loaded/2.
 
-    Task i is entered at stop i and left at stop i + len(tasks).
+    Task i is entered at stop i and left at stop i + len(tasks). The guarantee needs the triangle
+    inequality. Without it, the tour is built on the mean of each leg and its reverse.
     """
     count = len(tasks)
     stops = concatenate(tasks.entries, tasks.exits)
     between = tasks.costs.table(stops, stops)
     loaded = between.diagonal(count).copy()
+    if not tasks.costs.triangle_inequality:
+        between = np.minimum(between, tasks.forbidden)
+        between = (between + between.T) / 2
     is_open = np.r_[tasks.open_entry, tasks.open_exit]
     between[is_open] = between[:, is_open] = 0.0
     by_ends = between.reshape(2, count, 2, count).transpose(1, 3, 0, 2).reshape(count, count, 4)

@@ -19,17 +19,16 @@ class InitialMatching:
     """A least-cost matching of exits to entries. Legs to an open end or from an open start cost 0.
 
     `cost` is that of `successor`, and `bound` is proven. `least_cost` is what a plan reports as its
-    matching: the cost, or the bound if the budget ended before the matching was complete.
+    matching: the cost, or a bound if the matching was not completed.
     """
 
     def __init__(self, tasks: Tasks, budget: Budget | None = None) -> None:
-        """Match, and then repair the pairs that break a rule on vehicles, within `budget`."""
+        """Match, and then repair the pairs that break a rule or have no way, within `budget`."""
         self.tasks = tasks
-        self._assignment = assignment = tasks.costs.assign(
-            tasks.exits, tasks.entries, tasks.repeats
-        )
+        costs = tasks.costs.connected() if tasks.has_gaps else tasks.costs
+        self._assignment = assignment = costs.assign(tasks.exits, tasks.entries, tasks.repeats)
         self._is_repaired = bool(
-            tasks.must_drive or tasks.open_entry.any() or tasks.open_exit.any()
+            tasks.has_gaps or tasks.must_drive or tasks.open_entry.any() or tasks.open_exit.any()
         )
         self._plain_cycles = find_cycles(assignment.successor)
         self.successor, self.cycles = assignment.successor, self._plain_cycles.total
@@ -40,9 +39,12 @@ class InitialMatching:
             is_complete = self.reassignment.rematch(budget or Budget(math.inf))
             self.successor = self.reassignment.successor
             self.cycles = find_cycles(self.successor).total
-            self.cost = float(tasks.legs(self.successor).sum())
+            legs = tasks.legs(self.successor)
+            self.cost = float(legs.sum())
             self.bound = min(self.cost, self.reassignment.bound)
             self.least_cost = self.cost if is_complete else self.bound
+            if tasks.has_gaps and self.cost >= tasks.forbidden:  # There may be no matching at all.
+                self.least_cost = min(self.bound, float(legs[legs < tasks.forbidden].sum()))
 
     @property
     def joined(self) -> tuple[Ints, int]:

@@ -1,8 +1,9 @@
 """Repair the plain matching where it breaks a rule, and raise the bound by what that costs.
 
 A back end knows nothing of open ends, of idle vehicles, or that no task can follow itself. The
-few pairs that break these rules are undone and matched again by the Hungarian method. The duals
-are feasible after every step, so the bound is proven wherever the work stops.
+few pairs that break these rules are undone and matched again by the Hungarian method, and so are
+the pairs that only `Costs.connected` allows. The duals are feasible after every step, so the bound
+is proven wherever the work stops.
 """
 
 import numpy as np
@@ -28,6 +29,11 @@ class Reassignment:
         count = len(tasks)
         self._tasks = tasks
         given = assignment.dual_graph()
+        if tasks.has_gaps:
+            real = given.lengths <= tasks.costs.ceiling
+            given = given._replace(
+                tails=given.tails[real], heads=given.heads[real], lengths=given.lengths[real]
+            )
         stand_ins = given.potential[np.r_[given.exit_node, given.entry_node]]
         self._graph, self._exit_base, self._entry_base = _reduced_graph(tasks, given, stand_ins)
         self._labels = new_labels(self._graph)
@@ -40,13 +46,20 @@ class Reassignment:
         )  # fmt: skip
         # An open start or end was matched at a stand-in point, so its pair must be found again.
         self._undo(np.flatnonzero(tasks.open_exit | tasks.open_entry[successor]))
+        if tasks.has_gaps:
+            self._undo(np.flatnonzero(tasks.legs(successor) >= tasks.forbidden))
 
     @property
     def bound(self) -> float:
         """A lower bound on every assignment that obeys the rules added so far."""
+        return max(0.0, self.dual_value)
+
+    @property
+    def dual_value(self) -> float:
+        """The sum of the `duals`, less what rounding may have added."""
         rows, columns = self._state.row_dual, self._state.column_dual
         noise = _ROUNDING * (np.abs(rows).sum() + np.abs(columns).sum())
-        return max(0.0, self._base_cost + float(np.sum(rows - columns) - noise))
+        return self._base_cost + float(np.sum(rows - columns) - noise)
 
     @property
     def duals(self) -> Duals:
