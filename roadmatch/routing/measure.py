@@ -106,7 +106,7 @@ def distance_matrix(roadmap: Roadmap, a: Points, b: Points) -> Floats:
     else:
         matrix = _through_nodes(roadmap, exits, entries, backward=False)
     matrix = np.ascontiguousarray(matrix)
-    rows, columns = _on_one_road(a.roads, b.roads)
+    rows, columns = on_one_road(a.roads, b.roads)
     direct = along_road(roadmap, a.roads[rows], a.offsets[rows], b.offsets[columns])
     matrix[rows, columns] = np.minimum(matrix[rows, columns], direct)
     return matrix
@@ -135,10 +135,10 @@ def _through_nodes(roadmap: Roadmap, starts: Ends, targets: Ends, *, backward: b
     return matrix
 
 
-def _on_one_road(a: Ints, b: Ints) -> tuple[Ints, Ints]:
+def on_one_road(a: Ints, b: Ints) -> tuple[Ints, Ints]:
     """All i and j with `a[i] == b[j]`."""
     if len(b) > len(a):
-        return _on_one_road(b, a)[::-1]
+        return on_one_road(b, a)[::-1]
     order = np.argsort(b)
     begin, end = np.searchsorted(b[order], a), np.searchsorted(b[order], a, side="right")
     return np.repeat(np.arange(len(a)), end - begin), order[ranges(begin, end - begin)]

@@ -1,11 +1,15 @@
 """The rules of the road beyond one-way streets: forbidden turns, and no through traffic."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
+
+Move: TypeAlias = Callable[[Ints, Floats], Floats]
+"""Gives new offsets for points on roads."""
 
 
 class Stretches(NamedTuple):
@@ -18,6 +22,12 @@ class Stretches(NamedTuple):
     @classmethod
     def none(cls) -> Self:
         return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
+
+    def take(self, rows: Ints | Bools) -> Self:
+        return self._make(each[rows] for each in self)
+
+    def moved(self, move: Move) -> Self:
+        return self._replace(starts=move(self.roads, self.starts), ends=move(self.roads, self.ends))
 
 
 class Turns(NamedTuple):
@@ -54,6 +64,12 @@ class Rules:
     turns: Turns = field(default_factory=Turns.none)
     no_through: tuple[Stretches, Stretches] = field(default_factory=lambda: (Stretches.none(),) * 2)
     zones: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def moved(self, move: Move) -> "Rules":
+        first, roads, backward, starts, ends = self.turns
+        starts, ends = move(roads[first[:-1]], starts), move(roads[first[1:] - 1], ends)
+        ahead, back = (each.moved(move) for each in self.no_through)
+        return Rules(Turns(first, roads, backward, starts, ends), (ahead, back), self.zones)
 
     def __bool__(self) -> bool:
         parts = (self.turns.roads, self.zones, *(each.roads for each in self.no_through))

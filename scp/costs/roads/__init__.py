@@ -57,13 +57,7 @@ class RoadCosts:
         return not self.components(concatenate(exits, entries)).any()
 
     def connected(self) -> "RoadCosts":
-        """Link each strongly connected component to a hub by a road of length `ceiling`."""
-        roads = self._roadmap
-        _, nodes = np.unique(node_components(roads), return_index=True)
-        tails, hub = np.r_[roads.tails, nodes], np.full(len(nodes), roads.node_count)
-        lengths = np.r_[roads.lengths, np.full(len(nodes), self.ceiling or 1.0)]
-        oneway = np.pad(roads.oneway, (0, len(nodes)))
-        return RoadCosts(Roadmap(tails, np.r_[roads.heads, hub], lengths, oneway))
+        return RoadCosts(joined_by_a_hub(self._roadmap, self.ceiling))
 
     def assign(self, exits: Points, entries: Points, repeats: Ints) -> RoadAssignment:
         return RoadAssignment(self._roadmap, exits, entries, repeats)
@@ -74,3 +68,11 @@ class RoadCosts:
         starts, ends = moved.sources[order], moved.targets[order]
         lengths = self.lengths(deliveries[starts], pickups[ends])
         return Pairs(starts, ends, moved.masses[order].astype(np.int64), lengths, moved.cost)
+
+
+def joined_by_a_hub(roads: Roadmap, length: float) -> Roadmap:
+    """Link each strongly connected component to a hub, by a road of this length, or of 1 for 0."""
+    _, nodes = np.unique(node_components(roads), return_index=True)
+    tails, hub = np.r_[roads.tails, nodes], np.full(len(nodes), roads.node_count)
+    lengths = np.r_[roads.lengths, np.full(len(nodes), length or 1.0)]
+    return Roadmap(tails, np.r_[roads.heads, hub], lengths, np.pad(roads.oneway, (0, len(nodes))))

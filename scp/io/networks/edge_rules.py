@@ -40,7 +40,7 @@ class Destiny(NamedTuple):
         """The rules on the roads, without those for closed directions and for unused nodes."""
         sides = [self._stretches(each, side) for side, each in enumerate(given.no_through)]
         stretches, backward = _joined([side[0] for side in sides]), np.r_[sides[0][1], sides[1][1]]
-        ahead, back = (Stretches(*(a[rows] for a in stretches)) for rows in (~backward, backward))
+        ahead, back = stretches.take(~backward), stretches.take(backward)
         zones = np.unique(node_index[given.zones])
         return Rules(self._turns(given.turns), (ahead, back), zones[zones >= 0]) or None
 
@@ -51,7 +51,7 @@ class Destiny(NamedTuple):
         return Stretches(roads.astype(np.int64), starts, ends) if len(roads) else None
 
     def _stretches(self, given: Stretches, side: int) -> tuple[Stretches, Bools]:
-        given = Stretches(*(each[self.road[given.roads, side] >= 0] for each in given))
+        given = given.take(self.road[given.roads, side] >= 0)
         roads, flipped = self.road[given.roads, side], self.flipped[given.roads, side]
         one, other = (self._offsets(roads, flipped, shares) for shares in given[1:])
         return Stretches(roads, np.minimum(one, other), np.maximum(one, other)), flipped != side
