@@ -11,7 +11,7 @@ from itertools import product
 from pathlib import Path
 
 from scp import generate
-from scp.costs import costs_of
+from scp.costs import costs_of, lanes_of
 from scp.experiment.results import Family
 from scp.experiment.spec import Spec
 from scp.generate.laws import Law, Rates
@@ -69,9 +69,11 @@ def _check_methods(spec: Spec, where: str, probes: dict[str, Scenario]) -> None:
 
 
 def _fingerprint(probe: Scenario, law: Law) -> str:
-    """A hash of the roads and of a trial draw, which also shows a change in NumPy's streams."""
+    """A hash of the roads, their rules and a trial draw, which shows a change in NumPy too."""
     roadmap = probe.network.roadmap
     arrays = [roadmap.tails, roadmap.heads, roadmap.lengths, roadmap.oneway]
+    if lanes := lanes_of(probe.network):
+        arrays += [lanes.roadmap.tails, lanes.roadmap.heads, lanes.roadmap.lengths]
     for points in (probe.demands.pickups, probe.demands.deliveries):
         arrays += [points.roads, points.offsets]
     if isinstance(law, Rates):

@@ -58,7 +58,7 @@ def perform(family: bytes, task: Task, release: str) -> Outcome:
             return Failed(f"the worker has release {own}, not {release}")
         if task.run is None:
             network, law = pickle.loads(family)
-            return Done(limit_of(network.roadmap, law), machine())
+            return Done(limit_of(network, law), machine())
         with _start_up_costs() as costs:
             row = _measure(family, task.run, task.time_limit)
         if sum(costs) > _TOLERATED_SHARE * (row.seconds or 0):

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 import roadmatch
-from roadmatch import Roadmap
+from scp.costs import costs_of, lanes_of
 from scp.generate import networks
 from scp.generate.laws import Law
 from scp.generate.networks import NetworkSource
 from scp.generate.patterns import pattern_law
 from scp.generate.recipe import MAX_SEED, Stream, random_stream, whole_number
+from scp.model import Network
 
 _CELLS = 1 << 16
 _TRIPS = 1 << 22
@@ -58,15 +59,16 @@ def limit(network: NetworkSource, *, pattern: str = "uniform", seed: int = 0) ->
     """
     seed = whole_number(seed, "seed", 0, MAX_SEED)
     roads = networks.network(network, seed=seed)
-    return limit_of(roads.roadmap, pattern_law(roads, pattern, seed))
+    return limit_of(roads, pattern_law(roads, pattern, seed))
 
 
-def limit_of(roadmap: Roadmap, law: Law) -> Limit:
-    count = int(np.clip(_TRIPS * _SMALL_NETWORK // roadmap.node_count, _FEWEST_TRIPS, _TRIPS))
+def limit_of(network: Network, law: Law) -> Limit:
+    nodes, costs = network.roadmap.node_count, costs_of(network)
+    count = int(np.clip(_TRIPS * _SMALL_NETWORK // nodes, _FEWEST_TRIPS, _TRIPS))
     rng, trips = random_stream(0, Stream.LIMIT), np.empty(count)
     for batch in np.array_split(trips, math.ceil(count / _TRIPS_AT_ONCE)):
-        batch[:] = roadmatch.distances(roadmap, *law.draw(rng, len(batch)))
-    empty, empty_error = _earth_movers_distance(roadmap, law)
+        batch[:] = costs.lengths(*law.draw(rng, len(batch)))
+    empty, empty_error = _earth_movers_distance(network, law)
     return Limit(
         loaded=float(trips.mean()),
         empty=empty,
@@ -75,12 +77,15 @@ def limit_of(roadmap: Roadmap, law: Law) -> Limit:
     )
 
 
-def _earth_movers_distance(roadmap: Roadmap, law: Law) -> tuple[float, float]:
+def _earth_movers_distance(network: Network, law: Law) -> tuple[float, float]:
     """The distance when each small cell's surplus sits at its middle, and a bound on the error.
 
     The true flow is linear along a cell, and this is the trapezoid rule for its absolute value.
     That is exact unless the flow changes sign in the cell, and then too high by at most a
     quarter of the cell's width times its surplus.
+
+    With rules of the road, stops that add no surplus still offer places to turn round. The truth
+    then lies between the distances with the rules and without them.
     """
     cells, parent = law.cells.cut(_CELLS)
     surplus = (law.surplus() / np.bincount(parent))[parent]
@@ -89,5 +94,12 @@ def _earth_movers_distance(roadmap: Roadmap, law: Law) -> tuple[float, float]:
         return 0.0, 0.0
     middles, supply, need = cells.middles(), surplus[more], -surplus[fewer]
     need *= supply.sum() / need.sum()  # They differ only by rounding.
-    cost = roadmatch.transport(roadmap, middles[more], supply, middles[fewer], need).cost
-    return float(cost), float(np.abs(surplus) @ cells.widths) / 4
+    cost = free = roadmatch.transport(
+        network.roadmap, middles[more], supply, middles[fewer], need
+    ).cost
+    if lanes := lanes_of(network):
+        from scp.costs.lanes.ladder import with_rungs
+
+        roadmap, sources, targets = with_rungs(lanes, middles[more], middles[fewer])
+        cost = roadmatch.transport(roadmap, sources, supply, targets, need).cost
+    return float(cost), max(cost - free, 0.0) + float(np.abs(surplus) @ cells.widths) / 4

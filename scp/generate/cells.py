@@ -7,8 +7,9 @@ from numpy.random import Generator
 
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints, group_starts
-from roadmatch.lowlevel import road_components
+from scp.costs.driving import road_islands
 from scp.messages import InputError, warn
+from scp.model import Network
 
 
 class Cells(NamedTuple):
@@ -56,9 +57,9 @@ def draw_indices(rng: Generator, masses: Floats, count: int) -> Ints:
     return indices
 
 
-def main_roads(roadmap: Roadmap) -> Ints:
+def main_roads(network: Network) -> Ints:
     """The roads of the longest strongly connected component, where any demands allow a tour."""
-    labels = road_components(roadmap)
+    roadmap, labels = network.roadmap, road_islands(network)
     lengths = np.bincount(labels + 1, roadmap.lengths, minlength=2)[1:]
     if not lengths.max() > 0:
         raise InputError("the network has no road of any length that a vehicle can return to")

@@ -103,7 +103,7 @@ def pattern_law(network: Network, pattern: str, seed: int, folder: Path = Path()
     try:
         values, seed = recipe.read_recipe(pattern, form, seed)
         rng = recipe.random_stream(seed, recipe.Stream.LAYOUT)
-        return build(rng, network.roadmap, main_roads(network.roadmap), **values)
+        return build(rng, network.roadmap, main_roads(network), **values)
     except InputError as error:
         raise InputError(f"pattern {pattern!r}: {error}") from None
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from roadmatch.arrays import Bools
-from roadmatch.lowlevel import road_components
+from scp.costs.driving import road_islands
 from scp.generate.cells import Cells
 from scp.generate.laws import Rates
 from scp.io.table import Table, read_table
@@ -27,7 +27,7 @@ def read_rates(path: Path, network: Network) -> Rates:
     roads = np.array([table.positions_in(column, network.road_ids) for column in ends])
     for column, found in zip(ends, roads, strict=True):
         _refuse(table, column, found < 0, "is no road of the network")
-    parts = road_components(network.roadmap)[roads]
+    parts = road_islands(network)[roads]
     main = np.bincount(parts[:, used].ravel() + 1, minlength=2)[1:].argmax()
     for column, part in zip(ends, parts, strict=True):
         _refuse(table, column, used & (part != main), "lies on no round trip with the other roads")

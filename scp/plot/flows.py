@@ -1,6 +1,8 @@
 """How often each segment of road is driven, loaded and empty."""
 
 import math
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,8 @@ import numpy as np
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints, group_starts, owners
 from roadmatch.routing import Paths, traffic
+from scp.costs import lanes_of
+from scp.costs.driving import segment_traffic
 from scp.costs.legs import Legs
 from scp.model import Polylines
 from scp.model.geometry import line_lengths, trace
@@ -29,6 +33,7 @@ class Segments:
     """The streets of a layout, cut short enough that one number can give the traffic of each."""
 
     def __init__(self, layout: Layout) -> None:
+        self._network, self._cuts = layout.network, Points([], [])
         self._whole = whole = layout.network.roadmap
         self._roadmap, self.lines, self._street = whole, layout.lines, layout.street
         self._first = np.arange(whole.road_count + 1)
@@ -45,6 +50,7 @@ class Segments:
         tails = np.where(rank == 0, whole.tails[road], inner - 1)
         heads = np.where(rank == counts[road] - 1, whole.heads[road], inner)
         self._roadmap = Roadmap(tails, heads, lengths, whole.oneway[road])
+        self._cuts = Points(road, rank * lengths)[rank > 0]
         twin = np.maximum(first[layout.street[road] + 1] - 1 - rank, first[layout.street[road]])
         self._street = np.where(layout.street[road] == road, index, twin)
         pieces = Paths(np.arange(len(road) + 1), road, rank * lengths, (rank + 1) * lengths)
@@ -59,8 +65,14 @@ class Segments:
         """How many of the shortest paths from `starts` to `ends` run along each segment."""
         if not len(starts):
             return np.zeros(len(self._street))
-        counts = traffic(self._roadmap, self._moved(starts), self._moved(ends))
+        counts = self._traffic(starts, ends)
         return np.bincount(self._street, counts, len(counts)).astype(np.float64)
+
+    @cached_property
+    def _traffic(self) -> Callable[[Points, Points], Floats]:
+        if lanes_of(self._network):
+            return segment_traffic(self._network, self._cuts)
+        return lambda starts, ends: traffic(self._roadmap, self._moved(starts), self._moved(ends))
 
     def flows(self, legs: Legs) -> Flows:
         """The loaded and the empty traffic of these legs."""

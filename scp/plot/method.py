@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 
 from roadmatch.arrays import Floats, Ints
 from roadmatch.lowlevel import concatenate
-from roadmatch.routing import shortest_paths
 from scp.costs import costs_of
+from scp.costs.driving import leg_paths
 from scp.costs.legs import Legs
 from scp.io import palette
 from scp.messages import InputError, alike, counted, format_quality
@@ -97,7 +97,7 @@ def _match(scene: Scene) -> _Matching:
     demands, costs = scene.scenario.demands, costs_of(scene.scenario.network)
     demand = np.sort(scene.legs.demand[scene.legs.loaded])
     pickups, deliveries = demands.pickups[demand], demands.deliveries[demand]
-    if costs.components(concatenate(pickups, deliveries)).any():
+    if not costs.complete(deliveries, pickups):
         raise InputError(
             "the method view shows the cycles of a closed tour, but these roads allow none: "
             "not all stops can reach each other; choose another view"
@@ -120,14 +120,14 @@ def _leg_maps(sheets: list[Sheet], scene: Scene, matching: _Matching) -> list[En
     legs, loads = matching.legs, scene.plan.demands
     width = line_width(sheets[0], scene)
     size = 2 + 1.9 * width
-    roadmap = scene.scenario.network.roadmap
-    empty = shortest_paths(roadmap, legs.starts[loads:], legs.ends[loads:])
+    network = scene.scenario.network
+    empty = leg_paths(network, legs.starts[loads:], legs.ends[loads:])
     lines = lane_lines(sheets[0], empty, width)
     draw_legs(sheets[0], lines, legs.loaded[loads:], [palette.EMPTY] * loads, width)
     mark_plain_stops(sheets[0], legs, [palette.INK] * loads, size)
 
     colours = np.array(palette.distinct_colours(matching.cycle.max() + 1))[matching.cycle].tolist()
-    lines = lane_lines(sheets[1], shortest_paths(roadmap, legs.starts, legs.ends), width)
+    lines = lane_lines(sheets[1], leg_paths(network, legs.starts, legs.ends), width)
     draw_legs(sheets[1], lines, legs.loaded, colours, width)
     mark_plain_stops(sheets[1], legs, colours[:loads], size)
 

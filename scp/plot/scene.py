@@ -8,8 +8,9 @@ import numpy as np
 
 from roadmatch import Points
 from roadmatch.arrays import Floats, Ints, group_starts, owners
-from roadmatch.routing import Paths, shortest_paths
+from roadmatch.routing import Paths
 from scp.costs import costs_of
+from scp.costs.driving import leg_paths
 from scp.costs.legs import joined_legs, route_legs, vehicles_by_id
 from scp.io.palette import distinct_colours
 from scp.messages import InputError, aligned, counted
@@ -84,7 +85,7 @@ class Scene:
     @cached_property
     def paths(self) -> Paths:
         """The roads of each leg."""
-        return shortest_paths(self.scenario.network.roadmap, self.legs.starts, self.legs.ends)
+        return leg_paths(self.scenario.network, self.legs.starts, self.legs.ends)
 
     @cached_property
     def segments(self) -> Segments:

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadmatch import Points
 from roadmatch.arrays import Floats, Ints
-from roadmatch.lowlevel import point_components
+from scp.costs.driving import islands
 from scp.io.ids import refuse_repeats
 from scp.io.locations.faults import Faults, Kind
 from scp.io.locations.places import Locator, Stops
@@ -30,10 +30,10 @@ class Draft:
         refuse_repeats(ids, path, "demand", place, advice)
         self.ids, self.path, self.place = ids, path, place
         self.faults = Faults(len(ids))
-        self.pickups = Stops(locator, self.faults, "pickup", path)
-        self.deliveries = Stops(locator, self.faults, "delivery", path)
+        self.pickups = Stops(locator, self.faults, "pickup", path, place)
+        self.deliveries = Stops(locator, self.faults, "delivery", path, place)
         self.counts: Ints = np.ones(len(ids), np.int64)
-        self._roadmap = locator.network.roadmap
+        self._network = locator.network
 
     def set_counts(self, counts: Floats) -> None:
         """Enter the counts, with NaN for the default."""
@@ -78,12 +78,12 @@ class Draft:
         self, pickups: Points, deliveries: Points, vehicles: Sequence[Vehicle]
     ) -> None:
         """Mark rows whose strong component is not the one with most loads and has no depot."""
-        first, second = (point_components(self._roadmap, ends) for ends in (pickups, deliveries))
+        first, second = (islands(self._network, ends) for ends in (pickups, deliveries))
         within = (first == second) & (first >= 0) & ~self.faults.bad
         if vehicles and not within.any():  # An open route may still run down one-way roads.
             return
         places = [place for v in vehicles for place in (v.start, v.end) if place is not None]
-        parts = point_components(self._roadmap, as_points(*places))
+        parts = islands(self._network, as_points(*places))
         if within.any():
             parts = np.append(parts, np.bincount(first[within], self.counts[within]).argmax())
         parts = parts[parts >= 0]

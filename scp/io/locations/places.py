@@ -17,13 +17,14 @@ from roadmatch.arrays import Floats, Ints
 from roadmatch.lowlevel import has_point, points_at
 from scp.io.locations.faults import Explain, Faults, Kind
 from scp.io.spec import LOCATION_FORMS, Location
-from scp.messages import InputError, format_length, quote, stage
+from scp.messages import InputError, format_length, note, quote, stage, warn
 from scp.model import Ids, Network, Place, geometry
 
 if TYPE_CHECKING:
     from scp.io.locations.snap import Snapper
 
 DEFAULT_MAX_SNAP = 200.0
+_FAR_MOVE = 50.0  # In metres. A stop that moves less than this is taken to be at its street.
 
 _NO_ROAD = Kind("an unknown road")
 _NO_NODE = Kind("an unknown node")
@@ -75,9 +76,16 @@ class Stops:
     The methods take an entry for every row, and `rows` picks those that use the method's form.
     """
 
-    def __init__(self, locator: Locator, faults: Faults, name: str, source: object) -> None:
+    def __init__(
+        self,
+        locator: Locator,
+        faults: Faults,
+        name: str,
+        source: object,
+        place: Callable[[int], str] | None = None,
+    ) -> None:
         self._locator, self._network, self._faults = locator, locator.network, faults
-        self._name, self._source = name, source
+        self._name, self._source, self._place = name, source, place
         self._roads = np.zeros(len(faults.bad), np.int64)
         self._offsets = np.zeros(len(faults.bad))
 
@@ -124,9 +132,13 @@ class Stops:
             return
         snapper, radius = self._snapper(lonlat), self._locator.max_snap
         with stage(f"Snapping each {self._name} to its road", len(rows)) as advance:
-            snapped = snapper.snap(snapper.place(xy[rows], lonlat=lonlat), radius, advance)
+            points = snapper.place(xy[rows], lonlat=lonlat)
+            snapped = snapper.snap(points, radius, advance)
         self._roads[rows], self._offsets[rows] = snapped.roads, snapped.offsets
         self._report_far(rows[np.isinf(snapped.distances)], xy, lonlat)
+        moved = np.isfinite(snapped.distances) & (snapped.distances > _FAR_MOVE)
+        if moved.any():
+            self._report_moved(rows[moved], xy, points[moved], snapped.distances[moved])
 
     def listed(self, rows: Ints, locations: Sequence[Location | None]) -> None:
         """Enter locations from JSON, each of which has a valid form."""
@@ -183,6 +195,25 @@ class Stops:
         except InputError as error:
             raise InputError(f"{start} coordinates, but {error}") from None
 
+    def _report_moved(self, rows: Ints, xy: Floats, points: Floats, distances: Floats) -> None:
+        """Say which of these stops moved far because they cannot use the road that they lie at."""
+        snapper = self._locator.snapper
+        closed = snapper.beside_closed(points, distances)
+        passing = snapper.beside_no_stopping(points, distances) & ~closed
+        for say, these, cause in (
+            (warn, closed, "at a road that is private, cut off or closed to this vehicle"),
+            (note, passing, "at a tunnel, a motorway or a ferry, where no vehicle stops"),
+        ):
+            if these.any():
+                farthest = int(np.argmax(distances * these))
+                row, more = int(rows[farthest]), int(these.sum()) - 1
+                where = f"{self._source}, {self._place(row)}" if self._place else self._source
+                say(
+                    f"{where}: the {self._name} at {xy[row, 0]:.9g}, {xy[row, 1]:.9g} lies {cause}"
+                    f", so it moved {self._locator.distance(round(distances[farthest]))} to "
+                    f"another road{f' ({more:,} more like it)' if more else ''}"
+                )
+
     def _report_far(self, rows: Ints, xy: Floats, lonlat: bool) -> None:
         snapper, locator = self._locator.snapper, self._locator
         degrees = lonlat or geometry.is_lonlat(self._network)
@@ -193,10 +224,15 @@ class Stops:
             ]
 
         def too_far(rows: Ints) -> list[str]:
-            distances = snapper.rough_distances(snapper.place(xy[rows], lonlat=lonlat))
+            points = snapper.place(xy[rows], lonlat=lonlat)
+            distances = snapper.rough_distances(points)
+            closed = snapper.beside_closed(points, distances).tolist()
             return [
                 f"{start} {locator.distance(float(f'{distance:.4g}'))} from the nearest usable road"
-                for start, distance in zip(saying("is")(rows), distances, strict=True)
+                + ", as a nearer one is closed" * is_closed
+                for start, distance, is_closed in zip(
+                    saying("is")(rows), distances, closed, strict=True
+                )
             ]
 
         if self._network.crs is not None:

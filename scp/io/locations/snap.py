@@ -1,27 +1,21 @@
-"""The nearest point on a road, for many coordinates at once.
-
-Roads are cut into short pieces, whose midpoints go into a k-d tree. The distance to a piece is at
-least that to its midpoint minus half its length, which proves when enough neighbours were tried. On
-a network with a reference system all this happens in earth-centred space, in metres, so no
-projection distorts it and the 180th meridian needs no special case.
-"""
+"""The point at which a vehicle stops for each of many coordinates."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from roadmatch.arrays import Bools, Floats, Ints, owners, ranges
-from roadmatch.lowlevel import road_components
+from roadmatch.arrays import Bools, Floats, Ints
+from roadmatch.routing import Paths
+from scp.costs.driving import stopping_places
+from scp.io.locations.line_index import LineIndex, place
 from scp.messages import InputError
 from scp.model import Network, Polylines, geometry
+from scp.model.rules import Stretches
 
-_EQUATOR, _SQUARED_ECCENTRICITY = 6378137.0, 6.69437999014e-3  # WGS 84
-_LONGEST_PIECE = 250.0  # In metres. Its middle sags 1 mm below the ground.
-_ON_NODE = 0.01  # In metres. Rounding must not push a point off its node into a one-way road.
-_CANDIDATES = 2**18
-_FARTHEST = 1e100  # Squares of coordinates stay finite.
+STREET_RADIUS = 200.0
+"""A street within this many metres is taken before a nearer tunnel, motorway or ferry."""
 
 
 class Snapped(NamedTuple):
@@ -37,116 +31,81 @@ class Snapper:
 
     def __init__(self, network: Network) -> None:
         self._network = network
-        lines = geometry.road_lines(network)
-        roads = _usable_roads(network, lines)
-        lines = geometry.take_lines(lines, roads)
-        owner = owners(lines.first)
-        ends = np.flatnonzero(owner[1:] == owner[:-1]) + 1  # Each segment's second vertex.
-        steps, vertices = np.zeros(len(owner)), self.place(lines.xy)
-        steps[ends] = self._over_ground(np.linalg.norm(vertices[ends] - vertices[ends - 1], axis=1))
-        totals = np.bincount(owner, steps)
-        if not totals.sum() < _FARTHEST:
-            raise InputError("those of the network are out of range")
-        shares = steps / np.where(totals > 0, totals, 1.0)[owner]
-        before = np.cumsum(shares) - shares
-        before -= before[lines.first[owner]]
+        self._parts, labels, may_stop = stopping_places(network)
+        self._lines = _lines_of(network, self._parts)
+        self._drawn = np.diff(self._lines.first) > 0
+        labels = np.where(self._drawn, labels, -1)
+        if labels.max(initial=-1) < 0:
+            raise InputError("the network has no road that a vehicle can enter and leave")
+        self._usable = labels == np.bincount(labels[labels >= 0]).argmax()
+        self._is_street = self._usable & may_stop if may_stop[self._usable].any() else self._usable
+        self._has_others = bool((self._is_street != self._usable).any())
+        self._streets = self._index(self._is_street)
 
-        cuts = _cuts(steps[ends], on_earth=network.crs is not None)
-        end = np.repeat(ends, cuts)
-        width = np.repeat(1 / cuts, cuts)
-        low = ranges(np.zeros_like(cuts), cuts) * width
-        start, vector = lines.xy[end - 1], lines.xy[end] - lines.xy[end - 1]
-        if geometry.is_lonlat(network):
-            vector[:, 0] -= 360 * np.round(vector[:, 0] / 360)
-        starts = self.place(start + low[:, None] * vector)
-        vectors = self.place(start + (low + width)[:, None] * vector) - starts
+    def _index(self, parts: Bools) -> LineIndex:
+        return LineIndex(self._network, geometry.take_lines(self._lines, np.flatnonzero(parts)))
 
-        self._roads, self._totals = roads[owner[end]], totals[owner[end]]
-        self._shares, self._widths = before[end] + low * shares[end], width * shares[end]
-        self._starts, self._vectors = starts.T.copy(), vectors.T.copy()
-        self._squares = np.maximum((vectors**2).sum(axis=1), np.finfo(float).tiny)
-        self._half = np.sqrt(self._squares.max()) / 2
-        self._tree = cKDTree(starts + vectors / 2, balanced_tree=False)
+    @cached_property
+    def _roads(self) -> LineIndex:
+        return self._index(self._usable) if self._has_others else self._streets
+
+    @cached_property
+    def _closed(self) -> LineIndex | None:
+        """The roads that the map closes, and those that lie behind them."""
+        if (closed := self._network.closed) is None:
+            return None
+        behind = geometry.take_lines(self._lines, np.flatnonzero(self._drawn & ~self._usable))
+        first = np.r_[closed.first, closed.first[-1] + behind.first[1:]]
+        lines = Polylines(first, np.vstack([closed.xy, behind.xy]))
+        real = np.flatnonzero(np.diff(first) > 1)
+        return LineIndex(self._network, geometry.take_lines(lines, real)) if len(real) else None
 
     def place(self, xy: Floats, *, lonlat: bool = False) -> Floats:
-        """Convert the network's coordinates, or longitudes and latitudes, to the tree's space."""
-        if self._network.crs is None:
-            return np.where(np.abs(xy) < _FARTHEST, xy, np.nan)
-        degrees = xy if lonlat else geometry.to_lonlat(self._network, xy)
-        lon, lat = np.radians(np.where(np.abs(degrees) <= (720, 90), degrees, np.nan).T)
-        sine = np.sin(lat)
-        normal = _EQUATOR / np.sqrt(1 - _SQUARED_ECCENTRICITY * sine**2)
-        ring, height = normal * np.cos(lat), normal * (1 - _SQUARED_ECCENTRICITY) * sine
-        return np.column_stack([ring * np.cos(lon), ring * np.sin(lon), height])
+        """Convert the network's coordinates, or longitudes and latitudes, for the other methods."""
+        return place(self._network, xy, lonlat=lonlat)
 
     def snap(
         self, points: Floats, radius: float, advance: Callable[[float], None] = lambda done: None
     ) -> Snapped:
-        """The nearest road point within `radius` of each of `points`, which come from `place`."""
-        size = len(points)
-        result = Snapped(np.zeros(size, np.int64), np.zeros(size), np.full(size, np.inf))
-        pending = np.flatnonzero(np.isfinite(points).all(axis=1))
-        neighbours = 4
-        while len(pending):
-            neighbours = min(neighbours, len(self._roads))
-            unproven = []
-            step = _CANDIDATES // neighbours + 1
-            for rows in np.split(pending, range(step, len(pending), step)):
-                proven = self._try(points[rows], neighbours, radius, result, rows)
-                unproven.append(rows[~proven])
-                advance(int(proven.sum()))
-            pending, neighbours = np.concatenate(unproven), 3 * neighbours
-        result.distances[result.distances > radius] = np.inf
-        return result
+        """The point for each of `points`, if that is within `radius`."""
+        reach = STREET_RADIUS if self._has_others else radius
+        found = self._on(self._is_street, *self._streets.nearest(points, reach, advance))
+        if self._has_others and len(rows := np.flatnonzero(np.isinf(found.distances))):
+            others = self._on(self._usable, *self._roads.nearest(points[rows], radius))
+            for column, values in zip(found, others, strict=True):
+                column[rows] = values
+        found.distances[found.distances > radius] = np.inf
+        return found
+
+    def _on(self, among: Bools, lines: Ints, shares: Floats, distances: Floats) -> Snapped:
+        roads, starts, ends = self._parts.take(np.flatnonzero(among)[lines])
+        offsets = np.minimum(starts + shares * (ends - starts), ends)
+        return Snapped(roads, np.where(shares == 1, ends, offsets), distances)
 
     def rough_distances(self, points: Floats) -> Floats:
-        """About how far from the roads these points lie, however far that is."""
-        distances = self.snap(points, 20 * self._half).distances
-        far = np.isinf(distances) & np.isfinite(points).all(axis=1)
-        distances[far] = self._over_ground(self._tree.query(points[far], eps=0.002)[0])
+        """About how far these points lie from where they would be snapped to, however far."""
+        distances = self._streets.nearest(points, STREET_RADIUS).distances
+        far = np.isinf(distances)
+        distances[far] = self._roads.rough_distances(points[far])
         return distances
 
-    def _over_ground(self, chords: Floats) -> Floats:
-        """The distances along the earth's surface that correspond to these chords."""
-        if self._network.crs is None:
-            return chords
-        return np.asarray(2 * _EQUATOR * np.arcsin(np.minimum(chords / 2 / _EQUATOR, 1)))
+    def beside_closed(self, points: Floats, distances: Floats) -> Bools:
+        """Whether a closed road is less than half of these distances from each point."""
+        return _is_nearer(self._closed, points, distances)
 
-    def _try(self, points: Floats, count: int, radius: float, result: Snapped, rows: Ints) -> Bools:
-        """Record the best of `count` pieces for each point. Returns where it is proven nearest."""
-        bound = (radius + self._half) * (1 + 1e-9) + 1e-150
-        workers = -1 if len(points) > 10_000 else 1
-        to_middle, pieces = self._tree.query(points, count, 0, 2, bound, workers)
-        pieces = np.minimum(pieces, len(self._roads) - 1).reshape(len(points), count)
-        away = points.T[:, :, None] - self._starts.take(pieces, axis=1)
-        vectors = self._vectors.take(pieces, axis=1)
-        along = np.clip(np.einsum("dnk,dnk->nk", away, vectors) / self._squares[pieces], 0, 1)
-        away -= along * vectors
-        squares = np.einsum("dnk,dnk->nk", away, away)
-        best = np.arange(len(points)), squares.argmin(axis=1)
-        piece, distances = pieces[best], np.sqrt(squares[best])
-
-        share, totals = self._shares[piece] + along[best] * self._widths[piece], self._totals[piece]
-        slack = 1e-9 * totals if self._network.crs is None else np.minimum(_ON_NODE, totals / 2)
-        share = np.where(share * totals <= slack, 0.0, share)
-        share = np.where((share > 0) & ((1 - share) * totals <= slack), 1.0, share)
-        result.roads[rows] = self._roads[piece]
-        result.offsets[rows] = share * self._network.roadmap.lengths[self._roads[piece]]
-        result.distances[rows] = distances
-        last = to_middle.reshape(len(points), count)[:, -1]
-        return np.asarray((last - self._half >= distances) | (count == len(self._roads)))
+    def beside_no_stopping(self, points: Floats, distances: Floats) -> Bools:
+        """The same for a tunnel, a motorway or a ferry."""
+        return _is_nearer(self._roads if self._has_others else None, points, distances)
 
 
-def _usable_roads(network: Network, lines: Polylines) -> Ints:
-    """The roads that have a line, in the strongly connected part with the most of them."""
-    labels = np.where(np.diff(lines.first) > 0, road_components(network.roadmap), -1)
-    if labels.max(initial=-1) < 0:
-        raise InputError("the network has no road that a vehicle can enter and leave")
-    return np.flatnonzero(labels == np.bincount(labels[labels >= 0]).argmax())
+def _is_nearer(index: LineIndex | None, points: Floats, distances: Floats) -> Bools:
+    if index is None:
+        return np.zeros(len(points), np.bool_)
+    radius = min(float(distances.max(initial=0)) / 2, STREET_RADIUS)
+    return index.nearest(points, radius).distances < distances / 2
 
 
-def _cuts(lengths: Floats, *, on_earth: bool) -> Ints:
-    """Into how many pieces each segment is cut: a few for a typical one, and bounded in all."""
-    piece = min(float(np.median(lengths)) / 2, _LONGEST_PIECE if on_earth else np.inf)
-    piece = max(piece, lengths.sum() / (2 * len(lengths) + 200_000), np.finfo(float).tiny)
-    return np.maximum(np.ceil(lengths / piece), 1).astype(np.int64)
+def _lines_of(network: Network, parts: Stretches) -> Polylines:
+    if len(parts.roads) == network.roadmap.road_count:
+        return geometry.road_lines(network)
+    return geometry.trace(network, Paths(np.arange(len(parts.roads) + 1), *parts))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints, group_starts, owners
-from roadmatch.routing import shortest_paths
+from scp.costs.driving import leg_paths
 from scp.costs.legs import Legs
 from scp.model import Network, Polylines, geometry
 
@@ -31,7 +31,7 @@ def batches(network: Network, legs: Legs) -> Iterator[Batch]:
     start, size = 0, FIRST_LEGS
     while start < len(legs.loaded):
         part = slice(start, min(start + size, len(legs.loaded)))
-        paths = shortest_paths(network.roadmap, legs.starts[part], legs.ends[part])
+        paths = leg_paths(network, legs.starts[part], legs.ends[part])
         lines = geometry.trace(network, paths)
         lines = _fill_empty(lines, geometry.positions(network, legs.starts[part]))
         driven = np.abs(paths.ends - paths.starts)
