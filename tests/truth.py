@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 from roadmatch import Points, Roadmap
-from scp.io.spec import VERSION
 from scp.model import Demands, Ids, Network, Scenario
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -16,8 +15,8 @@ needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference dat
 
 
 def is_readable_version(path):
-    """Whether a reference file is in a version of the format that this release reads."""
-    return json.loads(path.read_bytes()).get("version", 1) <= VERSION
+    """Whether a reference file is in version 1. The others need a clock or other costs."""
+    return json.loads(path.read_bytes()).get("version", 1) == 1
 
 
 def random_roadmap(rng, *, oneway=0.4, connected=True, max_nodes=7):

@@ -1,4 +1,4 @@
-"""The structure of a scenario file, version 1. The reader and the JSON Schema both follow it.
+"""The structure of a scenario file. The reader and the JSON Schema both follow it.
 
 Every optional key defaults to None, so that encoding a decoded value gives back the keys of the
 file. Ranges appear here for the schema only: the readers check them, and can name the row.
@@ -14,7 +14,7 @@ from scp.io.text import read_json_bytes
 from scp.model import limits
 
 T = TypeVar("T")
-VERSION = 1
+VERSION = 2
 
 
 def about(description: str, **schema: Any) -> Meta:
@@ -23,7 +23,7 @@ def about(description: str, **schema: Any) -> Meta:
 
 Id = Annotated[str | int, about('Text. The number 7 and the text "7" are one id.', minLength=1)]
 Amount = Annotated[float, Meta(extra_json_schema={"minimum": 0})]
-Version = Annotated[Literal[1] | None, about("The version of the format. The default is 1.")]
+Version = Annotated[Literal[1, 2] | None, about("The version of the format. The default is 1.")]
 Encoding = Annotated[str | None, about("The text encoding, such as cp1250, if it is not UTF.")]
 Decimal = Annotated[Literal[".", ","] | None, about("The decimal mark, where it is ambiguous.")]
 _FILE = about("A path, relative to the scenario file.", minLength=1)
@@ -70,6 +70,45 @@ class Road(Spec, kw_only=True):
     ] = None
 
 
+_START = about("The offset at which it begins. The default is 0.")
+_END = about("The offset at which it ends. The default is the road's length.")
+
+
+class Stretch(Spec):
+    """A road, or a part of it."""
+
+    road: Id
+    start: Annotated[Amount | None, _START] = None
+    end: Annotated[Amount | None, _END] = None
+
+
+class NoThrough(Spec):
+    """A `road`, a part of it or a `node` that only the legs which begin or end there may use."""
+
+    road: Id | None = None
+    start: Annotated[Amount | None, _START] = None
+    end: Annotated[Amount | None, _END] = None
+    direction: Annotated[
+        Literal["forward", "backward"] | None, about("The default is both directions.")
+    ] = None
+    node: Id | None = None
+
+
+class TurnRestriction(Spec):
+    """Roads that no leg may drive one after the other."""
+
+    roads: Annotated[list[Id], _NOT_EMPTY]
+    backward: Annotated[
+        list[bool] | None, about("For each road, whether it is driven from `to` to `from`.")
+    ] = None
+    start: Annotated[
+        Amount | None, about("The offset on the first road. The default is where it is left.")
+    ] = None
+    end: Annotated[
+        Amount | None, about("The offset on the last road. The default is where it is entered.")
+    ] = None
+
+
 class Network(Spec):
     """Either `roads`, or a `file` with options for its reader."""
 
@@ -82,6 +121,11 @@ class Network(Spec):
         list[Node] | str | None, about("Beside `roads`, a list; beside `file`, a node file.")
     ] = None
     roads: Annotated[list[Road] | None, _NOT_EMPTY] = None
+    turn_restrictions: list[TurnRestriction] | None = None
+    no_through: list[NoThrough] | None = None
+    no_stopping: Annotated[
+        list[Stretch] | None, about("Coordinates snap to these only if no other road is near.")
+    ] = None
     file: Annotated[str | None, _FILE] = None
     weight: Annotated[str | None, about("The attribute or column that is the cost.")] = None
     encoding: Encoding = None
@@ -102,6 +146,9 @@ READER_OPTIONS = (
     "weight", "nodes", "crs", "unit", "encoding", "decimal",
     "directed", "profile", "truck", "ignore_turns",
 )  # fmt: skip
+RULE_KEYS = ("turn_restrictions", "no_through", "no_stopping")
+SINCE_VERSION_2 = frozenset((*RULE_KEYS, *READER_OPTIONS[READER_OPTIONS.index("directed") :]))
+"""A file whose network has one of these keys is written as version 2."""
 
 
 class Demand(Spec, kw_only=True):
@@ -182,7 +229,8 @@ OTHER_WORDS: dict[type, dict[str, str]] = {
     | dict.fromkeys(("len", "distance", "weight", "cost"), "length")
     | dict.fromkeys(("directed", "direction", "twoway", "bidirectional"), "oneway")
     | dict.fromkeys(("coordinates", "shape"), "geometry"),
-    Network: {"edges": "roads", "links": "roads", "path": "file", "epsg": "crs"},
+    Network: {"edges": "roads", "links": "roads", "path": "file", "epsg": "crs"}
+    | dict.fromkeys(("restrictions", "turns", "noturns", "forbiddenturns"), "turn_restrictions"),
     Demand: {"from": "pickup", "origin": "pickup", "name": "id"}
     | dict.fromkeys(("to", "destination", "dropoff"), "delivery")
     | dict.fromkeys(("loads", "quantity", "qty", "repeat", "trips"), "count"),

@@ -76,6 +76,11 @@ def decode(
         raise InputError(f"{path}: {place} {misfit.cause}") from None
     if walker.ignored:
         shown = ", ".join(list(walker.ignored)[:8]) + ", ..." * (len(walker.ignored) > 8)
+        if (getattr(tidy, "version", None) or 1) > 1:  # Later releases add to version 2.
+            raise InputError(
+                f"{path}: this release does not know these keys of a version 2 file: {shown}; "
+                'upgrade stacker-crane, or begin a key of your own with "_"'
+            )
         warn(f"{path}: unknown keys have no effect: {shown}")
     return tidy
 

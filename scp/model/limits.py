@@ -6,6 +6,10 @@ MAX_DEMANDS = 20_000_000
 """The most loads. A demand with a count of n is n loads."""
 MAX_ROADS = 10_000_000
 MAX_NODES = 20_000_000
+MAX_RULES = 10_000_000
+"""The turn restrictions and the other rules of the road that a JSON network lists."""
+MAX_TURN_ROADS = 256
+"""The roads of one turn restriction."""
 MAX_VEHICLES = 100_000
 MAX_ROWS = 20_000_000
 """Rows of any table."""

@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+import numpy as np
+
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints
+from scp.messages import warn
 from scp.model.ids import Ids
-from scp.model.rules import Rules, Stretches
+from scp.model.rules import Move, Rules, Stretches
 
 Objective: TypeAlias = Literal["total", "longest"]
 
@@ -45,6 +48,34 @@ class Network:
     """The lines of the roads that the map closes to this vehicle. They only explain snapping."""
     named_nodes: bool = True
     """False if the file gave the nodes no ids, so that the reader numbered them."""
+    _ruled: tuple[Roadmap, Rules | None, Stretches | None] | None = field(default=None, repr=False)
+    """The roadmap that the rules were made for, and those rules."""
+
+    def __post_init__(self) -> None:
+        """Keep the rules in their places when `dataclasses.replace` has changed the roadmap."""
+        old, rules, no_stopping = self._ruled or (self.roadmap, None, None)
+        if old is not self.roadmap and (rules or no_stopping):
+            move = _rescaling(old, self.roadmap)
+            for name, kept in (("rules", rules), ("no_stopping", no_stopping)):
+                if kept is not None and kept is getattr(self, name):
+                    if move is None:
+                        warn(f"the network has other roads now, so it loses its {name}")
+                    object.__setattr__(self, name, move and kept.moved(move))
+        object.__setattr__(self, "_ruled", (self.roadmap, self.rules, self.no_stopping))
+
+
+def _rescaling(old: Roadmap, new: Roadmap) -> Move | None:
+    """The move to the same share of each road, if `new` begins with the roads of `old`."""
+    part = slice(old.road_count)
+    if not np.array_equal([old.tails, old.heads], [new.tails[part], new.heads[part]]):
+        return None
+
+    def move(roads: Ints, offsets: Floats) -> Floats:
+        before, after = old.lengths[roads], new.lengths[roads]
+        shares = np.divide(offsets, before, out=np.zeros(len(roads)), where=before > 0)
+        return np.where(before == after, offsets, shares * after)
+
+    return move
 
 
 @dataclass(frozen=True, eq=False)

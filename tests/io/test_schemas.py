@@ -56,7 +56,7 @@ def test_a_new_plan_is_accepted(put, document, tmp_path):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"version": 2},
+        {"version": 3},
         {"objectiv": "total"},
         {"network": {}},
         {"network": {"roads": []}},

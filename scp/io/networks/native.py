@@ -14,14 +14,17 @@ from roadmatch.arrays import Bools, Floats, Ints, group_starts, owners
 from roadmatch.lowlevel import MAX_LENGTH, Links, has_point, with_loops
 from scp.io import spec
 from scp.io.ids import ids_of, refuse_repeats
+from scp.io.networks.native_rules import with_rules
 from scp.io.networks.options import LENGTH_NAMES, METRES, Options
 from scp.messages import InputError, first_few, quote, warn
 from scp.model import Ids, Network, Polylines, geometry, limits
 
+_FOR_OTHER_FORMATS = ("directed", "profile", "truck")
+
 
 def read(path: Path, options: Options) -> Network:
     """The network in a JSON file. The options' crs and unit take the place of the file's own."""
-    options.refuse(path, "a JSON network", "nodes")
+    options.refuse(path, "a JSON network", "nodes", *_FOR_OTHER_FORMATS)
     if options.weight not in (None, *LENGTH_NAMES):
         cause = f'have one weight, "length", and no {quote(options.weight or "")}'
         raise InputError(f"{path}: the roads of a JSON network {cause}")
@@ -43,6 +46,9 @@ def build(given: spec.Network, path: Path, *, crs: str | None = None) -> Network
     for option in ("weight", "encoding", "decimal"):
         if getattr(given, option) is not None:
             raise InputError(f'{path}: the network\'s "{option}" belongs beside "file"')
+    for option in _FOR_OTHER_FORMATS:
+        if getattr(given, option):
+            raise InputError(f"{path}: the option {option} does not apply to a JSON network")
     if isinstance(given.nodes, str):
         raise InputError(f'{path}: beside "roads", "nodes" must be a list')
     roads, nodes = given.roads or [], given.nodes or []
@@ -65,7 +71,10 @@ def build(given: spec.Network, path: Path, *, crs: str | None = None) -> Network
     unit, credit = (given.unit or "").strip(), given.credit or ""
     network = Network(roadmap, node_ids, road_ids, xy, shapes, crs, unit, credit)
     _check_degrees(network, path)
-    return _measured(network, lengths, path) if np.isnan(lengths).any() else network
+    geometry.check_coordinates(network, path)
+    network = _measured(network, lengths, path) if np.isnan(lengths).any() else network
+    network = with_rules(network, given, path)
+    return replace(network, rules=None) if given.ignore_turns else network
 
 
 def _refuse_road(bad: Bools, ids: Ids, path: Path, cause: str) -> None:

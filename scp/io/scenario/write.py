@@ -16,6 +16,7 @@ from scp.io import spec
 from scp.io.atomic import atomic_write, check_writable
 from scp.io.demands.archive import write_archive
 from scp.io.networks import native
+from scp.io.networks.native_rules import rule_specs
 from scp.io.scenario.read import OTHER_ENDINGS
 from scp.io.text import ending
 from scp.messages import InputError
@@ -43,7 +44,7 @@ def save(
     path: str | os.PathLike[str],
     *,
     network_file: str | os.PathLike[str] | None = None,
-    network_options: Mapping[str, str] | None = None,
+    network_options: Mapping[str, Any] | None = None,
 ) -> None:
     """Write a scenario, with locations as road and offset. No file changes until all are ready.
 
@@ -65,11 +66,14 @@ def save(
     with ExitStack() as files:
         file = files.enter_context(atomic_write(path))  # Replaced last, as it names the others.
         roads: Any = _network_keys(network)
+        version = _version(roads)
         if network_file is not None:
             roads = _reference(Path(network_file), network_options or {}, path)
+            version = _version(msgspec.to_builtins(roads, enc_hook=_plain))
         elif network.roadmap.road_count > INLINE_ROADS:
             beside = path.with_name(f"{path.stem}.saved-network.json")
-            _write_json(files.enter_context(atomic_write(beside)), roads)
+            own = {"version": version if version > 1 else None}
+            _write_json(files.enter_context(atomic_write(beside)), own | roads)
             roads = spec.Network(file=beside.name)
         demands: Any = _demand_specs(scenario)
         if len(scenario.demands) > INLINE_DEMANDS:
@@ -81,7 +85,7 @@ def save(
             for row in scenario.skipped
         )
         keys = {
-            "version": spec.VERSION,
+            "version": version,
             "name": scenario.name,
             "made_by": msgspec.Raw(_encode(scenario.made_by)) if scenario.made_by else None,
             "objective": None if scenario.objective == "total" else scenario.objective,
@@ -94,7 +98,12 @@ def save(
         _write_json(file, keys)
 
 
-def _reference(network_file: Path, options: Mapping[str, str], path: Path) -> spec.Network:
+def _version(network_keys: Iterable[str]) -> int:
+    """The lowest version that has these keys, so that as many releases as possible can read it."""
+    return 1 if spec.SINCE_VERSION_2.isdisjoint(network_keys) else 2
+
+
+def _reference(network_file: Path, options: Mapping[str, Any], path: Path) -> spec.Network:
     def relative(file: Path) -> str:
         if not os.path.isfile(file):
             raise InputError(f"{file}: no such file, so the scenario cannot refer to it")
@@ -117,6 +126,7 @@ def _network_keys(network: Network) -> dict[str, Any]:
         "credit": network.credit or None,
         "nodes": native.node_specs(network),
         "roads": native.road_specs(network),
+        **rule_specs(network),
     }
 
 

@@ -80,7 +80,7 @@ def test_every_way_of_saving_means_the_same(put, document, resave):
 @pytest.mark.parametrize(
     ("place", "value", "message"),
     [
-        ("version", 2, "has version 2, but this release reads up to version 1"),
+        ("version", 3, "has version 3, but this release reads up to version 2"),
         ("version", 0, "version is 0, but must be 1"),
         ("network", GONE, 'needs the key "network"'),
         ("demands", GONE, 'needs the key "demands"'),
