@@ -4,6 +4,7 @@ An offset is taken as a fraction of its road's length, whatever the unit. The po
 fraction of the road's line, measured by distance on the ground.
 """
 
+import re
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 from weakref import WeakKeyDictionary
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     import pyproj
 
 LONLAT = "EPSG:4326"
+_PARAMETER = re.compile(r"""['"](\w+)['"]\s*:\s*u?['"]?([^'",}]*)""")
 
 
 class Pieces(Protocol):
@@ -61,13 +63,31 @@ def parse_crs(crs: str) -> "pyproj.CRS":
 
 def normal_crs(crs: str, where: object) -> str:
     """Check `crs` and return it. Every name for WGS 84 longitude and latitude becomes `LONLAT`."""
-    crs = f"EPSG:{crs.strip()}" if crs.strip().isdigit() else crs.strip()
+    crs = f"EPSG:{crs.strip()}" if crs.strip().isdigit() else _without_braces(crs.strip())
     if crs.upper() in (LONLAT, "WGS84", "WGS 84") or crs.upper().endswith("CRS84"):
         return LONLAT
     try:
-        return LONLAT if parse_crs(crs).equals(LONLAT, ignore_axis_order=True) else crs
+        if parse_crs(crs).equals(LONLAT, ignore_axis_order=True):
+            return LONLAT
+        _transformer(crs)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
+    return crs
+
+
+def _without_braces(crs: str) -> str:
+    """A Python dictionary of PROJ parameters, as OSMnx and GeoPandas once wrote, as PROJ text.
+
+    >>> _without_braces("{'init': 'epsg:4326'}"), _without_braces("{'proj': 'utm', 'south': True}")
+    ('epsg:4326', '+proj=utm +south')
+    """
+    parameters = dict(_PARAMETER.findall(crs)) if crs.startswith("{") else {}
+    if "init" in parameters:
+        return str(parameters["init"])
+    if "proj" not in parameters:
+        return crs
+    given = (f"+{key}={value.strip()}" for key, value in parameters.items() if value != "False")
+    return " ".join(text.removesuffix("=True") for text in given)
 
 
 def is_geographic(crs: str | None) -> bool:
@@ -80,24 +100,63 @@ def is_lonlat(network: Network) -> bool:
 
 
 def to_lonlat(network: Network, xy: Floats) -> Floats:
-    """The network's coordinates `xy` as WGS 84 longitude and latitude."""
+    """The network's coordinates `xy` as WGS 84 longitude, from -180 to 180, and latitude."""
     if network.crs is None:
         raise InputError("the network has no crs, so its x and y have no longitude and latitude")
-    return _unproject(xy, network.crs)
+    lonlat = unproject(xy, network.crs)
+    if (beyond := (np.abs(lonlat[:, 0]) > 180) & np.isfinite(lonlat[:, 0])).any():
+        lonlat = lonlat.copy()
+        lonlat[beyond, 0] = (lonlat[beyond, 0] + 180) % 360 - 180
+    return lonlat
 
 
-def _unproject(xy: Floats, crs: str) -> Floats:
+def check_coordinates(network: Network, where: object) -> None:
+    """Refuse a network with a point that no export could give. Longitudes may run up to 360."""
+    for xy in (network.coordinates, network.shapes and network.shapes.xy):
+        if xy is not None and len(outside := _outside(xy, network.crs)):
+            x, y = outside[0]
+            cause = f"outside the coordinate system {network.crs}" if network.crs else "too far out"
+            raise InputError(f"{where}: the point {x:.10g}, {y:.10g} lies {cause}")
+
+
+def _outside(xy: Floats, crs: str | None) -> Floats:
+    """The points that are no place. One with neither x nor y is a node without coordinates."""
+    xy = xy[~(np.isnan(xy[:, 0]) & np.isnan(xy[:, 1]))] if np.isnan(xy).any() else xy
+    if crs is None:
+        return xy[:0] if (np.abs(xy) <= 1e150).all() else xy[~(np.abs(xy) <= 1e150).all(axis=1)]
+    if len(xy) > 10_000 and crs != LONLAT:  # Projections are slow, so try a grid over all first.
+        grid = np.meshgrid(*(np.linspace(each.min(), each.max(), 100) for each in xy.T))
+        if not len(_outside(np.reshape(grid, (2, -1)).T, crs)):
+            return xy[:0]
+    lon, lat = np.abs(unproject(xy, crs).T)
+    return xy.compress(~((lon <= 360) & (lat <= 90)), axis=0)
+
+
+def unproject(xy: Floats, crs: str) -> Floats:
+    """Points of this reference system as longitude and latitude; infinite where that fails."""
     if crs == LONLAT or not len(xy):
         return xy
     x, y = xy.T.tolist() if len(xy) == 1 else xy.T  # pyproj takes a lone array item for a scalar.
     return np.column_stack(_transformer(crs).transform(x, y))
 
 
+def project(lonlat: Floats, crs: str) -> Floats:
+    """The inverse of `unproject`."""
+    lon, lat = lonlat.T.tolist() if len(lonlat) == 1 else lonlat.T
+    return np.column_stack(_transformer(crs).transform(lon, lat, direction="INVERSE"))
+
+
 @lru_cache(maxsize=16)
 def _transformer(crs: str) -> "pyproj.Transformer":
     import pyproj
 
-    return pyproj.Transformer.from_crs(parse_crs(crs), LONLAT, always_xy=True)
+    try:
+        return pyproj.Transformer.from_crs(parse_crs(crs), LONLAT, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(
+            f"{crs[:80]!r} cannot be converted to longitude and latitude; name the map's exact "
+            "coordinate system with --crs"
+        ) from None
 
 
 def take_lines(lines: Polylines, indices: Ints, backwards: Bools | None = None) -> Polylines:
@@ -140,7 +199,7 @@ def step_lengths(lines: Polylines, crs: str | None) -> Floats:
     elif len(at):
         import pyproj
 
-        lonlat = _unproject(lines.xy, crs)
+        lonlat = unproject(lines.xy, crs)
         ends = np.vstack([lonlat[at - 1].T, lonlat[at].T])
         steps[at] = pyproj.Geod(ellps="WGS84").inv(*(ends.tolist() if len(at) == 1 else ends))[2]
     return steps

@@ -7,6 +7,7 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from scp.io.networks.checks import check_network
 from scp.io.networks.options import Options
 from scp.io.table import check_decimal
 from scp.io.text import ending, read_head
@@ -14,18 +15,24 @@ from scp.messages import InputError
 from scp.model import Network
 from scp.model.geometry import normal_crs
 
+_TABLES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 _READERS = {
     ".osm": "osm", ".pbf": "osm", ".graphml": "graphml", ".geojson": "geojson", ".json": "native",
-    ".tntp": "tntp", ".csv": "edge_list", ".tsv": "edge_list", ".tab": "edge_list",
-    ".txt": "edge_list", ".xlsx": "edge_list", ".parquet": "edge_list",
-}  # fmt: skip
+    ".tntp": "tntp", ".parquet": "geoparquet", ".geoparquet": "geoparquet",
+    ".shp": "gis", ".shz": "gis", ".gpkg": "gis", ".fgb": "gis", ".zip": "gis",
+} | dict.fromkeys(_TABLES, "edge_list")  # fmt: skip
+_STATE_DIRECTIONS = {"osm": "OpenStreetMap", "native": "a JSON network"}
 _PROLOGUE = rb"[\xef\xbb\xbf\xff\xfe\s]*"
 _XML = _PROLOGUE + rb"(?:<[?!][^>]*>\s*)*"
 _SIGNS = (
     ("osm", rb".{1,4}OSMHeader|" + _XML + rb"<osm[\s>]"),
     ("graphml", _XML + rb"<(?:\w+:)?graphml"),
+    ("matsim", _XML + rb"<network[\s>]"),
+    ("gis", rb"\0\0\x27\x0a|SQLite format 3\0|fgb\x03"),
+    ("geoparquet", rb"PAR1\x15"),
     ("tntp", _PROLOGUE + rb"(?:~[^\n]*\s*)*<NUMBER OF"),
     ("native", _PROLOGUE + rb'\{.*?"(?:roads|network)"\s*:\s*[\[{]'),
+    ("osm", _PROLOGUE + rb'\{(?:(?!"features"|"properties").)*?"elements"\s*:\s*\['),
     ("geojson", _PROLOGUE + rb'\{.*?"(?:features|coordinates)"\s*:\s*\['),
 )
 
@@ -43,8 +50,9 @@ def read_network(
     profile: str | None = None,
     truck: str | Mapping[str, float | str] | None = None,
     ignore_turns: bool | None = None,
+    layer: str | None = None,
 ) -> Network:
-    """The network in an OSM, GraphML, GeoJSON, TNTP or JSON file, or in a table of edges.
+    """The network in a map or in a table of edges.
 
     `weight` names the cost of a road, `nodes` a table of the nodes' coordinates, `crs` their
     reference system and `unit` that of the weight. `encoding` settles how text is read where
@@ -54,24 +62,38 @@ def read_network(
     check_decimal(decimal)
     crs = None if crs is None else normal_crs(crs, path)
     nodes = None if nodes is None else Path(nodes)
+    vehicle = (profile, truck, ignore_turns)
     options = Options(
-        weight, nodes, crs, unit, encoding, decimal, directed or None, profile, truck, ignore_turns
+        weight, nodes, crs, unit, encoding, decimal, directed or None, *vehicle, layer
     )
-    network: Network = import_module(f"{__name__}.{_reader_of(path)}").read(path, options)
+    reader = _reader_of(path)
+    if profile is not None or truck is not None:
+        import_module(f"{__name__}.tagged").check_options(options, path)
+    if reader != "gis":
+        options.refuse(path, "a file without layers", "layer")
+    if reader in _STATE_DIRECTIONS:
+        options.refuse(path, _STATE_DIRECTIONS[reader], "directed")
+    network: Network = import_module(f"{__name__}.{reader}").read(path, options)
+    check_network(network, path)
     return replace(network, rules=None) if ignore_turns else network
 
 
 def _reader_of(path: Path) -> str:
     """The reader's module, chosen by the file's content if that is clear, else by its ending."""
-    head = read_head(path).replace(b"\0", b"")
+    head = read_head(path)
     for reader, sign in _SIGNS:
-        if re.match(sign, head, re.DOTALL):
+        if re.match(sign, head if reader == "gis" else head.replace(b"\0", b""), re.DOTALL):
             return reader
     if ending(path) in _READERS:
         return _READERS[ending(path)]
-    advice = "it must be .osm.pbf, .osm, .graphml, .geojson, .json, .tntp or a table such as .csv"
-    if ending(path) in (".shp", ".gpkg", ".kml", ".kmz", ".fgb"):
+    advice = (
+        "it must be .osm.pbf, .osm, .graphml, .geojson, .json, .shp, .gpkg, .fgb, .tntp, "
+        "MATSim's .xml, or a table such as .csv"
+    )
+    if ending(path) in (".kml", ".kmz", ".gml", ".dxf"):
         advice = f"convert it to GeoJSON, as with: ogr2ogr roads.geojson {path.name}"
-    elif ending(path) in (".zip", ".7z", ".tar"):
+    elif ending(path) in (".dbf", ".prj", ".cpg"):
+        advice = "name the shapefile's .shp file"
+    elif ending(path) in (".7z", ".tar"):
         advice = "unpack the archive and name the file in it"
     raise InputError(f"{path}: not a network file of a known format; {advice}")

@@ -21,6 +21,8 @@ class Nodes:
     ids: Ids
     coordinates: Floats | None = None
     crs: str | None = None
+    zones: Ints | None = None
+    """The nodes that are closed to through traffic."""
 
 
 @dataclass(frozen=True)
@@ -134,7 +136,7 @@ def _as_roads(edges: Edges) -> tuple[Edges, Ints, Bools]:
 
 def _merge_opposites(edges: Edges) -> tuple[Edges, Ints, Bools]:
     """The merged roads, the road of each edge, and whether that road runs against the edge."""
-    keys = () if edges.shapes is None else _shape_keys(edges.shapes)
+    keys = () if edges.shapes is None else shape_keys(edges.shapes)
     first, second = pair_opposites(edges.tails, edges.heads, edges.forward, *keys)
     backward = edges.backward.copy()
     backward[first] = edges.forward[first]
@@ -145,7 +147,7 @@ def _merge_opposites(edges: Edges) -> tuple[Edges, Ints, Bools]:
     return replace(edges, backward=backward).take(np.flatnonzero(~turned)), road, turned
 
 
-def _shape_keys(shapes: Polylines) -> tuple[Ints, Ints]:
+def shape_keys(shapes: Polylines) -> tuple[Ints, Ints]:
     """A 64-bit hash of each line, and of its reverse."""
     first, line = shapes.first, owners(shapes.first)
     x, y = (shapes.xy + 0.0).view(np.uint64).T

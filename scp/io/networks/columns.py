@@ -1,20 +1,21 @@
-"""What the columns of an edge table mean. Edge attributes of any format arrive as a table."""
+"""The names of an edge table's columns. Edge attributes of any format arrive as a table."""
 
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
+from itertools import pairwise
 from pathlib import Path
-from typing import NoReturn
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from roadmatch.arrays import Bools, Floats
-from roadmatch.lowlevel import MAX_LENGTH
-from scp.io.networks import osm_tags
-from scp.io.networks.options import LENGTH_NAMES, METRES, TIME_NAMES, Options, split_unit
+from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from scp.io.networks import tagged
+from scp.io.networks.conventions import CONVENTIONS, PLAIN, Convention
+from scp.io.networks.options import LENGTH_NAMES, TIME_NAMES, Options, split_unit
 from scp.io.table import Cells, Table, plain_name
-from scp.messages import InputError, counted, first_few, nearest, note, quote, warn
+from scp.io.table.cells import cell_of
+from scp.messages import InputError, first_few, nearest, quote
 
 ENDS = (
     ("from", "to"), ("source", "target"), ("u", "v"), ("tail", "head"),
@@ -25,31 +26,50 @@ ENDS = (
     ("start", "end"), ("a", "b"),
 )  # fmt: skip
 ID_NAMES = ("id", "roadid", "edgeid", "linkid", "road", "edge", "link")
-SHAPE_NAMES = ("geometry", "wkt", "geom", "thegeom")
-_COST_NAMES = ("weight", "cost")
-_ONEWAY_NAMES = ("oneway", "isoneway", "directed")
-_TWOWAY_NAMES = ("twoway", "bidirectional")
-_SPEED_NAMES = ("speedkph", "speedkmh", "speedkm", "speedmph", "maxspeed")
-_KNOWN = frozenset(["highway"]).union(
-    *ENDS, ID_NAMES, SHAPE_NAMES, LENGTH_NAMES, TIME_NAMES,
-    _COST_NAMES, _ONEWAY_NAMES, _TWOWAY_NAMES, _SPEED_NAMES,
+SHAPE_NAMES = ("geometry", "wkt", "geom", "thegeom", "geomway", "wkbgeometry", "wkb")
+COST_NAMES = ("weight", "cost")
+ONEWAY_NAMES = ("oneway", "isoneway", "directed")
+TWOWAY_NAMES = ("twoway", "bidirectional")
+SPEED_NAMES = ("speedkph", "speedkmh", "speedkm", "speedmph")
+LEVEL_NAMES = ("layer", "level", "zlevel", "zlev", "gradelevel", "bridge", "tunnel")
+END_LEVELS = (
+    ("felev", "telev"), ("fzlev", "tzlev"), ("fzlevel", "tzlevel"), ("flevel", "tlevel"),
+    ("fromlevel", "tolevel"), ("fromelev", "toelev"), ("fromzlev", "tozlev"),
+    ("startlevel", "endlevel"), ("startgradeseparation", "endgradeseparation"),
+)  # fmt: skip
+OVERTURE_NAMES = (
+    "accessrestrictions", "subtype", "class", "speedlimits", "roadflags", "prohibitedtransitions",
+)  # fmt: skip
+LIKE_DIRECTION = re.compile(
+    r"(?!.*(?:bicycle|bike|cycle|foot|bus|psv|moped|conditional|lanes))"
+    r"(?:.*(?:oneway|twoway|direction|einbahn|richtung|richting|sentido).*"
+    r"|dir(?:flag|.?travel|oftrav.*)?|.*dir|sens(?:o|unique|circ.*)?|(?:traffic)?flow)"
+)
+"""The plain names of the columns that may say which way traffic runs."""
+
+_KNOWN = frozenset(["reversed", "highway", "maxspeed"]).union(
+    *ENDS, *END_LEVELS, ID_NAMES, SHAPE_NAMES, LENGTH_NAMES, TIME_NAMES, COST_NAMES, ONEWAY_NAMES,
+    TWOWAY_NAMES, SPEED_NAMES, LEVEL_NAMES, OVERTURE_NAMES,
+    (convention.modes for convention in CONVENTIONS if convention.modes),
 )  # fmt: skip
 _MANY = 50_000
-
-_BOTH, _ALONG, _AGAINST, _NEITHER = (True, True), (True, False), (False, True), (False, False)
-_FLAGS = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "wahr", "vrai", "ja", "oui"), _ALONG)
-_FLAGS |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "falsch", "faux", "nein"), _BOTH)
-_FLAGS |= dict.fromkeys(("non", "", "none", "null", "na", "nan", "alternating"), _BOTH)
-_FLAGS |= {"-1": _AGAINST, "-1.0": _AGAINST, "reverse": _AGAINST, "reversible": _NEITHER}
-_GEOFABRIK = {"b": _BOTH, "f": _ALONG, "t": _AGAINST, "": _BOTH}
-_ARCGIS = {"b": _BOTH, "": _BOTH, "ft": _ALONG, "tf": _AGAINST, "n": _NEITHER}
 
 
 def is_needed(name: str, options: Options) -> bool:
     """Whether a reader must keep the column of this name."""
     plain, weight = split_unit(name)[0], split_unit(options.weight or "length")[0]
-    forms = {plain, plain.removeprefix("reverse"), plain_name(name)}
-    return bool(forms & _KNOWN or forms & {weight, plain_name(options.weight or "length")})
+    one_way = split_unit(re.sub(r"(?i)^(ab|ba)[_ ]|[_ ](ab|ba)$", "", name))[0]
+    forms = {plain, plain.removeprefix("reverse"), one_way, plain_name(name)}
+    if forms & _KNOWN or forms & {weight, plain_name(options.weight or "length")}:
+        return True
+    return tagged.is_needed(name) or bool(LIKE_DIRECTION.fullmatch(plain))
+
+
+def convention_of(table: Table) -> Convention:
+    """The convention that the table's column names show."""
+    names = set(map(plain_name, table.names))
+    ends = next((pair for pair in ENDS if names.issuperset(pair)), None)
+    return next((c for c in CONVENTIONS if c.ends == ends and names & set(c.signs)), PLAIN)
 
 
 def table_of(
@@ -62,6 +82,16 @@ def table_of(
     return table
 
 
+def add_column(table: Table, name: str, values: list[str] | Floats) -> None:
+    """Add a column to a table that has at least one."""
+    first = group_starts(np.array([len(run) for run in next(iter(table.columns.values()))]))
+    runs = (values[start:end] for start, end in pairwise(first.tolist()))
+    table.columns[len(table.names)] = [
+        Cells(run) if isinstance(run, list) else NumberCells(run) for run in runs
+    ]
+    table.names.append(name)
+
+
 def cells_of(texts: list[str]) -> Cells:
     """Trimmed texts as a column. Only a long column is worth importing Arrow for."""
     if len(texts) < _MANY:
@@ -69,6 +99,34 @@ def cells_of(texts: list[str]) -> Cells:
     from scp.io.table.arrow import store
 
     return store(texts)
+
+
+def typed_cells(values: list[Any]) -> Cells:
+    """Values that their file stores with a type, as a column."""
+    kinds = set(map(type, values))
+    if kinds <= {int, float} and max(map(abs, values)) < 1e300:
+        return NumberCells(np.array(values, object))
+    return Cells(list(map(str if kinds == {bool} else cell_of, values)))
+
+
+class NumberCells(Cells):
+    """Numbers, with NaN for an empty cell. Their text is made only on request."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        self._values = values
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def texts(self, rows: Ints | None = None) -> list[str]:
+        values = (self._values if rows is None else self._values[rows]).tolist()
+        return [cell_of(value) if value == value else "" for value in values]
+
+    def filled(self) -> Bools:
+        return ~np.isnan(self.plain_numbers(None))
+
+    def plain_numbers(self, mark: str | None) -> Floats:
+        return self._values.astype(np.float64)
 
 
 def find(table: Table, *names: str) -> int | None:
@@ -90,156 +148,24 @@ def find_pair(table: Table, pairs: Iterable[tuple[str, str]]) -> tuple[int, int]
     return None
 
 
+def find_all(table: Table, *names: str) -> list[int]:
+    """Every readable column with one of these plain names, even if two are called alike."""
+    return [column for column in table.columns if plain_name(table.names[column]) in names]
+
+
+def plain_numbers(table: Table, column: int) -> Floats:
+    """The cells that are plain numbers, and NaN. It refuses nothing, so it suits a mere check."""
+    values = np.concatenate([[], *(run.plain_numbers(".") for run in table.columns[column])])
+    return np.where(np.isfinite(values), values, np.nan)
+
+
 def listed(table: Table) -> str:
     return first_few([quote(name, 30) for name in table.names if name], limit=15) or "none"
 
 
-def says_directions(table: Table) -> bool:
-    """Whether any column tells one-way roads from two-way roads."""
-    return table.find(*_ONEWAY_NAMES, *_TWOWAY_NAMES, "reverse_cost") is not None
-
-
-def directions(table: Table) -> tuple[Bools, Bools]:
-    """Whether each edge is open forward and backward. Both, unless a column says otherwise."""
-    if (column := table.find(*_ONEWAY_NAMES, *_TWOWAY_NAMES)) is not None:
-        return _flags(table, column)
-    _refuse_typo(table, "oneway")
-    if costs := find_pair(table, [("cost", "reverse_cost")]):
-        return table.required_numbers(costs[0]) >= 0, table.required_numbers(costs[1]) >= 0
-    return np.ones(len(table), np.bool_), np.ones(len(table), np.bool_)
-
-
-def _refuse_typo(table: Table, word: str) -> None:
+def refuse_typo(table: Table, word: str) -> None:
     """Refuse a column whose name looks like a typo for `word`. No column has that exact name."""
     for name in table.names:
         plain = split_unit(name)[0]
         if word not in plain and nearest(plain, [word], 0.85):
             raise InputError(f"{table.path}: {quote(name)} looks like a slip for {word}; rename it")
-
-
-def _flags(table: Table, column: int) -> tuple[Bools, Bools]:
-    name, texts = table.names[column], table.texts(column)
-    words = {text: text.casefold() for text in set(texts)}
-    seen = set(words.values())
-    meanings = _ARCGIS if seen & {"ft", "tf"} else _GEOFABRIK if "b" in seen else _FLAGS
-    if split_unit(name)[0] in _TWOWAY_NAMES:
-        opposite = {_BOTH: _ALONG, _ALONG: _BOTH}
-        meanings = {word: opposite[way] for word, way in _FLAGS.items() if way in opposite}
-        meanings[""] = _BOTH
-    if not seen <= meanings.keys():
-        bad = np.array([words[text] not in meanings for text in texts])
-        table.refuse(bad, f"{name} is {quote(texts[bad.argmax()])}; write true or false")
-    if meanings is _FLAGS and words.keys() & {"T", "F"}:
-        warn(f"{table.path}: in {name}, T is read as true and F as false, not as directions")
-    codes = {text: meanings[word][0] + 2 * meanings[word][1] for text, word in words.items()}
-    ways = np.fromiter(map(codes.__getitem__, texts), np.int8, len(texts))
-    return ways & 1 > 0, ways & 2 > 0
-
-
-def weights(
-    table: Table, options: Options, measured: Floats | None, crs: str | None
-) -> tuple[Floats, Floats | None, str]:
-    """Each edge's weight, its weight backward if a column gives that, and their unit.
-
-    `measured` holds the lengths of the edges' lines, in metres if there is a `crs`. A negative
-    weight beside a reverse weight closes its direction, as in pgRouting, and becomes NaN.
-    """
-    asked, asked_unit = split_unit(options.weight or "")
-    if options.weight is None:
-        column = find(table, *LENGTH_NAMES, *_COST_NAMES)
-    elif (column := table.find(options.weight)) is None and not asked_unit:
-        column = find(table, asked, *(TIME_NAMES if asked in TIME_NAMES else ()))
-    if column is None and asked in TIME_NAMES and asked_unit in ("", "s"):
-        return _travel_times(table, options, measured, crs), None, "s"
-    if column is None:
-        if options.weight is None:
-            _refuse_typo(table, "length")
-        if measured is None or asked not in ("", *LENGTH_NAMES) or asked_unit not in ("", "m"):
-            _refuse_weight(table, options)
-        table.refuse(np.isnan(measured), "the road has neither a length nor coordinates")
-        return measured, None, "m" if crs else ""
-    name = table.names[column]
-    plain, unit = split_unit(name)
-    unit = unit or options.known_units.get(name, "")
-    reverse = table.find(f"reverse_{name}")
-    if reverse is not None:
-        both = [_amounts(table, c, None, closable=True) for c in (column, reverse)]
-        return both[0], both[1], unit
-    fits = None
-    if plain in LENGTH_NAMES and measured is not None:
-        seen = _unit_of_lengths(table.numbers(column), measured, crs)
-        unit = unit or seen or ""
-        fits = None if seen is None or seen != unit else measured / METRES.get(unit, 1.0)
-    return _amounts(table, column, fits), None, unit
-
-
-def _refuse_weight(table: Table, options: Options) -> NoReturn:
-    if options.weight is None:
-        lack = "the roads have no length and no coordinates; name their cost with --weight"
-    else:
-        near = nearest(options.weight, table.names)
-        lack = f"the roads have no {quote(options.weight)}"
-        lack += f"; did you mean {quote(near)}?" if near else ""
-    raise InputError(f"{table.path}: {lack} (they have: {listed(table)})")
-
-
-def _unit_of_lengths(given: Floats, measured: Floats, crs: str | None) -> str | None:
-    """The unit in which the given lengths agree with the lines, if there is one."""
-    both = (given > 0) & (measured > 0)
-    if not both.any():
-        return None
-    ratio = float(np.median(given[both] / measured[both]))
-    units = METRES if crs else {"": 1.0}
-    return next((unit for unit, size in units.items() if 0.95 < ratio * size < 1.3), None)
-
-
-def _amounts(table: Table, column: int, spare: Floats | None, closable: bool = False) -> Floats:
-    """The column as weights. `spare` stands in for empty cells."""
-    name = table.names[column]
-    others = [c for c in table.columns if split_unit(table.names[c])[0] not in SHAPE_NAMES]
-    values = table.numbers(column, beside=others)
-    if spare is not None and (empty := ~table.filled(column) & ~np.isnan(spare)).any():
-        note(f"{table.path}: measured {counted(int(empty.sum()), 'road')} with no {name}")
-        values[empty] = spare[empty]
-    table.refuse_numbers(column, np.isnan(values))
-    if (bad := (values > MAX_LENGTH) | ((values < 0) & (not closable))).any():
-        value = values[bad.argmax()]
-        cause = "it cannot be negative" if value < 0 else f"the limit is {MAX_LENGTH:g}"
-        table.refuse(bad, f"{name} is {value:g}, but {cause}")
-    return np.where(values < 0, np.nan, values)
-
-
-def _travel_times(
-    table: Table, options: Options, measured: Floats | None, crs: str | None
-) -> Floats:
-    """Seconds, from lengths and from speeds or OpenStreetMap's tags."""
-    column, kind = find(table, *_SPEED_NAMES), table.find("highway")
-    if column is None and kind is None:
-        _refuse_weight(table, options)
-    lengths, _, unit = weights(table, replace(options, weight="length"), measured, crs)
-    if unit not in METRES:
-        raise InputError(
-            f"{table.path}: travel times need lengths in a known unit; call the column length_m"
-        )
-    speeds = np.full(len(table), np.nan)
-    if column is not None and table.names[column].casefold() == "maxspeed":
-        speeds = _looked_up(table.texts(column), osm_tags.parse_speed)
-    elif column is not None:
-        speeds = table.numbers(column) * (1.609344 if "mph" in table.names[column].lower() else 1)
-    unknown = ~(speeds > 0)
-    if kind is not None:
-        speeds[unknown] = _looked_up(table.texts(kind), osm_tags.usual_speed)[unknown]
-    table.refuse(~(speeds > 0), "the road has no speed above 0, so no travel time")
-    note(
-        f"{table.path}: travel times are in seconds, from lengths and speeds; "
-        f"{counted(int(unknown.sum()), 'road')} without a speed took the usual one of their kind"
-    )
-    return np.asarray(lengths * METRES[unit] * 3.6 / speeds)
-
-
-def _looked_up(texts: list[str], speed_of: Callable[[str], float | None]) -> Floats:
-    """The speed for each text. OSMnx writes a list for a road that it joined from several."""
-    known = {
-        text: speed_of(re.sub(r"[\[\]'\"]", "", text).replace(",", ";")) for text in set(texts)
-    }
-    return np.array([known[text] for text in texts], np.float64)

@@ -1,14 +1,13 @@
-"""Edge lists in CSV, xlsx or Parquet."""
+"""Edge lists in delimited text, in a workbook or in Parquet."""
 
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from scp.io.networks import columns
-from scp.io.networks.edge_table import network_of_edges, nodes_of, shapes_of
-from scp.io.networks.lines import network_of_lines
-from scp.io.networks.options import Options
+from scp.io.networks.edge_table import network_of_edges, nodes_of
+from scp.io.networks.lines import is_from_osm, network_of_lines
+from scp.io.networks.options import OSM_CREDIT, Options
+from scp.io.networks.shapes import table_lines
 from scp.messages import InputError, note, quote
 from scp.model import Network, limits
 
@@ -19,15 +18,17 @@ def read(path: Path, options: Options) -> Network:
     limits.check_network(path, roads=len(table))
     if not len(table):
         raise InputError(f"{path}: the network has no roads")
-    ends = columns.find_pair(table, columns.ENDS)
+    ends, credit = columns.find_pair(table, columns.ENDS), OSM_CREDIT if is_from_osm(table) else ""
     if ends is None:
-        if (shapes := shapes_of(table, options.crs)) is None:
+        lines, crs = table_lines(table, options.crs)
+        if lines is None:
             raise InputError(
                 f"{path}: an edge list needs the columns from and to, or source and target, "
                 f"or WKT lines in a column geometry (it has: {columns.listed(table)})"
             )
         options.refuse(path, "an edge list without from and to", "nodes")
-        return network_of_lines(table, shapes, np.arange(len(table)), options)
+        return network_of_lines(table, lines, replace(options, crs=crs), credit)
     nodes, tails, heads = nodes_of(table, ends)
     note(f"{path}: roads run from {quote(table.names[ends[0]])} to {quote(table.names[ends[1]])}")
-    return network_of_edges(table, replace(nodes, crs=options.crs), tails, heads, options)
+    nodes = replace(nodes, crs=options.crs)
+    return network_of_edges(table, nodes, tails, heads, options, credit=credit)

@@ -1,23 +1,30 @@
 """From a table of edges to a Network, whichever format the table came from."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
-from roadmatch.arrays import Bools, Floats, Ints, group_starts
+from roadmatch.arrays import Bools, Ints
 from scp.io.networks import columns, node_table
 from scp.io.networks.build import Edges, Nodes, build_network, number_by_appearance
+from scp.io.networks.checks import ends, look_alikes
+from scp.io.networks.checks.degrees import warn_of_degrees
+from scp.io.networks.edge_rules import EdgeRules
 from scp.io.networks.options import Options
+from scp.io.networks.parts import Parts, measure
+from scp.io.networks.shapes import shapes_of
+from scp.io.networks.traffic import traffic_of
 from scp.io.table import Table
-from scp.messages import InputError, counted, quote, warn
+from scp.messages import quote, warn
 from scp.model import Ids, Network, Polylines
-from scp.model.geometry import LONLAT, fit_lines, line_lengths, with_straight
+from scp.model.geometry import fit_lines, with_straight
+from scp.model.rules import Turns
 
 
-def nodes_of(table: Table, ends: tuple[int, int]) -> tuple[Nodes, Ints, Ints]:
+def nodes_of(table: Table, pair: tuple[int, int]) -> tuple[Nodes, Ints, Ints]:
     """The nodes that two columns name, in order of appearance, and each row's tail and head."""
-    both = Ids.joined([table.required_ids(column) for column in ends])
+    named = [table.required_ids(column) for column in pair]
+    both = Ids.joined(look_alikes.without_decimals(table, pair, named))
     both = both.subset(np.arange(len(both)).reshape(2, -1).T.ravel())
     if both.are_numbers:
         first, numbers = number_by_appearance(both.values)
@@ -28,27 +35,6 @@ def nodes_of(table: Table, ends: tuple[int, int]) -> tuple[Nodes, Ints, Ints]:
     return Nodes(ids), numbers[0::2], numbers[1::2]
 
 
-def shapes_of(table: Table, crs: str | None) -> Polylines | None:
-    """The lines in the table's column of well-known text, if it has one."""
-    column = table.find(*columns.SHAPE_NAMES)
-    if column is None or not (filled := table.filled(column)).any():
-        return None
-    import shapely
-
-    texts = table.texts(column)
-    with np.errstate(invalid="ignore"):
-        lines = shapely.from_wkt([text or None for text in texts], on_invalid="ignore")
-        several = shapely.get_type_id(lines) == shapely.GeometryType.MULTILINESTRING
-        lines[several] = shapely.line_merge(lines[several], directed=True)
-    xy, rows = shapely.get_coordinates(lines, return_index=True)
-    bad = filled & (shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING)
-    bad[rows[~np.isfinite(xy).all(axis=1)]] = True
-    name = table.names[column]
-    table.refuse(bad, lambda row: f"{name} is {quote(texts[row])}, not one WKT LINESTRING")
-    node_table.check_range(table, xy, rows, crs)
-    return Polylines(group_starts(np.bincount(rows, minlength=len(table))), xy)
-
-
 def network_of_edges(
     table: Table,
     nodes: Nodes,
@@ -57,59 +43,48 @@ def network_of_edges(
     options: Options,
     *,
     shapes: Polylines | None = None,
-    directed: Bools | None = None,
+    ways: Bools | None = None,
     ids: Ids | None = None,
+    turns: Turns | None = None,
     credit: str = "",
 ) -> Network:
     """The network in which row i of the table is an edge from `tails[i]` to `heads[i]`.
 
-    A format that knows its edges' directions gives `directed`, and their `ids` too. Otherwise
-    the table's columns say both. Opposite edges are merged unless a column gave them ids.
+    A format that knows whether its edges are open forward and backward gives that as `ways`, and
+    their `ids` too. Otherwise the table's columns say both. Opposite edges are merged unless a
+    column gave them ids.
     """
+    if shapes is None:
+        shapes, crs = shapes_of(table, nodes.crs)
+        nodes = replace(nodes, crs=crs)
     if options.nodes is not None:
         nodes = node_table.placed_by(nodes, options.nodes, replace(options, crs=nodes.crs))
-    shapes = shapes_of(table, nodes.crs) if shapes is None else shapes
+    drawn = turned = np.zeros(len(table), np.bool_)
     if shapes is not None:
-        nodes, shapes = fit_shapes(nodes, tails, heads, shapes)
+        nodes, shapes, turned = ends.fitted(table, nodes, tails, heads, shapes)
+        drawn = np.diff(shapes.first) > 0
     lines = with_straight(shapes, nodes.coordinates, tails, heads)
-    measured = measure(table.path, lines, nodes.crs)
-    forward, backward, unit = costs(table, options, measured, nodes, directed)
+    lengths = measure(table.path, lines, nodes.crs)
+    parts = Parts(np.arange(len(table)), tails, heads, lines, drawn, nodes.crs, lengths, named=True)
+    forward, backward, unit, measured, rules = traffic_of(table, options, parts, ways)
+    warn_of_degrees(table.path, nodes, measured)
+    if ways is None and not options.directed:
+        ends.warn_of_turned(table, turned & (np.isnan(forward) != np.isnan(backward)))
+    if turns is not None or nodes.zones is not None:
+        rules = rules or EdgeRules()
+        zones = rules.rules.zones if nodes.zones is None else nodes.zones
+        more = replace(rules.rules, turns=turns or rules.rules.turns, zones=zones)
+        rules = rules._replace(rules=more)
     named = road_ids(table) if ids is None else None
-    if directed is None and not columns.says_directions(table):
-        _warn_of_opposites(table.path, tails, heads)
     edges = Edges(ids or named or Ids.numbered(len(table)), tails, heads, forward, backward, shapes)
-    return build_network(table.path, nodes, edges, unit=unit, credit=credit, merge=named is None)
+    return build_network(
+        table.path, nodes, edges, unit=unit, credit=credit, merge=named is None, rules=rules
+    )
 
 
-def measure(path: Path, lines: Polylines, crs: str | None) -> Floats | None:
-    """The lines' lengths, NaN for an empty one, or None if all are empty."""
-    if not len(lines.xy):
-        return None
-    lengths = line_lengths(lines, crs)
-    if not np.isfinite(lengths).all():
-        raise InputError(f"{path}: some coordinates lie outside the coordinate system {crs}")
-    return np.where(np.diff(lines.first) > 0, lengths, np.nan)
-
-
-def costs(
-    table: Table, options: Options, measured: Floats | None, nodes: Nodes, directed: Bools | None
-) -> tuple[Floats, Floats, str]:
-    """Each row's weight forward and backward, NaN where that is closed, and the unit."""
-    forward, backward, unit = columns.weights(table, options, measured, nodes.crs)
-    if forward is measured and node_table.look_like_lonlat(nodes):
-        warn(
-            f"{table.path}: lengths are measured in the plane, but x and y look like longitude "
-            f"and latitude; if they are, add --crs {LONLAT}"
-        )
-    if directed is not None:
-        ahead, back = np.ones(len(table), np.bool_), ~directed
-    else:
-        ahead, back = columns.directions(table)
-    backward = np.where(back, forward if backward is None else backward, np.nan)
-    forward = np.where(ahead, forward, np.nan)
-    if closed := int((np.isnan(forward) & np.isnan(backward)).sum()):
-        warn(f"{table.path}: left out {counted(closed, 'road')} closed in both directions")
-    return forward, backward, options.unit or unit
+def one_way(directed: Bools) -> Bools:
+    """The `ways` of edges that are closed backward where they are `directed`."""
+    return np.column_stack([np.ones_like(directed), ~directed])
 
 
 def road_ids(table: Table) -> Ids | None:
@@ -134,14 +109,3 @@ def fit_shapes(
     known = np.full((len(nodes.ids), 2), np.nan) if nodes.coordinates is None else nodes.coordinates
     coordinates, shapes = fit_lines(known, shapes, tails, heads)
     return replace(nodes, coordinates=coordinates), shapes
-
-
-def _warn_of_opposites(path: Path, tails: Ints, heads: Ints) -> None:
-    """Warn of opposite rows: a list with a row per direction would lose its one-way streets."""
-    mirrored = np.isin(tails * 2**31 + heads, heads * 2**31 + tails) & (tails != heads)
-    if mirrored.any():
-        warn(
-            f"{path}: every road is read as two-way, but {counted(int(mirrored.sum()), 'road')} "
-            "also stand in the opposite direction; if each is one direction only, "
-            "give all a column oneway with the value true"
-        )

@@ -12,7 +12,7 @@ import msgspec
 import numpy as np
 from msgspec import Raw, Struct
 
-from roadmatch.arrays import group_starts
+from roadmatch.arrays import Floats, group_starts
 from scp.io.json_text import check_nesting, parse_json
 from scp.io.text import read_json_bytes
 from scp.messages import InputError
@@ -54,10 +54,11 @@ class Document(Struct):
 
 
 class _Point(Struct, array_like=True, gc=False):
-    """A point's x and y. A height after them is ignored."""
+    """A point. What follows its x and y counts only if it is a height."""
 
     x: float
     y: float
+    z: Any = None
 
 
 def read_document(path: Path, encoding: str | None) -> tuple[Document, list[Feature]]:
@@ -100,17 +101,28 @@ def lines_of(geometry: Geometry | None, others: Counter[str]) -> Iterator[Raw]:
         others[geometry.type] += 1
 
 
-def polylines(texts: Sequence[Raw]) -> Polylines | int:
-    """These lines, or the position of the first that is not two or more points."""
-    sizes, points = [], []
+def polylines(texts: Sequence[Raw]) -> tuple[Polylines, Floats | None] | int:
+    """These lines and their heights, or the position of the first with less than two points."""
+    sizes, points, heights = [], [], []
     for start in range(0, len(texts), _BATCH):
         batch = texts[start : start + _BATCH]
         if (lines := _decoded(batch)) is None:
             return start + next(i for i, text in enumerate(batch) if _decoded([text]) is None)
         sizes.append(np.fromiter(map(len, lines), np.int64, len(lines)))
-        numbers = chain.from_iterable(map(attrgetter("x", "y"), chain.from_iterable(lines)))
-        points.append(np.fromiter(numbers, np.float64))
-    return Polylines(group_starts(np.concatenate(sizes)), np.concatenate(points).reshape(-1, 2))
+        flat = list(chain.from_iterable(lines))
+        axes = [np.fromiter(map(attrgetter(axis), flat), np.float64, len(flat)) for axis in "xy"]
+        points.append(np.column_stack(axes))
+        heights.append(_heights(list(map(attrgetter("z"), flat))))
+    z = np.concatenate(heights)
+    first = group_starts(np.concatenate(sizes))
+    return Polylines(first, np.concatenate(points)), None if np.isnan(z).all() else z
+
+
+def _heights(values: list[Any]) -> Floats:
+    if values.count(None) == len(values):
+        return np.full(len(values), np.nan)
+    known = (z if type(z) in (int, float) and abs(z) < 1e9 else np.nan for z in values)
+    return np.fromiter(known, np.float64, len(values))
 
 
 def _decoded(texts: Sequence[Raw]) -> list[tuple[_Point, ...]] | None:

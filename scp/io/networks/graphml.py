@@ -4,21 +4,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import repeat
 from pathlib import Path
-from typing import NoReturn
-from xml.parsers import expat
 
 import numpy as np
 
+from roadmatch.arrays import Bools, Ints
 from scp.io.networks import columns, edge_table, node_table
 from scp.io.networks.build import Nodes
+from scp.io.networks.directions import mirrored
+from scp.io.networks.flags import read_flags
 from scp.io.networks.options import OSM_CREDIT, Options
-from scp.io.table import BLANKS, Table, plain_name
+from scp.io.networks.xml_reader import XmlReader
+from scp.io.table import Table, plain_name
 from scp.io.text import read_xml
-from scp.messages import InputError, counted, note, quote, stage, warn
+from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Ids, Network, limits
 from scp.model.geometry import normal_crs
-
-_STEP = 2**22
 
 
 class _Data(dict[str, dict[int, str] | None]):
@@ -49,45 +49,30 @@ class _Items:
         return columns.table_of(path, self.data, cells, self.lines, "line")
 
 
-class _Reader:
+class _Reader(XmlReader):
     """One pass over the XML that keeps only the needed attributes."""
 
     def __init__(self, path: Path, options: Options) -> None:
-        self.path = path
+        super().__init__(path)
         self.graphs = _Items(lambda name: True)
         self.nodes = _Items(lambda name: plain_name(name) in node_table.COORDINATE_NAMES)
         self.edges = _Items(lambda name: columns.is_needed(name, options))
         self.ends: list[str] = []
         self.directed: list[bool] = []
+        self.has_default = True
+        """Whether the file says if its edges are directed."""
         self._names: dict[str, str] = {}
         self._prefix = ""
         self._key = ("", "")
         self._open: list[tuple[_Items, int]] = []
         self._directed_graphs: list[bool] = []
-        self._text: list[str] = []
         self._column: dict[int, str] | None = None
-        self._parser = expat.ParserCreate("utf-8")
-        self._parser.buffer_text = True
         self._parser.StartElementHandler = self._start_root
         self._parser.EndElementHandler = self._end
-        self._parser.EntityDeclHandler = lambda *_: self._refuse("XML entities are not read")
 
-    def parse(self, data: bytes) -> None:
-        try:
-            with stage(f"Reading {self.path.name}", len(data)) as advance:
-                for start in range(0, len(data), _STEP):
-                    self._parser.Parse(data[start : start + _STEP], start + _STEP >= len(data))
-                    roads = len(self.directed) // 2  # A two-way road may be two edges.
-                    limits.check_network(self.path, roads=roads, nodes=len(self.nodes.ids))
-                    advance(min(_STEP, len(data) - start))
-        except expat.ExpatError as error:
-            cause = expat.errors.messages[error.code]
-            if cause.startswith(("no element", "unclosed")):
-                cause = "the file ends too early"
-            raise InputError(f"{self.path}, line {error.lineno}: not valid XML: {cause}") from None
-
-    def _refuse(self, cause: str) -> NoReturn:
-        raise InputError(f"{self.path}, line {self._parser.CurrentLineNumber}: {cause}")
+    def _check_size(self) -> None:
+        roads = len(self.directed) // 2  # A two-way road may be two edges.
+        limits.check_network(self.path, roads=roads, nodes=len(self.nodes.ids))
 
     def _start_root(self, tag: str, attributes: dict[str, str]) -> None:
         if tag.rpartition(":")[2] != "graphml":
@@ -128,6 +113,7 @@ class _Reader:
             default = attributes.get("edgedefault", "undirected").strip().lower()
             if default not in ("directed", "undirected"):
                 self._refuse(f"edgedefault is {quote(default)}, not directed or undirected")
+            self.has_default &= "edgedefault" in attributes
             self._directed_graphs.append(default == "directed")
             self._enter(self.graphs, "")
         elif tag == "key":
@@ -160,12 +146,6 @@ class _Reader:
                 if scope in (kind, "all") and items.data[name] is not None:
                     items.defaults[name] = text
 
-    def _take_text(self) -> str:
-        self._parser.CharacterDataHandler = None
-        text = "".join(self._text).strip(BLANKS)
-        self._text.clear()
-        return text
-
 
 def read(path: Path, options: Options) -> Network:
     """The graph's edges as roads. Directed edges are one-way unless an opposite twin exists."""
@@ -177,18 +157,51 @@ def read(path: Path, options: Options) -> Network:
     about = {name: (values or {}).get(0, "") for name, values in reader.graphs.data.items()}
     crs = options.crs or (normal_crs(about["crs"], path) if about.get("crs") else None)
     nodes = _nodes(reader, crs)
-    ends, directed = nodes.ids.find(reader.ends), np.array(reader.directed)
+    ends = nodes.ids.find(reader.ends)
     if len(lone := np.flatnonzero(np.bincount(ends, minlength=len(nodes.ids)) == 0)):
         note(f"{path}: left out {counted(len(lone), 'node')} with no edge: {nodes.ids.named(lone)}")
     from_osm = "osmid" in table.names or about.get("created_with", "").startswith("OSMnx")
     if from_osm:
         options = replace(options, known_units={"length": "m", "travel_time": "s"})
         note(f"{path}: turn restrictions are not modelled")
-    if not directed.any() and columns.says_directions(table):
-        warn(f"{path}: the graph is undirected, so every road is two-way, whatever its data say")
+    ways = _ways(table, reader, ends[0::2], ends[1::2], options)
     credit = OSM_CREDIT if from_osm else about.get("credit", about.get("attribution", ""))
     edges, ids = (table, nodes, ends[0::2], ends[1::2], options), _edge_ids(reader)
-    return edge_table.network_of_edges(*edges, directed=directed, ids=ids, credit=credit)
+    return edge_table.network_of_edges(*edges, ways=ways, ids=ids, credit=credit)
+
+
+def _ways(table: Table, reader: _Reader, tails: Ints, heads: Ints, options: Options) -> Bools:
+    """Whether each edge is open forward and backward. Warns where the file leaves that in doubt."""
+    path, directed = table.path, np.array(reader.directed) | bool(options.directed)
+    ways, flags = edge_table.one_way(directed), read_flags(table, strict=False)
+    if options.directed:
+        return ways
+    if not directed.any():
+        if not reader.has_default and (count := int(mirrored(tails, heads).sum())):
+            warn(
+                f"{path}: the graph has no edgedefault, so every road is two-way, but "
+                f"{counted(count, 'edge')} also stand in the opposite direction; if each edge is "
+                "one direction only, add --directed"
+            )
+        elif flags.name or table.find("reverse_cost") is not None or _has_roundabout(table):
+            warn(
+                f"{path}: the graph is undirected, so every road is two-way, whatever its data "
+                "say; if each edge is one direction only, add --directed"
+            )
+    two_way = directed & flags.said & flags.two_way & (tails != heads)
+    if not two_way.any() or not (lone := two_way & ~mirrored(tails, heads)).any():
+        return ways
+    fact = f"{table.where(int(lone.argmax()))}: {flags.name} marks as two-way "
+    fact += f"{counted(int(lone.sum()), 'directed edge')} with no opposite edge"
+    if (lone != two_way).any():
+        warn(f"{fact}; other two-way roads have both, so these stay one-way, as with --directed")
+        return ways
+    warn(f"{fact}; each is read as a two-way road, or as one-way with --directed")
+    return np.where(flags.said[:, None], flags.ways, ways)
+
+
+def _has_roundabout(table: Table) -> bool:
+    return any("roundabout" in table.texts(each) for each in columns.find_all(table, "junction"))
 
 
 def _nodes(reader: _Reader, crs: str | None) -> Nodes:

@@ -1,33 +1,46 @@
-"""Where nodes lie: node tables, and the checks on any coordinates."""
+"""Where nodes lie, and which of them are closed to through traffic."""
 
 from pathlib import Path
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints
+from roadmatch.arrays import Bools, Floats, Ints
 from scp.io.networks.build import Nodes
-from scp.io.networks.columns import find_pair, listed
+from scp.io.networks.checks.look_alikes import as_whole
+from scp.io.networks.columns import SHAPE_NAMES, find_all, find_pair, listed
 from scp.io.networks.options import Options
+from scp.io.networks.shapes import check_range, geometries_of
 from scp.io.networks.tntp_text import tntp_node_table
 from scp.io.table import Table
 from scp.io.text import ending
-from scp.messages import InputError, counted, quote, warn
+from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Ids, limits
-from scp.model.geometry import LONLAT, is_geographic
+from scp.model.geometry import LONLAT, is_geographic, project
 
-_ID_NAMES = ("id", "nodeid", "node", "osmid", "name", "label", "n")
-_PLANE = (("x", "y"), ("xcoord", "ycoord"), ("easting", "northing"))
+_ID_NAMES = ("id", "nodeid", "node", "osmid", "name", "label", "n", "nodeindex", "vertexid")
+_PLANE = (
+    ("x", "y"), ("xcoord", "ycoord"), ("easting", "northing"), ("posx", "posy"),
+    ("coordx", "coordy"), ("pointx", "pointy"), ("xcoordinate", "ycoordinate"),
+)  # fmt: skip
 _LONLAT = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
 COORDINATE_NAMES = frozenset(name for pair in _PLANE + _LONLAT for name in pair)
+_ZONE_MARKS = {
+    "nodetype": ("centroid", "zone_centroid", "zone centroid"),  # GMNS
+    "iscentroid": ("1", "1.0", "true"),  # AequilibraE
+    "isstoponly": ("1", "1.0", "true"),  # FleetPy
+}
 
 
 def placed_by(nodes: Nodes, path: Path, options: Options) -> Nodes:
-    """`nodes` with the coordinates that a node table or a TNTP node file gives them."""
+    """`nodes` with the coordinates and zones that a node table or a TNTP node file gives them."""
     if ending(path) == ".tntp":
         table = tntp_node_table(path, options.encoding)
     else:
-        table = options.read_table(path, {*_ID_NAMES, *COORDINATE_NAMES})
+        known = {*_ID_NAMES, *COORDINATE_NAMES, *SHAPE_NAMES, *_ZONE_MARKS}
+        table = options.read_table(path, known)
     column, (coordinates, crs) = table.find(*_ID_NAMES), coordinates_of(table, options.crs)
+    if coordinates is None:
+        coordinates, crs = _points(table, crs)
     if column is None or coordinates is None:
         raise InputError(
             f"{path}: a node table needs the columns id, x, y or id, lon, lat "
@@ -36,13 +49,34 @@ def placed_by(nodes: Nodes, path: Path, options: Options) -> Nodes:
     limits.check_network(path, nodes=len(table))
     ids = table.required_ids(column)
     refuse_repeated_nodes(table, ids)
-    rows = ids.find(nodes.ids)
+    if ((rows := ids.find(nodes.ids)) < 0).all():  # One of the two may hold its ids as floats.
+        rows = (as_whole(ids) or ids).find(as_whole(nodes.ids) or nodes.ids)
     if len(absent := np.flatnonzero(rows < 0)):
         names = nodes.ids.named(absent)
         if len(absent) == len(rows):
             raise InputError(f"{path}: the table has none of the network's nodes: {names}")
         warn(f"{path}: no coordinates for {counted(len(absent), 'node')}: {names}")
-    return Nodes(nodes.ids, np.where(rows[:, None] < 0, np.nan, coordinates[rows]), crs)
+    coordinates = np.where(rows[:, None] < 0, np.nan, coordinates[rows])
+    zones = nodes.zones if nodes.zones is not None else _zones(table, rows, options)
+    return Nodes(nodes.ids, coordinates, crs, zones)
+
+
+def _zones(table: Table, rows: Ints, options: Options) -> Ints | None:
+    """The nodes that a column marks as zones. If it marks all, none can be meant to be closed."""
+    for name, marks in _ZONE_MARKS.items():
+        for column in find_all(table, name):
+            marked: Bools = np.array([text.lower() in marks for text in table.texts(column)])
+            if 0 < len(zones := np.flatnonzero(marked[rows] & (rows >= 0))) < len(rows):
+                tell_of_zones(table.path, table.names[column], len(zones), options)
+                return zones
+    return None
+
+
+def tell_of_zones(path: Path, source: str, count: int, options: Options) -> None:
+    outcome = "routes do not pass through them, unless --ignore-turns is given"
+    if options.ignore_turns:
+        outcome = "with --ignore-turns, routes may pass through them"
+    note(f"{path}: {source} makes zones of {counted(count, 'node')}; {outcome}")
 
 
 def refuse_repeated_nodes(table: Table, ids: Ids) -> None:
@@ -62,31 +96,24 @@ def coordinates_of(table: Table, crs: str | None) -> tuple[Floats | None, str | 
     placed = table.filled(pair[0]) | table.filled(pair[1])
     for column, values in zip(pair, xy.T, strict=True):
         table.refuse_numbers(column, np.isnan(values) & placed)
+    if crs and pair == lonlat and not small and not (np.abs(xy) > (180, 90)).any():
+        names = " and ".join(table.names[column] for column in pair)
+        note(f"{table.path}: {names} are in degrees, and were projected to {crs[:40]}")
+        xy[placed] = project(xy[placed], crs)
     check_range(table, xy, np.arange(len(xy)), crs)
     return xy, crs
 
 
-def check_range(table: Table, xy: Floats, rows: Ints, crs: str | None) -> None:
-    """Refuse coordinates that are out of range. Point i comes from row `rows[i]` of the table."""
-    geographic = is_geographic(crs)
-    outside = (np.abs(xy) > ((180, 90) if geographic else 1e100)).any(axis=1)
-    if not outside.any():
-        return
-    x, y = xy[outside.argmax()]
-    if not geographic:
-        cause = "is too far out"
-    elif not (np.abs(xy) > (90, 180)).any():
-        cause = "is no longitude and latitude; the two seem to be swapped"
-    else:
-        cause = "is no longitude and latitude; name the coordinate system with --crs"
-    raise InputError(f"{table.where(rows[outside.argmax()])}: {x:.10g}, {y:.10g} {cause}")
+def _points(table: Table, crs: str | None) -> tuple[Floats | None, str | None]:
+    """Like `coordinates_of`, from a column of geometries."""
+    if (found := geometries_of(table, crs)) is None:
+        return None, crs
+    import shapely
 
-
-def look_like_lonlat(nodes: Nodes) -> bool:
-    """Whether coordinates with no reference system would be a town or region on the globe."""
-    if nodes.crs is not None or nodes.coordinates is None:
-        return False
-    xy = nodes.coordinates[~np.isnan(nodes.coordinates).any(axis=1)]
-    if not len(xy) or (np.abs(xy) > (180, 90)).any() or (xy == np.round(xy, 1)).all():
-        return False
-    return bool(np.ptp(xy, axis=0).max() < min(5, np.abs(xy).max() / 5))
+    column, points, crs = found
+    placed = (shapely.get_type_id(points) == shapely.GeometryType.POINT) & ~shapely.is_empty(points)
+    table.refuse(table.filled(column) & ~placed, f"{table.names[column]} is not one POINT")
+    xy = np.full((len(table), 2), np.nan)
+    xy[placed] = shapely.get_coordinates(points[placed])
+    check_range(table, xy, np.arange(len(xy)), crs)
+    return xy, crs

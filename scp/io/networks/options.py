@@ -41,6 +41,7 @@ class Options:
     profile: str | None = None
     truck: str | Mapping[str, float | str] | None = None
     ignore_turns: bool | None = None
+    layer: str | None = None
     known_units: Mapping[str, str] = field(default_factory=dict)
     """The units that the format gives to columns, by their names."""
 

@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from scp.io.networks import columns, edge_table
+from roadmatch.arrays import Ints
+from scp.io.networks import columns, edge_table, node_table
 from scp.io.networks.options import Options, split_unit
-from scp.io.networks.tntp_text import split_tntp, tntp_table
+from scp.io.networks.tntp_text import count_columns, split_tntp, tntp_table
 from scp.io.text import read_text
-from scp.messages import InputError, note, warn
+from scp.messages import InputError, note, quote, warn
 from scp.model import Ids, Network, limits
 
 _COLUMNS = (
@@ -29,7 +30,7 @@ def read(path: Path, options: Options) -> Network:
         header = rows.pop(0)[1]
     if not rows:
         raise InputError(f"{path}: the network has no roads")
-    width = len(rows[0][1].split())
+    width = count_columns(header, rows)
     if width < 4:
         raise InputError(
             f"{path}, line {rows[0][0]}: a TNTP link needs its two nodes, a capacity and a "
@@ -41,18 +42,32 @@ def read(path: Path, options: Options) -> Network:
     original = _names(metadata.get("ORIGINAL HEADER", ""), width)
     units = {name: split_unit(old)[1] for name, old in zip(names, original, strict=True)}
     nodes, tails, heads = edge_table.nodes_of(table, (0, 1))
-    first_through = metadata.get("FIRST THRU NODE", "1")
-    (note if first_through in ("0", "1") else warn)(
-        f"{path}: FIRST THRU NODE is not enforced, so routes may pass through every zone"
-    )
+    zones = _zones(path, metadata.get("FIRST THRU NODE", "1"), nodes.ids, options)
     if options.nodes is None and (sibling := _node_file(path)):
         note(f"{path}: coordinates are from {sibling.name}")
         options = replace(options, nodes=sibling)
-    nodes, options = replace(nodes, crs=options.crs), replace(options, known_units=units)
-    directed, ids = np.ones(len(table), np.bool_), Ids.numbered(len(table))
-    return edge_table.network_of_edges(
-        table, nodes, tails, heads, options, directed=directed, ids=ids
+    nodes, options = (
+        replace(nodes, crs=options.crs, zones=zones),
+        replace(options, known_units=units),
     )
+    ways, ids = edge_table.one_way(np.ones(len(table), np.bool_)), Ids.numbered(len(table))
+    return edge_table.network_of_edges(table, nodes, tails, heads, options, ways=ways, ids=ids)
+
+
+def _zones(path: Path, first_through: str, ids: Ids, options: Options) -> Ints | None:
+    """The nodes whose numbers are below the first that routes may pass."""
+    if not (first := re.fullmatch(r"([0-9]{1,18})(\.0*)?", first_through or "1")):
+        warn(
+            f"{path}: FIRST THRU NODE is {quote(first_through)}, not a number, so no node is a zone"
+        )
+        return None
+    numbers = ids.values
+    if not ids.are_numbers:
+        numbers = np.array([float(n) if re.fullmatch(r"[0-9]+\.?0*", n) else np.inf for n in ids])
+    if int(first[1]) <= 1 or not len(zones := np.flatnonzero(numbers < int(first[1]))):
+        return None
+    node_table.tell_of_zones(path, "FIRST THRU NODE", len(zones), options)
+    return zones
 
 
 def _names(header: str, width: int) -> list[str]:

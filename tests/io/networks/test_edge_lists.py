@@ -164,11 +164,11 @@ def test_too_many_roads_are_refused(write, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("a.shp", "ogr2ogr"), ("a.zip", "unpack"), ("a.bin", "not a network file of a known format")],
+    [("a.kml", "ogr2ogr"), ("a.7z", "unpack"), ("a.bin", "not a network file of a known format")],
 )
 def test_an_unknown_format_gets_advice(write, name, message):
     with pytest.raises(InputError, match=message):
-        read_network(write(name, b"\0\0\x27\x0a"))
+        read_network(write(name, b"\0\1\2\3"))
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):

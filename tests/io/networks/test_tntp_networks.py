@@ -32,7 +32,7 @@ ROADS = {"1": ("1", "2", 10, False), "3": ("2", "3", 20, True), "4": ("3", "1", 
 )
 def test_links_are_one_way_roads_numbered_by_position(write, roads, notes, text):
     assert roads(read_network(write("Town_net.tntp", text))) == ROADS
-    assert "FIRST THRU NODE is not enforced" in notes.text
+    assert "WARNING" not in notes.text
 
 
 @pytest.mark.parametrize("weight", ["free_flow_time", "travel_time"])
