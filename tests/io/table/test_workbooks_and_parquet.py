@@ -1,4 +1,5 @@
 import io
+import json
 import sys
 import zipfile
 from decimal import Decimal
@@ -7,6 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from scp.io.table import read_table
 from tests.io.samples import HEADER, MEANING, refused, rows_of
 
 NAMES = HEADER.strip().split(",")
@@ -107,3 +109,31 @@ def test_bad_parquet_is_refused(trips):
         trips(parquet({"fare": [1]}), "trips.parquet")
     with refused("not a readable Parquet file"):
         trips(parquet(COLUMNS)[:-9], "trips.parquet")
+
+
+def texts_of(path):
+    table = read_table(path)
+    return {name: table.texts(column) for column, name in enumerate(table.names)}
+
+
+@pytest.mark.parametrize("scale", [0, 2, 9])
+def test_a_decimal_keeps_its_digits(put, scale):
+    numbers = [2**53 + 1, 100, 0, -7]
+    column = pa.array([*map(Decimal, numbers), None], pa.decimal128(38, scale))
+    assert texts_of(put("t.parquet", parquet({"id": column}))) == {"id": [*map(str, numbers), ""]}
+
+
+def test_bytes_are_text_or_else_hex(put):
+    columns = {"name": ["Töölö".encode(), None, b"a"], "wkb": [b"\1\2\0", None, b"\0\xff"]}
+    found = texts_of(put("t.parquet", parquet(columns)))
+    assert found == {"name": ["Töölö", "", "a"], "wkb": ["010200", "", "00FF"]}
+
+
+def test_an_index_that_pandas_keeps_in_the_metadata(put, monkeypatch):
+    monkeypatch.setattr("scp.io.table.parquet._BATCH", 2)
+    index = {"kind": "range", "name": "id", "start": 10, "stop": 25, "step": 5}
+    about = {"pandas": json.dumps({"index_columns": [index]})}
+    pq.write_table(pa.table({"n": [1, 2, 3]}, metadata=about), file := io.BytesIO())
+    path = put("t.parquet", file.getvalue())
+    assert texts_of(path) == {"n": ["1", "2", "3"], "id": ["10", "15", "20"]}
+    assert read_table(path).metadata["pandas"] == about["pandas"].encode()

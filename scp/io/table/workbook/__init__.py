@@ -25,7 +25,8 @@ class _Sheet(NamedTuple):
     def rows(self) -> Iterator[list[str]]:
         """The rows from the sheet's first, each from its first column to its last filled one."""
         margin = [""] * self.cells.start[1] if self.cells.start else []
-        rows = chain(self.cells.iter_rows() if self.cells.start else (), repeat([]))
+        stored = self.cells.iter_rows() if self.cells.start else ()
+        rows: Iterator[list[Any]] = chain(stored, repeat([]))
         for number, values in zip(range(self.survey.height), rows, strict=False):
             row = [] if values.count("") == len(values) else [*margin, *map(_text, values)]
             for column, text in self.survey.texts.get(number, {}).items():

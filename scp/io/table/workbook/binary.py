@@ -88,9 +88,13 @@ def _streams(data: bytes, names: Sequence[str]) -> dict[str, bytes]:
         return [number for (number,) in iter_unpack("<I", content[: len(content) // 4 * 4])]
 
     def chain(sector: int, table: list[int], source: bytes, step: int) -> bytes:
-        parts = []
+        parts: list[bytes] = []
         while sector <= _LAST_SECTOR:
-            if sector >= len(table) or len(parts) * step > len(source):
+            if (
+                sector >= len(table)
+                or sector * step >= len(source)
+                or len(parts) * step > len(source)
+            ):
                 raise ValueError("it is cut short or damaged")
             parts.append(source[sector * step : (sector + 1) * step])
             sector = table[sector]
