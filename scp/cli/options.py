@@ -30,18 +30,22 @@ def panel_option(panel: str, metavar: str | None, text: str, *names: str) -> Any
 
 
 _reading, _fleet = partial(panel_option, "Input"), partial(panel_option, "Vehicles")
+_NETWORKS = (
+    "Roads: OSM, GraphML, GeoJSON, Shapefile (.shp, .zip), GeoPackage, FlatGeobuf, MATSim (.xml), "
+    "TNTP, JSON or a table."
+)
+_DEMANDS = "Trips, as a list or a matrix: CSV, TSV, xlsx, xls, ods, Parquet or TNTP."
 
 
 @dataclass(frozen=True)
 class ScenarioSource:
     """Each field is an option. One that is given takes the place of what a scenario says."""
 
-    network: Annotated[
-        Path | None, _reading("FILE", "Roads: OSM, GraphML, GeoJSON, CSV, TNTP or JSON.")
+    network: Annotated[Path | None, _reading("FILE", _NETWORKS)] = None
+    demands: Annotated[Path | None, _reading("FILE", _DEMANDS)] = None
+    sites: Annotated[
+        Path | None, _reading("FILE", "A table that places the sites which the trips name.")
     ] = None
-    demands: Annotated[Path | None, _reading("FILE", "Trips: CSV, TSV, xlsx, Parquet or TNTP.")] = (
-        None
-    )
     weight: Annotated[str | None, _reading("NAME", "The cost, such as travel_time.")] = None
     nodes: Annotated[
         Path | None, _reading("FILE", "Coordinates for an edge list or a TNTP network.")
@@ -62,7 +66,8 @@ class ScenarioSource:
         bool, _reading(None, "Allow forbidden turns and through traffic.", "--ignore-turns")
     ] = False
     columns: Annotated[
-        list[str] | None, _reading("ROLE=NAME", "Name columns: pickup_lon=East,pickup_lat=North.")
+        list[str] | None,
+        _reading("ROLE=NAME", "Columns by name or position: pickup_lon=East,id=1."),
     ] = None
     encoding: Annotated[str | None, _reading("NAME", "Of text files, such as cp1250.")] = None
     decimal: Annotated[str | None, _reading("MARK", "The decimal mark: . or ,")] = None
@@ -78,7 +83,9 @@ class ScenarioSource:
     ] = None
     depot: Annotated[
         str | None,
-        _fleet("PLACE", "Where routes start and end: node:ID, road:NAME:OFFSET, LON,LAT."),
+        _fleet(
+            "PLACE", "Where routes start and end: node:ID, site:NAME, road:NAME:OFFSET, LON,LAT."
+        ),
     ] = None
     start: Annotated[str | None, _fleet("PLACE", "Where routes start.")] = None
     end: Annotated[str | None, _fleet("PLACE", "Where routes end.")] = None
@@ -155,12 +162,19 @@ class ScenarioSource:
         return tuple(replace(vehicles[0], id=str(number + 1)) for number in range(self.vehicles))
 
     def _place(self, scenario: "Scenario", option: str) -> "Place | None":
-        from scp.io.locations.places import parse_place
+        from scp.io.demands.sites import place_of, read_sites
+        from scp.io.locations.places import Locator, parse_place
 
         if (text := getattr(self, option)) is None:
             return None
         try:
-            return parse_place(scenario.network, text, max_snap=self.max_snap)
+            form, _, name = (part.strip() for part in text.partition(":"))
+            if form.lower() != "site":
+                return parse_place(scenario.network, text, max_snap=self.max_snap)
+            if self.sites is None:
+                raise InputError("names a site, so it needs --sites")
+            locator = Locator(scenario.network, self.max_snap)
+            return place_of(read_sites(self.sites, locator, self.encoding, self.decimal), name)
         except InputError as error:
             raise InputError(f"--{option} {error}") from None
 

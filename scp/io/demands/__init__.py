@@ -6,39 +6,60 @@ from pathlib import Path
 from scp.io import spec
 from scp.io.demands.draft import Draft
 from scp.io.demands.inline import draft_of
+from scp.io.demands.names import Places
+from scp.io.demands.sites import read_sites
 from scp.io.demands.tabular import read_rows
 from scp.io.locations.places import Locator
 from scp.io.text import ending, opened
 from scp.messages import InputError
 
-_MAP_ENDINGS = (".geojson", ".gpkg", ".gpx", ".graphml", ".kml", ".osm", ".pbf", ".shp")
+_MAP_ENDINGS = (
+    ".geojson",
+    ".gpkg",
+    ".gpx",
+    ".graphml",
+    ".kml",
+    ".osm",
+    ".pbf",
+    ".shp",
+    ".fgb",
+    ".xml",
+)
 
 
-def read_demands(file: spec.DemandFile, locator: Locator) -> Draft:
-    """The rows of a demand file, read with the options that the scenario gives for it."""
+def read_demands(file: spec.DemandFile, locator: Locator, nodes: Path | None = None) -> Draft:
+    """The rows of a demand file, read with the options that the scenario gives for it.
+
+    `nodes` is the network's node table, which may place zones.
+    """
     path = Path(file.file)
     kind = _kind_of(path)
     if kind in (".npz", ".tntp", ".json") and (file.columns or file.sheet is not None):
         raise InputError(f"{path}: this is not a table, so it has no columns or sheet to name")
+    if kind in (".npz", ".json") and file.sites is not None:
+        raise InputError(f"{path}: this is not a table, so it names no sites")
     if kind == ".npz":
         from scp.io.demands.archive import read_archive
 
         return read_archive(path, locator)
+    if kind == ".json":
+        return draft_of(spec.read_json_as(list[spec.Demand], path, file.encoding), locator, path)
+    places = Places(locator)
+    if file.sites is not None:
+        places = Places(locator, read_sites(Path(file.sites), locator, file.encoding, file.decimal))
     if kind == ".tntp":
         from scp.io.demands.tntp import read_trips
 
-        return read_trips(path, locator, file.encoding)
-    if kind == ".json":
-        return draft_of(spec.read_json_as(list[spec.Demand], path, file.encoding), locator, path)
-    return read_rows(file, locator)
+        return read_trips(path, places, file.encoding)
+    return read_rows(file, places, nodes)
 
 
 def _kind_of(path: Path) -> str:
     """The usual ending for the file's format. TNTP files are also published as .txt."""
     if ending(path) in _MAP_ENDINGS:
         raise InputError(
-            f"{path}: demands are read from a table (.csv, .tsv, .xlsx, .parquet), a TNTP trips "
-            f"file or a JSON list, not from {ending(path)}"
+            f"{path}: demands are read from a table (.csv, .tsv, .xlsx, .xls, .ods, .parquet), a "
+            f"TNTP trips file or a JSON list, not from {ending(path)}"
         )
     if os.path.isfile(path):  # A pipe can be read only once.
         with opened(path) as file:

@@ -1,99 +1,163 @@
-"""Demands from a table with a row for each."""
+"""Demands from a table: a row for each, or a matrix of counts."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints
-from scp.io.demands.columns import ENDS, assign, forms_of, is_wanted
+from roadmatch.arrays import Floats
+from scp.io.demands.columns import ENDS, assign, names_zones, says_node
+from scp.io.demands.counts import holds_flows, warn_of_unused_counts
 from scp.io.demands.draft import Draft
-from scp.io.locations.faults import Kind
-from scp.io.locations.places import Locator, Names, Stops
+from scp.io.demands.flows import whole_loads
+from scp.io.demands.layout import TripHeader, is_number, is_total
+from scp.io.demands.locations import LocationReader, number_columns
+from scp.io.demands.matrix import read_matrix
+from scp.io.demands.names import Places, Sites, warn_of_unnamed_nodes
+from scp.io.demands.points import read_point
+from scp.io.demands.sites import read_zones
 from scp.io.spec import DemandFile
-from scp.io.table import Table, no_number, read_table, release_memory
-from scp.messages import counted, warn
-from scp.model import Ids, geometry
+from scp.io.table import Table, read_table, release_memory
+from scp.messages import InputError, counted, note, quote, warn
+from scp.model import Ids
 
-_RAGGED = Kind("more cells than the header")
-_NO_NUMBER = Kind("a number that is missing or unreadable")
-_TEXT_ROLES = ("id", "_road", "_node")
-_WITH_ZERO_FRACTION = re.compile(r"(0|-?[1-9][0-9]*)[.,]0{1,2}")
+Zones: TypeAlias = Callable[[], Sites | None]
+"""Gives the zones of the node table, which is read only if they are needed."""
 
 
-def read_rows(file: DemandFile, locator: Locator) -> Draft:
-    """The rows of a CSV, TSV, xlsx or Parquet file."""
+def read_rows(file: DemandFile, places: Places, nodes: Path | None) -> Draft:
+    """The demands in a table of any format."""
     chosen = file.columns or {}
+    zones = cache(lambda: read_zones(nodes, places.locator, file.encoding))
+    header = TripHeader(chosen, places)
     table = read_table(
-        Path(file.file), lambda name: is_wanted(name, chosen), only_known=True, keep_ragged=True,
+        Path(file.file), header, keep_ragged=True,
         encoding=file.encoding, decimal=file.decimal, sheet=file.sheet,
     )  # fmt: skip
-    draft = _Reader(table, assign(table, chosen), locator).read()
+    if header.corner is None:
+        draft = _read_list(table, chosen, places, zones)
+    else:
+        places = _places_of_matrix(table, header.corner, places, zones)
+        draft = read_matrix(table, header.corner, places, chosen)
+        if not len(draft.ids):
+            warn(f"{table.path}: the matrix holds no loads")
     del table
     release_memory()
     return draft
 
 
-class _Reader:
-    def __init__(self, table: Table, columns: Mapping[str, int], locator: Locator) -> None:
-        self.table, self.columns, self.network = table, columns, locator.network
-        self.numeric = [c for role, c in columns.items() if not role.endswith(_TEXT_ROLES)]
-        advice = '. To number the rows instead, pass --columns id=""'
-        noun, lines = table.noun, table.lines
-        ids = table.ids(columns["id"]) if "id" in columns else Ids.numbered(len(table))
-        self.draft = Draft(ids, locator, table.path, lambda i: f"{noun} {lines[i]}", advice)
+def _places_of_matrix(table: Table, corner: int, places: Places, zones: Zones) -> Places:
+    """A matrix is between zones if the node table has all that it names."""
+    if places.sites or says_node(table.names[corner]) or not (listed := zones()):
+        return places
+    labels = [n for i, n in enumerate(table.names) if n and i != corner and not is_total(n)]
+    if not listed.has_all(labels):
+        return places
+    note(f"{table.path}: taken as trips between the zones of {listed.table.path}")
+    return Places(places.locator, listed)
 
-    def read(self) -> Draft:
-        table, draft = self.table, self.draft
-        if not len(table):
-            warn(f"{table.path}: there are no rows below the header")
-        draft.faults.add(np.array(table.ragged, np.int64), _RAGGED, table.ragged_cause)
-        if "count" in self.columns:
-            rows = np.flatnonzero(table.filled(self.columns["count"]))
-            draft.set_counts(self._numbers("count", rows))
-            if len(rows) < len(table):
-                warn(f"{table.path}: {counted(len(table) - len(rows), 'empty count')} taken as 1")
-        for end, stops in zip(ENDS, (draft.pickups, draft.deliveries), strict=True):
-            rows = np.arange(len(table))
-            *first_forms, last_form = forms_of(end, self.columns)
-            for form in first_forms:  # Each row takes the first form that it fills.
-                filled = np.all([table.filled(self.columns[f"{end}_{k}"]) for k in form], axis=0)
-                self._enter(stops, end, form, rows[filled[rows]])
-                rows = rows[~filled[rows]]
-            self._enter(stops, end, last_form, rows)
-        return draft
 
-    def _enter(self, stops: Stops, end: str, form: tuple[str, ...], rows: Ints) -> None:
-        if not len(rows):
-            return
-        first, second = f"{end}_{form[0]}", f"{end}_{form[-1]}"
-        if form[0] == "road":
-            roads = self._names(first, self.network.road_ids)
-            stops.on_roads(rows, roads, self._numbers(second, rows))
-        elif form[0] == "node":
-            stops.at_nodes(rows, self._names(first, self.network.node_ids))
-        else:
-            degrees = form[0] == "lon" or geometry.is_lonlat(self.network)
-            xy = np.column_stack([self._numbers(role, rows, degrees) for role in (first, second)])
-            stops.near(rows, xy, lonlat=form[0] == "lon")
+def _read_list(table: Table, chosen: Mapping[str, str], places: Places, zones: Zones) -> Draft:
+    columns = _columns(table, chosen, places)
+    if not len(table):
+        warn(f"{table.path}: there are no rows below the header")
+    ids = table.ids(columns["id"]) if "id" in columns else Ids.numbered(len(table))
+    counts = None
+    if "count" in columns:
+        counts = table.numbers(columns["count"], beside=number_columns(columns))
+        if holds_flows(table, columns):
+            table, ids, counts = _with_whole_loads(table, columns, ids, counts)
+    elif "count" not in chosen:
+        warn_of_unused_counts(table, set(columns.values()))
+    noun, lines = table.noun, table.lines
+    advice = '. To number the rows instead, pass --columns id=""'
+    draft = Draft(ids, places.locator, table.path, lambda i: f"{noun} {lines[i]}", advice)
+    reader = LocationReader(table, columns, places.locator, draft.faults)
+    if counts is not None:
+        filled = table.filled(columns["count"])
+        reader.refuse_numbers("count", np.flatnonzero(filled & np.isnan(counts)))
+        draft.set_counts(counts)
+        if not filled.all():
+            warn(f"{table.path}: {counted(int((~filled).sum()), 'empty count')} taken as 1")
+    sites = _sites_by_role(table, columns, places, zones)
+    for end, stops in zip(ENDS, (draft.pickups, draft.deliveries), strict=True):
+        reader.enter(stops, end, sites)
+    if reader.named_nodes:
+        warn_of_unnamed_nodes(places.locator, table.path)
+        if places.locator.network.named_nodes and len(table) > 1 and draft.faults.bad.all():
+            note(f"{table.path}: if the trips name sites and not nodes, place them with --sites")
+    return draft
 
-    def _names(self, role: str, ids: Ids) -> Names:
-        """Look up ids. 7.0 counts as 7, since data frames write that once a column has a gap."""
-        table, column = self.table, self.columns[role]
-        found = table.positions_in(column, ids)
-        if len(rows := np.flatnonzero(found < 0)):
-            wholes = map(_WITH_ZERO_FRACTION.fullmatch, table.texts(column, rows))
-            found[rows] = ids.find([whole[1] if whole else "" for whole in wholes])
-        return Names(found, lambda rows: table.texts(column, rows))
 
-    def _numbers(self, role: str, rows: Ints, small: bool = False) -> Floats:
-        """A column of numbers. Each of `rows` that has none gets a fault."""
-        table, column = self.table, self.columns[role]
-        values = table.numbers(column, beside=self.numeric, small=small)
-        self.draft.faults.add(
-            rows[np.isnan(values)[rows]],
-            _NO_NUMBER,
-            lambda rows: [no_number(table.names[column], t) for t in table.texts(column, rows)],
+def _columns(table: Table, chosen: Mapping[str, str], places: Places) -> dict[str, int]:
+    def names_places(column: int) -> bool:
+        return bool(places.has(table.sample(column)).any())
+
+    try:
+        return assign(table, chosen, names_places, with_sites=places.sites is not None)
+    except InputError as error:
+        names = [name for name in table.names if name]
+        trip = places.has(names) | np.array(
+            [is_number(n) or bool(read_point(n)) for n in names], bool
         )
-        return values
+        if trip.sum() < max(2, len(names) / 2):
+            raise
+        raise InputError(
+            f"{error}\nThe table seems to have no header. Add one, or give each column's position "
+            "from 1, as in --columns pickup_node=1,delivery_node=2"
+        ) from None
+
+
+def _with_whole_loads(
+    table: Table, columns: Mapping[str, int], ids: Ids, counts: Floats
+) -> tuple[Table, Ids, Floats]:
+    """Round the flows, and pass over the rows that have no load. Faulty ones stay as they are."""
+    sound = counts >= 0
+    sound[table.ragged] = False
+    if zeros := int((counts[sound] == 0).sum()):
+        note(f"{table.path}: passing over {counted(zeros, 'row')} with a flow of 0")
+    counts = counts.copy()
+    counts[sound] = whole_loads(counts[sound], table.path)
+    rows = np.flatnonzero(~sound | (counts > 0))
+    if len(rows) == len(table):
+        return table, ids, counts
+    if not len(rows):
+        warn(f"{table.path}: no row has a load")
+    used = {column for role, column in columns.items() if role != "id"}
+    return table.subset(rows, used), ids.subset(rows), counts[rows]
+
+
+def _sites_by_role(
+    table: Table, columns: Mapping[str, int], places: Places, zones: Zones
+) -> dict[str, Sites]:
+    """For each column that names something other than nodes, the table that places it."""
+    found: dict[str, Sites] = {}
+    any_site = any(role.endswith("_site") for role in columns)
+    for role, column in columns.items():
+        name, key = table.names[column], role.partition("_")[2]
+        if key not in ("node", "site", "zone", "point"):
+            continue
+        if sites := places.sites:
+            stays_node = key == "node" and says_node(name)
+            if not stays_node or (not any_site and sites.has_any(table.sample(column))):
+                found[role] = sites
+        elif key == "site":
+            raise InputError(
+                f"{table.path}: the column {quote(name)} names sites; give a table that places "
+                f"them with --sites, or if they are nodes, pass --columns "
+                f"{role.replace('site', 'node')}={quote(name)}"
+            )
+        elif key == "zone" or names_zones(name):
+            listed = zones()
+            if listed and (key == "zone" or listed.has_all(table.sample(column))):
+                found[role] = listed
+            elif key == "zone":
+                warn(
+                    f"{table.path}: the zones in {quote(name)} are taken as nodes; to place them, "
+                    "give a node table with a column zone_id (--nodes), or --sites"
+                )
+    if places.sites and not found:
+        note(f"{table.path}: no column names sites, so {places.sites.table.path} places no trip")
+    return found

@@ -8,9 +8,11 @@ import numpy as np
 
 from roadmatch.arrays import Floats, Ints
 from scp.io.demands.draft import Draft
-from scp.io.locations.places import Locator, Names
+from scp.io.demands.flows import whole_loads
+from scp.io.demands.names import Places
+from scp.io.demands.pairs import draft_of_pairs
 from scp.io.text import read_text
-from scp.messages import InputError, counted, note, quote, warn
+from scp.messages import InputError, quote, warn
 from scp.model import Ids, limits
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -19,7 +21,7 @@ _ENTRY = re.compile(rf"\s*([0-9]{{1,18}})\s*:\s*({_NUMBER})(?:\s*;|\s+|$)")
 _TOTAL = re.compile(rf"<\s*TOTAL OD FLOW\s*>\s*({_NUMBER})\s*$", re.IGNORECASE | re.MULTILINE)
 
 
-def read_trips(path: Path, locator: Locator, encoding: str | None) -> Draft:
+def read_trips(path: Path, places: Places, encoding: str | None) -> Draft:
     """A row with the id "ORIGIN-DESTINATION" for each pair that has a trip after rounding."""
     text = read_text(path, encoding)
     pairs, flows = _entries(text, path)
@@ -32,31 +34,11 @@ def read_trips(path: Path, locator: Locator, encoding: str | None) -> Draft:
             f"{path}: the flows add up to {total:,.2f}, but <TOTAL OD FLOW> says {stated[1]}; "
             "is the file complete?"
         )
-    counts = round_keeping_total(flows)
-    if (counts != flows).any():
-        note(
-            f"{path}: {total:,.2f} trips were rounded to {counts.sum():,}, the largest fractions "
-            f"up and the others down; {counted(int((counts == 0).sum()), 'pair')} fell to 0"
-        )
-    lines, origins, destinations = pairs[counts > 0].T
-    ids = Ids(map("{}-{}".format, origins.tolist(), destinations.tolist()))
-    draft = Draft(ids, locator, path, lambda row: f"line {lines[row]}")
-    draft.set_counts(counts[counts > 0].astype(np.float64))
-    for stops, zones in ((draft.pickups, Ids(origins)), (draft.deliveries, Ids(destinations))):
-        stops.at_nodes(np.arange(len(ids)), Names(locator.network.node_ids.find(zones), zones.take))
-    return draft
-
-
-def round_keeping_total(flows: Floats) -> Ints:
-    """Whole numbers that add up to the rounded total, by the largest remainder method.
-
-    >>> round_keeping_total(np.array([0.4, 0.4, 1.5, 0.7]))
-    array([0, 0, 2, 1])
-    """
-    counts = np.floor(flows).astype(np.int64)
-    spare = math.floor(math.fsum(flows) + 0.5) - int(counts.sum())
-    counts[np.argsort(np.round(counts - flows, 9), kind="stable")[:spare]] += 1
-    return counts
+    counts = whole_loads(flows, path)
+    lines, *zones = pairs[counts > 0].T
+    origins, destinations = (np.unique(side, return_inverse=True) for side in zones)
+    ends = (Ids(origins[0]), origins[1]), (Ids(destinations[0]), destinations[1])
+    return draft_of_pairs(*ends, counts[counts > 0], places, path, lambda row: f"line {lines[row]}")
 
 
 def _entries(text: str, path: Path) -> tuple[Ints, Floats]:

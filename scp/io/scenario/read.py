@@ -15,6 +15,7 @@ from scp.io.demands.inline import draft_of
 from scp.io.locations.places import Locator
 from scp.io.networks import native, read_network
 from scp.io.scenario.vehicles import read_vehicles
+from scp.io.table import TABLE_ENDINGS
 from scp.io.text import ending
 from scp.messages import InputError, quote
 from scp.model import Ids, Network, Scenario, Skipped, limits
@@ -23,7 +24,9 @@ from scp.model.validation import check_handling
 T = TypeVar("T")
 PathLike: TypeAlias = str | os.PathLike[str]
 
-OTHER_ENDINGS = (".csv", ".tsv", ".xlsx", ".parquet", ".tntp", ".osm", ".pbf", ".graphml")
+OTHER_ENDINGS = (
+    *TABLE_ENDINGS, ".tntp", ".osm", ".pbf", ".graphml", ".shp", ".gpkg", ".fgb", ".zip", ".xml",
+)  # fmt: skip
 _PARTS = "a network and its demands are given with --network and --demands"
 
 
@@ -35,7 +38,7 @@ def load(
     weight: str | None = None,
     nodes: PathLike | None = None,
     crs: str | None = None,
-    columns: Mapping[str, str] | Iterable[str] | str | None = None,
+    columns: Mapping[str, str | int] | Iterable[str] | str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
@@ -45,6 +48,7 @@ def load(
     profile: str | None = None,
     truck: Mapping[str, float | str] | str | None = None,
     ignore_turns: bool | None = None,
+    sites: PathLike | None = None,
 ) -> Scenario:
     """Read a scenario. With `path`, every other argument takes the place of what that file says.
 
@@ -54,7 +58,8 @@ def load(
         weight: The network's attribute or column that is the cost, such as "travel_time".
         nodes: A file of node coordinates, for an edge list or a TNTP network.
         crs: The reference system of the network's coordinates, such as "EPSG:4326".
-        columns: The table's column for each role, as in `{"pickup_lon": "East"}`.
+        columns: The table's column for each role, as in `{"pickup_lon": "East"}`, or its
+            position from 1.
         encoding: The encoding of text files that are neither UTF-8 nor UTF-16.
         decimal: The decimal mark, "." or ",", where a number such as 1,234 leaves it open.
         sheet: The sheet of a workbook of demands.
@@ -64,6 +69,7 @@ def load(
         profile: Which ways with OpenStreetMap tags are roads: "car", or "any" for all of them.
         truck: The vehicle's size in metres and tonnes, as in `{"height": 4, "weight": 40}`.
         ignore_turns: Allow the turns that the map forbids, and through traffic everywhere.
+        sites: A table that places the sites which the trips name.
     Returns: The scenario. Notes on how its files were read go to the logger "scp".
     Raises:
         InputError: A file or an argument is wrong. The message names the place and the cause.
@@ -78,19 +84,24 @@ def load(
     locator = Locator(roads, _first(max_snap, options.max_snap, given.max_snap))
     vehicles = read_vehicles(given.vehicles, locator, source)
     if isinstance(given.demands, list):
-        if columns or sheet:
-            raise InputError(f"{source}: its demands are not a table, so have no columns or sheet")
+        if columns or sheet or sites is not None:
+            raise InputError(
+                f"{source}: its demands are not a table, so have no columns or sheet, and no sites"
+            )
         draft = draft_of(given.demands, locator, source)
     else:
         named = parse_columns(options.columns) | parse_columns(columns)
         options = replace_keys(options, columns=named, sheet=_first(sheet, options.sheet))
         marks = {"encoding": encoding or options.encoding, "decimal": decimal or options.decimal}
-        draft = read_demands(replace_keys(options, **marks), locator)
+        marks["sites"] = options.sites if sites is None else os.fspath(sites)
+        node_file = keys.get("nodes") or given.network.nodes
+        node_file = Path(node_file) if isinstance(node_file, str) else None
+        draft = read_demands(replace_keys(options, **marks), locator, node_file)
     skip = bool(_first(skip_invalid, options.skip_invalid, given.skip_invalid))
     good, skipped = draft.finish(skip, vehicles)
     skipped = _skipped_before(given, draft.ids, source) + skipped
     objective, handling = given.objective or "total", given.handling or 0.0
-    name = source.stem if given.name is None else given.name
+    name = source.stem.encode(errors="replace").decode() if given.name is None else given.name
     return Scenario(roads, good, vehicles, objective, handling, name, skipped, given.made_by or {})
 
 
@@ -111,10 +122,12 @@ def _outline(
     if network is not None:
         given.network = spec.Network(file=os.fspath(network))
     if demands is not None:  # The old file's reading options do not apply to the new one.
+        table = spec.DemandFile(os.fspath(demands))
         if isinstance(old := given.demands, spec.DemandFile):
+            table.sites = None if ending(Path(demands)) in (".json", ".npz") else old.sites
             given.max_snap = _first(old.max_snap, given.max_snap)
             given.skip_invalid = _first(old.skip_invalid, given.skip_invalid)
-        given.demands, given.skipped = spec.DemandFile(os.fspath(demands)), None
+        given.demands, given.skipped = table, None
     return Path(path), given
 
 
@@ -131,6 +144,8 @@ def _read_file(path: Path, encoding: str | None) -> spec.ScenarioFile:
             given.network.nodes = _beside(path, given.network.nodes)
     if isinstance(given.demands, spec.DemandFile):
         given.demands.file = _beside(path, given.demands.file)
+        if given.demands.sites is not None:
+            given.demands.sites = _beside(path, given.demands.sites)
     return given
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from scp.io.demands.tntp import round_keeping_total
+from scp.io.demands.flows import round_keeping_total
 from tests.io.samples import refused
 
 ZONES = {"roads": [{"from": 1, "to": 2, "length": 3}, {"from": 2, "to": 3, "length": 4}]}
