@@ -50,6 +50,7 @@ def match_nodes(
         graph: Any NetworkX graph.
         source_nodes, target_nodes: The nodes that paths start and end at. They may repeat.
         weight: An edge attribute, a function of (u, v, data), or None for 1 on every edge.
+            As in NetworkX, a function hides an edge by returning None.
         unequal: Allow sets of different sizes, and match all of the smaller one.
     Returns: The pairs in the graph's own labels, and their cost.
     Raises:

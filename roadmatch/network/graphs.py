@@ -1,10 +1,11 @@
 """Convert between NetworkX graphs and arrays of roads. Only making a graph imports NetworkX."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain, compress
 from operator import itemgetter, methodcaller
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,10 +13,11 @@ from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.errors import InputError
 from roadmatch.network.labels import EdgeLabel, Labels, NodeIndex
 from roadmatch.network.opposites import pair_opposites
+from roadmatch.network.weights import Function, turned, weigh, weigh_backwards
 
 MAX_LENGTH = 1e250  # Sums over any number of trips stay finite.
 
-Weight: TypeAlias = str | Callable[[Any, Any, dict[str, Any]], float] | None
+Weight: TypeAlias = str | Callable[[Any, Any, Any], float | None] | None
 
 
 class Links(NamedTuple):
@@ -51,7 +53,10 @@ class Edges:
             self.data = list(_values(self._bundles))
         self.tails: Ints = tails
         self.heads: Ints = heads
-        self.lengths = self._weigh(weight)
+        if callable(weight):
+            self.lengths = self._lengths(self._call(weight, graph))
+        else:
+            self.lengths = np.ones(len(self.data)) if weight is None else self._read(weight)
 
     @cached_property
     def labels(self) -> list[EdgeLabel]:
@@ -61,35 +66,43 @@ class Edges:
             parts.append(chain.from_iterable(self._bundles))
         return list(zip(*parts, strict=True))
 
-    def _weigh(self, weight: Weight) -> Floats:
-        if weight is None:
-            return np.ones(len(self.data))
-        values: Iterable[Any] = map(itemgetter(weight), self.data)
-        if callable(weight):
-            edges = zip(self.labels, self.data, strict=True)
-            values = [weight(label[0], label[1], data) for label, data in edges]
+    def _call(self, function: Function, graph: Any) -> list[Any]:
+        """The function's weights. Only the edges that it does not hide are kept."""
+        labels = self.labels
+        values = weigh(function, labels, self.data, graph)
+        back = (
+            None if self.directed else weigh_backwards(function, labels, self.data, graph, values)
+        )
+        if back is not None:
+            self.directed, self.data = True, self.data * 2
+            labels, values = labels + turned(labels), values + back
+            self.tails, self.heads = np.r_[self.tails, self.heads], np.r_[self.heads, self.tails]
+        shown = np.array([value is not None for value in values], np.bool_)
+        self.tails, self.heads = self.tails[shown], self.heads[shown]
+        self.labels, self.data = list(compress(labels, shown)), list(compress(self.data, shown))
+        return list(compress(values, shown))
+
+    def _read(self, name: str) -> Floats:
         try:
-            lengths = np.fromiter(values, np.float64, len(self.data))  # This parses strings too.
+            values = list(map(itemgetter(name), self.data))
+        except KeyError:
+            edge = next(edge for edge, data in enumerate(self.data) if name not in data)
+            raise InputError(
+                f"edge {self.labels[edge]!r} has no attribute {name!r} (it has: "
+                f"{', '.join(map(repr, self.data[edge])) or 'none'}); name another with weight=, "
+                "or pass weight=None to count edges"
+            ) from None
+        return self._lengths(values)
+
+    def _lengths(self, values: list[Any]) -> Floats:
+        with suppress(TypeError, ValueError, OverflowError):
+            lengths = np.fromiter(values, np.float64, len(values))  # This parses strings too.
             if ((lengths >= 0) & (lengths <= MAX_LENGTH)).all():
                 return lengths
-        except (KeyError, TypeError, ValueError, OverflowError):
-            pass
-        self._refuse_weight(weight)
-
-    def _refuse_weight(self, weight: str | Callable[..., float]) -> NoReturn:
-        for label, data in zip(self.labels, self.data, strict=True):
-            if not callable(weight) and weight not in data:
-                raise InputError(
-                    f"edge {label!r} has no attribute {weight!r} (it has: "
-                    f"{', '.join(map(repr, data)) or 'none'}); name another with weight=, "
-                    "or pass weight=None to count edges"
-                )
-            value = weight(*label[:2], data) if callable(weight) else data[weight]
-            try:
+        for label, value in zip(self.labels, values, strict=True):
+            with suppress(TypeError, ValueError, OverflowError):
                 if 0 <= float(value) <= MAX_LENGTH:
                     continue
-            except (TypeError, ValueError, OverflowError):
-                pass
             raise InputError(f"edge {label!r} weighs {value!r}, not a finite number from 0 up")
         raise InputError("every edge must weigh a finite number from 0 up")
 

@@ -78,6 +78,7 @@ class Roadmap:
         Args:
             graph: Any NetworkX graph.
             weight: An edge attribute, a function of (u, v, data), or None for 1 on every edge.
+                As in NetworkX, a function hides an edge by returning None.
         Returns: A roadmap whose `node_labels` and `edge_labels` are those of the graph.
         Raises:
             InputError: A weight is missing, or is not a finite number from 0 up.

@@ -1,6 +1,7 @@
 """The names, coordinates and shapes that a NetworkX graph gives to its roadmap."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from scp.io.networks.edge_table import fit_shapes
 from scp.io.networks.options import OSM_CREDIT
 from scp.messages import InputError, warn
 from scp.model import Ids, Network, Polylines, limits
-from scp.model.geometry import LONLAT, is_geographic, normal_crs
+from scp.model.geometry import LONLAT, check_coordinates, is_geographic, normal_crs
 
 _OSMNX_UNITS = {"length": "m", "travel_time": "s"}
 _NOWHERE = (np.nan, np.nan)
@@ -41,7 +42,14 @@ def network_of(graph: Any, roadmap: Roadmap, weight: Weight, unit: str | None) -
     if unit is None:
         unit = _OSMNX_UNITS.get(weight, "") if from_osm and isinstance(weight, str) else ""
     credit = OSM_CREDIT if from_osm else ""
-    return Network(roadmap, nodes.ids, road_ids, nodes.coordinates, shapes, nodes.crs, unit, credit)
+    bare = Network(roadmap, nodes.ids, road_ids, None, None, nodes.crs, unit, credit)
+    network = replace(bare, coordinates=nodes.coordinates, shapes=shapes)
+    try:
+        check_coordinates(network, "the graph")
+    except InputError as error:
+        warn(f"{error}; pictures and exports do without coordinates")
+        return bare
+    return network
 
 
 def _coordinates(graph: Any) -> tuple[Floats | None, str | None]:

@@ -39,6 +39,7 @@ def from_graph(
         graph: Any NetworkX graph.
         pickups, deliveries: Its nodes, or `Points` on `Roadmap.from_networkx(graph, weight)`.
         weight: An edge attribute, a function of (u, v, data), or None for 1 on every edge.
+            As in NetworkX, a function hides an edge by returning None.
         ids: The demands' ids. The default is their positions, from 1.
         counts: The loads of each demand. The default is one each.
         vehicles: A mapping for each, with any of "id", "start", "end" and "max_length". `start`
