@@ -1,5 +1,6 @@
 """`scp check`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -52,6 +53,9 @@ def command(
             note(f"wrote {output}, with the figures as measured")
         else:
             warn(f"{output} is not written, since the routes have faults")
-    print(as_json_text(verdict) if as_json else as_text(verdict, scenario))
+    if as_json:
+        sys.stdout.buffer.write(f"{as_json_text(verdict)}\n".encode())
+    else:
+        print(as_text(verdict, scenario))
     if not verdict.ok:
         raise typer.Exit(1)

@@ -1,5 +1,6 @@
 """`scp schema`"""
 
+import sys
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -27,6 +28,6 @@ def command(
 
     text = schema_json(kind.value)
     if output is None:
-        print(text, end="")
+        sys.stdout.buffer.write(text.encode())
     else:
         write_file(output, [text.encode()])

@@ -1,3 +1,4 @@
+import io
 import json
 import sys
 
@@ -83,3 +84,28 @@ def test_files_in_the_wrong_order_or_number_are_bad_usage(run, v1):
     assert status == 2
     assert "give the scenario first" in said
     assert run("check", v1 / "plan.json")[0] == 2
+
+
+def test_json_is_utf8_on_a_console_that_is_not(run, write, monkeypatch):
+    trip = {"id": "道 é", "pickup": {"node": 1}, "delivery": {"node": 2}}
+    network = {"roads": [{"from": 1, "to": 2, "length": 1}]}
+    scenario = write("s.json", json.dumps({"name": "道", "network": network, "demands": [trip]}))
+    plan = write("p.json", "[]")
+    monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert run("check", scenario, plan, "--json")[0] == 1
+    assert "道 é" in json.loads(console.buffer.getvalue().decode())["faults"][0]
+    assert run("check", scenario, plan)[0] == 1
+
+
+def test_a_depot_at_a_site(run, write):
+    files = {
+        "--network": write("edges.csv", "from,to,length\na,b,10\nb,c,5\n"),
+        "--demands": write("trips.csv", "from,to\nmill,inn\n"),
+        "--sites": write("sites.csv", "site,node\nmill,a\ninn,b\nyard,c\n"),
+    }
+    options = [part for pair in files.items() for part in pair]
+    status, text, _ = run("plan", *options, "--depot", "site:yard", "--json")
+    assert (status, json.loads(text)["summary"]["length"]) == (0, 30)
+    status, _, message = run("plan", *options, "--start", "site:moon")
+    assert status == 2
+    assert '--start "moon" is no site' in message

@@ -1,12 +1,15 @@
-"""A plan as GeoJSON (RFC 7946): a LineString for each leg, along its roads."""
+"""A plan as GeoJSON (RFC 7946): a line for each leg, along its roads."""
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 from msgspec.json import encode
 
+from roadmatch.arrays import Floats
 from scp.costs.legs import route_legs, vehicles_by_id
 from scp.io import palette
+from scp.io.plan import antimeridian
 from scp.io.plan.tracks import batches, load_numbers
 from scp.messages import stage, warn
 from scp.messages.progress import Advance
@@ -44,6 +47,7 @@ def _features(
     numbers = load_numbers(legs)
     for part, lines, lengths in batches(scenario.network, legs):
         vertices = list(zip(*lines.xy.T.tolist(), strict=True))
+        to_cut = antimeridian.reaching(lines) if scenario.network.crs else set()
         rows = zip(
             range(part.start + 1, part.stop + 1),
             numbers[part].tolist(),
@@ -70,7 +74,16 @@ def _features(
                 "stroke-opacity": 1.0 if loaded else 0.6,
             }
             line = {"type": "LineString", "coordinates": vertices[start:end]}
+            if leg - 1 - part.start in to_cut:
+                line = _cut_line(lines.xy[start:end])
             feature = {"type": "Feature", "properties": properties}
             features.append(encode({**feature, "geometry": line if end > start else None}))
         yield features
         advance(len(features))
+
+
+def _cut_line(lonlat: Floats) -> dict[str, Any]:
+    parts = [part.tolist() for part in antimeridian.cut(lonlat)]
+    if len(parts) == 1:
+        return {"type": "LineString", "coordinates": parts[0]}
+    return {"type": "MultiLineString", "coordinates": parts}

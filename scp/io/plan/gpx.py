@@ -9,6 +9,7 @@ import numpy as np
 from roadmatch import Points
 from roadmatch.arrays import Floats
 from scp.costs.legs import Legs, route_legs, vehicles_by_id
+from scp.io.plan import antimeridian
 from scp.io.plan.tracks import batches, on_map
 from scp.messages import format_length, stage
 from scp.messages.progress import Advance
@@ -51,7 +52,7 @@ def _waypoints(scenario: Scenario, route: Route, prefix: str) -> Iterator[bytes]
     network, demands = scenario.network, scenario.demands
 
     def places(points: Points) -> list[list[float]]:
-        return list(_wrapped(on_map(network, positions(network, points))).tolist())
+        return list(_below_180(on_map(network, positions(network, points))).tolist())
 
     for start in range(0, len(route.order), _ROWS):
         order = route.order[start : start + _ROWS]
@@ -67,14 +68,20 @@ def _waypoints(scenario: Scenario, route: Route, prefix: str) -> Iterator[bytes]
 
 
 def _track_points(network: Network, legs: Legs, advance: Advance) -> Iterator[bytes]:
-    last = np.full((1, 2), np.nan)
+    """The points of a track. A new segment begins wherever it crosses the antimeridian."""
+    last = np.empty((0, 2))
     for _, lines, lengths in batches(network, legs):
-        xy = np.concatenate([last, _wrapped(lines.xy)])
-        last, xy = xy[-1:], xy[1:][(xy[1:] != xy[:-1]).any(axis=1)]
-        yield b'<trkpt lat="%.7f" lon="%.7f"/>\n' * len(xy) % tuple(xy[:, ::-1].ravel().tolist())
+        for index, part in enumerate(antimeridian.cut(np.concatenate([last, lines.xy]))):
+            xy = _below_180(part)
+            if index or (len(last) and abs(xy[0, 0] - last[0, 0]) > 180):
+                yield b"</trkseg><trkseg>\n"
+                last = last[:0]
+            new = np.r_[not len(last), (xy[1:] != xy[:-1]).any(axis=1)][: len(xy)]
+            last, xy = part[-1:], xy[new, ::-1]
+            yield b'<trkpt lat="%.7f" lon="%.7f"/>\n' * len(xy) % tuple(xy.ravel().tolist())
         advance(len(lengths))
 
 
-def _wrapped(lonlat: Floats) -> Floats:
-    """Replace the longitude 180 by -180, since GPX does not allow 180."""
-    return np.where(lonlat == 180, -180.0, lonlat)
+def _below_180(lonlat: Floats) -> Floats:
+    """Move the longitude 180 a centimetre to the west, since GPX does not allow it."""
+    return np.minimum(lonlat, 179.9999999)
