@@ -50,8 +50,9 @@ _rulers: WeakKeyDictionary[Network, _Ruler] = WeakKeyDictionary()
 def parse_crs(crs: str) -> "pyproj.CRS":
     import pyproj
 
+    code = re.fullmatch(r"\+init=(\S+)(?: \+no_defs| \+type=crs)*", crs)
     try:
-        system = pyproj.CRS.from_user_input(crs.removeprefix("+init="))
+        system = pyproj.CRS.from_user_input(code[1] if code else crs.removeprefix("+init="))
     except pyproj.exceptions.CRSError:
         raise InputError(
             f"{crs[:80]!r} is not a known coordinate system; give a code such as {LONLAT}"

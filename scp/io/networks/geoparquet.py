@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 
 from roadmatch.arrays import Ints, group_starts
 from scp.io.networks import columns, edge_list
-from scp.io.networks.layer import lines_among, network_of_layer
+from scp.io.networks.layer import from_wkb, lines_among, network_of_layer
 from scp.io.networks.options import Options
 from scp.io.table import Cells, Table
 from scp.io.table.header import Header
@@ -69,8 +69,6 @@ def _crs(crs: Any) -> str | None:
 
 def _geometries(file: Any, name: str, encoding: str, path: Path) -> Any:
     """The column as Shapely objects."""
-    import shapely
-
     found, size = [np.empty(0, object)], 0
     for batch in file.iter_batches(columns=[name]):
         size += batch.nbytes
@@ -78,7 +76,7 @@ def _geometries(file: Any, name: str, encoding: str, path: Path) -> Any:
         array = getattr(batch.column(name), "storage", batch.column(name))
         with np.errstate(invalid="ignore"):
             if encoding == "wkb":
-                found.append(shapely.from_wkb(array.to_pylist(), on_invalid="ignore"))
+                found.append(from_wkb(array.to_pylist(), path, 1 + sum(map(len, found))))
             else:
                 found.append(_from_lists(array, encoding, path))
     return np.concatenate(found)

@@ -17,7 +17,7 @@ import numpy as np
 
 from scp.io.networks import columns
 from scp.io.networks.gis_files import copy_layers
-from scp.io.networks.layer import lines_among, network_of_layer
+from scp.io.networks.layer import from_wkb, lines_among, network_of_layer
 from scp.io.networks.options import Options
 from scp.io.table import Cells, plain_name
 from scp.messages import InputError, choices, first_few, note, quote, stage, warn
@@ -40,8 +40,6 @@ def read(path: Path, options: Options) -> Network:
         raise InputError(
             f"{path}: Shapefile, GeoPackage and FlatGeobuf need the gis extra: pip install pyogrio"
         ) from None
-    import shapely
-
     with TemporaryDirectory() as folder, _plain_words(path, folder), stage(f"Reading {path.name}"):
         file, layer = _choose(path, copy_layers(path, Path(folder)), options.layer)
         encoding = options.encoding if file.suffix == ".shp" else None
@@ -54,8 +52,7 @@ def read(path: Path, options: Options) -> Network:
         )
     if wkb is None or len(wkb) < info["features"]:
         raise InputError(f"{path}: the layer has no geometries, or the file is cut short")
-    with np.errstate(invalid="ignore"):
-        lines, kept = lines_among(shapely.from_wkb(wkb, on_invalid="ignore"), path)
+    lines, kept = lines_among(from_wkb(wkb, path), path)
     fields = zip(about["fields"], values, strict=True)
     cells = {names[field]: _cells(column[kept]) for field, column in fields}
     if plain_name(key := info["fid_column"]) in columns.ID_NAMES and key not in cells:
@@ -128,8 +125,12 @@ def _whole_name(field: str, file: Path, info: dict[str, Any], options: Options) 
     """A field's name, made whole again if a shapefile has cut it."""
     if file.suffix != ".shp" or len(field) != 10:
         return field
-    reverse = [f"reverse_{other}" for other in info["fields"]]
-    names = (*sorted(reverse, key=len), options.weight or "", *_LONG_NAMES)
+    long = (options.weight or "", *_LONG_NAMES)
+    reverse = [f"reverse_{_whole(other, long)}" for other in info["fields"]]
+    return _whole(field, (*sorted(reverse, key=len), *long))
+
+
+def _whole(field: str, names: tuple[str, ...]) -> str:
     return next((name for name in names if name[:10].lower() == field.lower()), field)
 
 

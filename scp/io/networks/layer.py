@@ -82,6 +82,22 @@ def _agree_when_turned(
     return _ends_agree(turned, tails, heads, options.crs)
 
 
+def from_wkb(wkb: Any, path: Path, first: int = 1) -> Any:
+    """Shapely objects for these features, which are numbered from `first`."""
+    import shapely
+
+    try:
+        with np.errstate(invalid="ignore"):
+            geometries = shapely.from_wkb(wkb, on_invalid="ignore")
+    except NotImplementedError:
+        raise InputError(f"{path}: it has curves; convert them to lines") from None
+    for row in np.flatnonzero(shapely.is_missing(geometries)).tolist():
+        if wkb[row]:
+            cause = "its geometry cannot be read; it is damaged, or a line with only one point"
+            raise InputError(f"{path}, feature {first + row}: {cause}")
+    return geometries
+
+
 def lines_among(geometries: Any, path: Path) -> tuple[Lines, Ints]:
     """The lines in these Shapely objects, and the objects that have any, which become the rows."""
     import shapely

@@ -172,3 +172,55 @@ def test_options_meant_for_the_trips_do_not_change_a_graph(write, roads):
     path = write("a.graphml", "\n".join(nx.generate_graphml(graph)).replace("&#246;", "ö"))
     network = read_network(path, encoding="cp1251", decimal=",")
     assert list(roads(network).values()) == [("Töölö", "b", 1.25, False)]
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("{'init': 'epsg:4326'}", "EPSG:4326"),
+        ("{u'init': u'epsg:4326', 'no_defs': True}", "EPSG:4326"),
+        ("+init=epsg:4326 +no_defs", "EPSG:4326"),
+        (
+            "{'datum': 'WGS84', 'proj': 'utm', 'zone': 35, 'south': True, 'units': 'm'}",
+            "EPSG:32735",
+        ),
+    ],
+)
+def test_the_crs_is_read_as_old_osmnx_wrote_it(write, old, new):
+    text = osmnx_style((1, 2, {"length": "56"})).replace("epsg:4326", old)
+    assert geometry.parse_crs(read_network(write("a.graphml", text)).crs).equals(new)
+
+
+def test_two_way_edges_with_no_opposite_get_a_warning(write, notes):
+    def oneway(*edges, **options):
+        notes.clear()
+        graph = nx.DiGraph((a, b, {"length": 1, "oneway": flag}) for a, b, flag in edges)
+        return read_network(write("a.graphml", text_of(graph)), **options).roadmap.oneway.tolist()
+
+    assert oneway((1, 2, "no"), (2, 3, "yes")) == [False, True]
+    assert "read as a two-way road, or as one-way with --directed" in notes.text
+    assert oneway((1, 2, "no"), (2, 1, "no"), (2, 3, "no")) == [False, True]
+    assert "these stay one-way" in notes.text
+    assert oneway((1, 2, "no"), (2, 3, "yes"), directed=True) == [True, True]
+    assert "WARNING" not in notes.text
+
+
+def test_opposite_edges_with_no_edgedefault_get_a_warning(write, notes):
+    body = edge() + edge(ends='source="b" target="a"') + edge(ends='source="b" target="c"')
+    path = write("a.graphml", document(body).replace(' edgedefault="directed"', ""))
+    assert read_network(path, directed=True).roadmap.oneway.tolist() == [False, True]
+    assert "WARNING" not in notes.text
+    assert not read_network(path).roadmap.oneway.any()
+    assert "no edgedefault" in notes.text
+
+
+def test_the_tags_of_an_osmnx_graph_follow_the_profile(write, roads):
+    tags = {"length": "56", "highway": "service", "motor_vehicle:backward": "no", "oneway": "False"}
+    text = osmnx_style(
+        (1, 2, tags | {"reversed": "False"}),
+        (2, 1, tags | {"reversed": "True"}),
+        (2, 1, {"length": "60", "highway": "['steps', 'footway']"}),
+    )
+    assert roads(read_network(write("a.graphml", text), profile="car")) == {
+        "1-2": ("1", "2", 56, True)
+    }

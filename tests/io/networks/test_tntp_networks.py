@@ -81,3 +81,32 @@ def test_long_columns_give_the_same_roads(write, roads, monkeypatch):
     assert roads(read_network(path)) == expected
     monkeypatch.setattr(columns, "_MANY", 0)
     assert roads(read_network(path)) == expected
+
+
+def test_the_nodes_below_the_first_thru_node_are_zones(write, notes):
+    path = write("a_net.tntp", NET.replace("NODE> 2", "NODE> 3"))
+    network = read_network(path)
+    assert network.node_ids.take(network.rules.zones) == ["1", "2"]
+    assert read_network(path, ignore_turns=True).rules is None
+    assert "with --ignore-turns, routes may pass" in notes.text
+    assert read_network(write("a_net.tntp", NET.replace("NODE> 2", "NODE> 1"))).rules is None
+
+
+@pytest.mark.parametrize("end", ["\t;", ";", ""])
+@pytest.mark.parametrize(
+    ("cell", "empty", "count"),
+    [
+        ("\t900\t", "\t\t", 1),
+        ("\t900\t", "\t\t", 4),
+        ("\t3\t0.15", "\t3\t", 1),
+        ("\t2.5\t", "\t\t", 1),
+    ],
+)
+def test_an_empty_cell_in_an_unused_column_shifts_nothing(write, roads, end, cell, empty, count):
+    text = NET.replace(cell, empty, count).replace("\t;", end)
+    assert roads(read_network(write("a_net.tntp", text))) == ROADS
+
+
+def test_an_empty_weight_is_refused(write):
+    with pytest.raises(InputError, match="line 12: length is empty"):
+        read_network(write("a_net.tntp", NET.replace("\t20\t", "\t\t")))
