@@ -78,10 +78,8 @@ class LaneCosts:
         return RoadCosts(stopping).components(stops)[kind]
 
     def complete(self, exits: Points, entries: Points) -> bool:
-        lanes = self._lanes
-        if self._roadmap is not lanes.roadmap or lanes.is_central.all():
-            return True
-        return all(lanes.is_central[lanes.spots(points)].all() for points in (exits, entries))
+        is_joined = self._roadmap is not self._lanes.roadmap
+        return is_joined or all(map(self._lanes.are_central, (exits, entries)))
 
     def connected(self) -> "LaneCosts":
         return LaneCosts(self._plain, self._lanes, joined_by_a_hub(self._roadmap, 2 * self.ceiling))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadmatch import Points, Roadmap
-from roadmatch.lowlevel import concatenate
+from roadmatch.lowlevel import concatenate, lay_out
 from scp.costs.lanes.lane_map import LaneMap
 from scp.costs.lanes.pieces import Pieces
 
@@ -16,18 +16,22 @@ def with_rungs(
     A rung is a link from an exit kerb to its entry kerb. There is one wherever an exit and an entry
     are neighbours, so one lies between any two. `roads` may add roads to those of `lanes`.
     """
-    roads, exits, entries = roads or lanes.roadmap, lanes.exits(starts), lanes.entries(ends)
-    on_kerbs = [points[lanes.kerb_of[points.roads] >= 0] for points in (exits, entries)]
-    stops = concatenate(*on_kerbs)
-    order = np.lexsort((stops.offsets, lanes.kerb_of[stops.roads]))
-    stops, is_entry = stops[order], order >= len(on_kerbs[0])
-    kerb = lanes.kerb_of[stops.roads]
+    roads, stops = roads or lanes.roadmap, concatenate(lanes.exits(starts), lanes.entries(ends))
+    rows = np.flatnonzero((lanes.kerb_of >= 0)[stops.roads])
+    kerb, offsets = lanes.kerb_of[stops.roads[rows]], stops.offsets[rows]
+    on_kerb = Points(kerb, offsets)
+    order = lay_out(roads, on_kerb, on_kerb[:0]).point
+    rows, kerb, offsets = rows[order], kerb[order], offsets[order]
+    is_entry = rows >= len(starts)
     wanted = (is_entry[1:] != is_entry[:-1]) & (kerb[1:] == kerb[:-1])
     gaps = np.flatnonzero(wanted & (is_entry[1:] | ~roads.oneway[kerb[1:]]))
     if not len(gaps):
-        return roads, exits, entries
-    sides = np.r_[gaps, gaps + 1]
-    cut = Pieces(roads, Points(stops.roads[sides], np.tile(stops.offsets[gaps], 2)))
+        return roads, stops[: len(starts)], stops[len(starts) :]
+    # A rung at the stop after a gap also serves the next gap, so every second one of a row will do.
+    row_start = np.maximum.accumulate(np.where(np.diff(gaps, prepend=-2) > 1, gaps, 0))
+    gaps = gaps[(gaps - row_start) % 2 == 0]
+    sides = stops.roads[rows[np.r_[gaps, gaps + 1]]]
+    cut = Pieces(roads, Points(sides, np.tile(offsets[gaps + 1], 2)))
     one, other = np.split(cut.node, 2)
     tails, heads = np.where(is_entry[gaps], (other, one), (one, other))
     ladder = Roadmap(
@@ -36,4 +40,7 @@ def with_rungs(
         np.pad(cut.roadmap.lengths, (0, len(gaps))),
         np.pad(cut.roadmap.oneway, (0, len(gaps)), constant_values=True),
     )
-    return ladder, cut.moved(exits), cut.moved(entries)
+    on_ladder = cut.moved(stops[rows])  # These are sorted, which makes their search fast.
+    stops = Points(cut.first[stops.roads], stops.offsets)
+    stops.roads[rows], stops.offsets[rows] = on_ladder.roads, on_ladder.offsets
+    return ladder, stops[: len(starts)], stops[len(starts) :]

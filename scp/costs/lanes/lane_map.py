@@ -75,11 +75,13 @@ class LaneMap:
         return self._placed(points, self.entry)
 
     def _placed(self, points: Points, side: Side) -> Points:
-        points = self.pieces.moved(points)
-        placed = Points(side.road[points.roads], points.offsets.copy())
-        nodes = nodes_under(self.pieces.roadmap, points)
-        rows = np.flatnonzero(nodes >= 0)
-        on_nodes = points_at(self.roadmap, side.node[nodes[rows]])
+        first, offsets = self.pieces.first[:-1], points.offsets
+        placed = Points(side.road[first][points.roads], offsets.copy())
+        rows = np.flatnonzero((offsets == 0) | (offsets >= self.pieces.end[first][points.roads]))
+        others = self.pieces.moved(points[rows])  # All but these lie inside a first piece.
+        placed.roads[rows], placed.offsets[rows] = side.road[others.roads], others.offsets
+        nodes = nodes_under(self.pieces.roadmap, others)
+        rows, on_nodes = rows[nodes >= 0], points_at(self.roadmap, side.node[nodes[nodes >= 0]])
         placed.roads[rows], placed.offsets[rows] = on_nodes.roads, on_nodes.offsets
         return placed
 
@@ -145,6 +147,13 @@ class LaneMap:
         main = label == np.lexsort((np.minimum(*counts[:2]), counts[2]))[-1]
         entered, left = reached_from(main, tails, heads), reached_from(main, heads, tails)
         return entered[self._ways[0]] & left[self._ways[1]]
+
+    def are_central(self, points: Points) -> bool:
+        """Whether all these stops are on central spots."""
+        pieces, (inside, at_node) = self.pieces, np.split(self.is_central, [len(self.pieces.road)])
+        wholly = inside & at_node[pieces.roadmap.tails] & at_node[pieces.roadmap.heads]
+        doubtful = ~np.logical_and.reduceat(wholly, pieces.first[:-1])
+        return bool(self.is_central[self.spots(points[doubtful[points.roads]])].all())
 
     @cached_property
     def islands(self) -> Ints:
