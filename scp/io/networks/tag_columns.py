@@ -33,7 +33,10 @@ _FLAGS = {"t": "yes", "true": "yes", "1": "yes", "f": "no", "false": "no", "0": 
 _FLAG_KEYS = frozenset({"tunnel", "area", "motorroad", "impassable", "access", *access.MODES})
 
 _QUOTED = r""""[^"\\]*(?:\\.[^"\\]*)*"|'[^'\\]*(?:\\.[^'\\]*)*'"""
-_PAIR = re.compile(rf"({_QUOTED})\s*(?:=>|:|,)\s*({_QUOTED}|[\w.-]+)")
+_STEMS = "|".join(sorted({key.partition(":")[0] for key in KEYS}))
+_PAIR = re.compile(
+    rf"""["']((?:{_STEMS})[\w:]*)["']\s*(?:=>|:|,(?=\s*(?:{_QUOTED})[)\]]))\s*({_QUOTED}|[\w.-]+)"""
+)
 """A tag in an hstore, in a JSON object, or in a Python dictionary or list of pairs."""
 _LIST = re.compile(r"\[(.*)\]|\{(.*)\}|\(\d+:(.*)\)")
 _ITEM = re.compile(rf"{_QUOTED}|[^,\s][^,]*")
@@ -136,12 +139,7 @@ def _is_telling(tags: Tags) -> bool:
 
 def _unpacked(texts: list[str]) -> list[tuple[tuple[str, str], ...]]:
     """The tags that matter in each cell of a column that packs many."""
-    wanted = {mark + key + mark: key for key in KEYS for mark in "\"'"}
-    pairs = {
-        text: tuple([(wanted[key], value) for key, value in _PAIR.findall(text) if key in wanted])
-        for text in set(texts)
-    }
-    return [pairs[text] for text in texts]
+    return [tuple([pair for pair in _PAIR.findall(text) if pair[0] in KEYS]) for text in texts]
 
 
 def _parts(keys: list[str], row: tuple[object, ...]) -> list[Tags]:

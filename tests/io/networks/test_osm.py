@@ -5,7 +5,6 @@ import sys
 
 import networkx as nx
 import numpy as np
-import pyproj
 import pytest
 
 from roadmatch.network.roadmap import points_at
@@ -13,41 +12,10 @@ from scp.errors import InputError
 from scp.io.networks import read_network
 from scp.io.networks.osm_tags import parse_speed
 from scp.model import geometry, limits
+from tests.io.networks.osm_files import STREET, covered, metres, no_through, nodes_at, osm, place
 from tests.truth import true_matrix
 
 osmium = pytest.importorskip("osmium")
-
-GEOD = pyproj.Geod(ellps="WGS84")
-STREET = {"highway": "residential"}
-
-
-def place(node):
-    """Nodes lie on a grid: the tens count north and the ones east."""
-    return round(24 + abs(node) % 10 / 1000, 7), round(60 + abs(node) // 10 / 1000, 7)
-
-
-def metres(*nodes):
-    return GEOD.line_length(*zip(*map(place, nodes), strict=True))
-
-
-def osm(*ways, missing=(), node_tags=None, nodes_last=False):
-    """A file in which the ways are numbered from 101."""
-
-    def tags(pairs):
-        return "".join(f'<tag k="{key}" v="{value}"/>' for key, value in pairs.items())
-
-    nodes = "".join(
-        f'<node id="{n}" lon="{place(n)[0]}" lat="{place(n)[1]}">'
-        f"{tags((node_tags or {}).get(n, {}))}</node>\n"
-        for n in sorted({n for refs, _ in ways for n in refs} - set(missing))
-    )
-    lines = "".join(
-        f'<way id="{number}">' + "".join(f'<nd ref="{n}"/>' for n in refs) + f"{tags(own)}</way>\n"
-        for number, (refs, own) in enumerate(ways, 101)
-    )
-    body = lines + nodes if nodes_last else nodes + lines
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n<osm version="0.6">\n{body}</osm>\n'
-
 
 CROSS = osm(([10, 11, 12, 13], STREET), ([2, 12, 22], {**STREET, "name": "Töölö, = x"}))
 
@@ -124,6 +92,10 @@ def test_pbf_gives_the_same_roads(write, roads, tmp_path):
         ({"highway": "construction"}, "closed"),
         ({"highway": "pedestrian", "access": "yes"}, "closed"),
         ({"highway": "pedestrian", "motor_vehicle": "delivery"}, "both"),
+        ({"impassable": "yes"}, "closed"),
+        ({"smoothness": "impassable"}, "closed"),
+        ({"status": "impassable"}, "closed"),
+        ({"hgv": "no", "maxheight": "1"}, "both"),
         ({"highway": "service", "area": "yes"}, "closed"),
         ({"highway": "service", "service": "emergency_access"}, "closed"),
     ],
@@ -195,6 +167,9 @@ def test_travel_time_follows_the_limit_of_each_direction(write, roads, notes):
     [
         ("50", 50), ("30mph", 48.28032), ("10 knots", 18.52), ("60 km/h", 60), ("none", 130),
         ("walk", 7), ("RO:urban", 50), ("DE:zone:30", 30), ("GB:zone20", 32.18688),
+        ("AT:rural", 100), ("CH:rural", 80), ("RU:urban", 60), ("BE-BRU:urban", 30),
+        ("BE-WAL:motorway", 120), ("UK:nsl_single", 96.56064), ("DE:living_street", 7),
+        ("XX:rural", 80), ("XX:trunk", None),
         ("signals", None), ("0", None), ("-5", None), ("", None),
     ],
 )  # fmt: skip
@@ -235,8 +210,11 @@ def test_times_between_the_kept_nodes_are_those_of_the_unsimplified_ways(write, 
         (CROSS, {"weight": "length_km"}, "choose length"),
         (CROSS, {"crs": "EPSG:3857"}, "leave out crs"),
         (CROSS, {"nodes": "nodes.csv"}, "nodes does not apply"),
+        (CROSS, {"directed": True}, "directed does not apply"),
+        (CROSS.replace('lat="60.001"', 'lat="95"'), {}, "node 10 lies outside the world"),
+        (osm(([1, 2], STREET | {"hgv": "no"})), {"truck": "weight=9"}, "none open to this truck"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_bad_input_is_refused_by_name(write, text, options, message):
     with pytest.raises(InputError, match=rf"a\.osm: .*{message}"):
@@ -253,3 +231,112 @@ def test_a_missing_extra_names_the_command_that_installs_it(write, monkeypatch):
     monkeypatch.setitem(sys.modules, "osmium", None)
     with pytest.raises(InputError, match="osm extra: pip install osmium"):
         read_network(write("a.osm", CROSS))
+
+
+@pytest.mark.parametrize(
+    ("tags", "blocks"),
+    [
+        *(({"barrier": kind}, True) for kind in ("guard_rail", "hedge", "rope", "yes", "novel")),
+        *(({"barrier": kind}, False) for kind in ("lift_gate", "cattle_grid", "kerb", "no")),
+        ({"barrier": "gate", "locked": "yes"}, True),
+        ({"barrier": "gate", "locked": "no"}, False),
+        ({"barrier": "gate", "access": "destination"}, False),
+        ({"barrier": "yes", "access": "yes"}, False),
+        ({"barrier": "bollard", "access": "yes"}, True),
+        ({"barrier": "kerb", "kerb": "raised"}, True),
+        ({"barrier": "kerb", "kerb": "raised", "highway": "crossing"}, False),
+        ({"barrier": "height_restrictor", "maxheight": "2"}, False),
+        ({"motor_vehicle": "no"}, True),
+        ({"impassable": "yes"}, True),
+        ({"highway": "crossing", "access": "no"}, False),
+    ],
+    ids=str,
+)
+def test_a_node_s_tags_decide_whether_it_cuts_the_road(write, tags, blocks):
+    path = write("a.osm", osm(([1, 2, 3], STREET), node_tags={2: tags}))
+    assert read_network(path).roadmap.road_count == 1 + blocks
+    assert read_network(path, profile="any").roadmap.road_count == 1
+
+
+def test_implicit_limits_give_times_and_leave_lengths_and_ids_alone(write, roads):
+    ways = [
+        ([1, 2], STREET | {"maxspeed": "AT:rural"}),
+        ([2, 3], STREET | {"maxspeed": "80"}),
+        ([5, 6], STREET | {"source:maxspeed": "DE:urban"}),
+        ([6, 7], STREET | {"source:maxspeed": "survey:20"}),
+    ]
+    path = write("a.osm", osm(*ways))
+    assert list(roads(read_network(path))) == ["101", "103"]
+    times = {name: road[2] for name, road in roads(read_network(path, weight="time")).items()}
+    speeds = {"101.1": 100, "101.2": 80, "103.1": 50, "103.2": 30}
+    assert times == pytest.approx({name: metres(1, 2) * 3.6 / v for name, v in speeds.items()})
+
+
+def test_parts_of_a_road_are_for_local_traffic_or_no_place_to_stop(write, roads):
+    ways = [
+        ([1, 2], STREET | {"tunnel": "building_passage"}),
+        ([3, 2], STREET | {"access": "destination"}),
+        ([3, 4], STREET | {"motor_vehicle": "delivery", "tunnel": "yes"}),
+        ([4, 5], STREET | {"access": "customers", "motorcar": "yes", "motorroad": "yes"}),
+        ([6, 5], STREET | {"vehicle:backward": "destination"}),
+        ([21, 22], {"highway": "motorway_link"}),
+    ]
+    network = read_network(write("a.osm", osm(*ways)))
+    assert list(roads(network)) == ["101", "106"]
+    assert no_through(network) == {(2, 3, 4), (4, 3, 2), (5, 6)}
+    assert covered(network, network.no_stopping) == {(3, 4, 5), (21, 22)}
+
+
+def test_the_lines_of_closed_streets_are_kept_but_not_those_of_footways(write):
+    private = ([2, 12, 22, 23, 24], STREET | {"access": "private"})
+    text = osm(([1, 2], STREET), private, ([2, 3], {"highway": "footway"}), missing=[22])
+    first, xy = read_network(write("a.osm", text)).closed
+    assert (first.tolist(), nodes_at(xy)) == ([0, 2, 4], [2, 12, 23, 24])
+
+
+def test_the_profile_any_makes_a_road_of_every_highway(write, roads):
+    ways = [([1, 2], {"highway": "steps"}), ([4, 5], STREET | {"access": "no", "oneway": "yes"})]
+    found = roads(read_network(write("a.osm", osm(*ways, ([7, 8], {"a": "b"}))), profile="any"))
+    assert {name: road[3] for name, road in found.items()} == {"101": False, "102": True}
+
+
+def crossing(tags, missing=()):
+    ferry = ([2, 3, 4], {"route": "ferry"} | tags)
+    return osm(([1, 2], STREET), ferry, ([4, 5], STREET), missing=missing)
+
+
+@pytest.mark.parametrize(
+    ("duration", "seconds"),
+    [("00:04", 240), ("5", 300), ("1:02:03", 3723), ("PT1H", 3600), ("?", metres(2, 4) * 3.6 / 15)],
+)
+def test_a_car_ferry_is_a_road_of_its_own_that_takes_its_duration(write, roads, duration, seconds):
+    path = write("a.osm", crossing({"motorcar": "yes", "duration": duration}))
+    network = read_network(path)
+    assert roads(network)["102"] == ("2", "4", pytest.approx(metres(2, 3, 4)), False)
+    assert covered(network, network.no_stopping) == {(2, 3, 4)}
+    assert roads(read_network(path, weight="travel_time"))["102"][2] == pytest.approx(seconds)
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_read", "warns"),
+    [
+        ({}, False, True),
+        ({"foot": "yes"}, False, True),
+        ({"motor_vehicle": "no"}, False, False),
+        ({"access": "private"}, False, False),
+        ({"ferry": "primary"}, True, False),
+        ({"route": "shuttle_train"}, True, False),
+    ],
+    ids=str,
+)
+def test_a_ferry_that_does_not_say_whether_it_takes_cars_gets_a_warning(
+    write, roads, notes, tags, is_read, warns
+):
+    assert ("102" in roads(read_network(write("a.osm", crossing(tags))))) == is_read
+    assert ("WARNING" in notes.text and "way 102" in notes.text) == warns
+
+
+def test_a_ferry_that_leaves_the_extract_does_not_cut_its_quay(write, roads):
+    ferry = ([2, 12, 22], {"route": "ferry", "motorcar": "yes"})
+    text = osm(([1, 2, 3], STREET), ferry, missing=[22])
+    assert list(roads(read_network(write("a.osm", text)))) == ["101"]

@@ -24,6 +24,11 @@ class Layout(NamedTuple):
     """The OpenStreetMap node of each junction. The sides of a barrier are junctions apart."""
     coordinates: Floats
 
+    @property
+    def drivable(self) -> Bools:
+        """The ways that the vehicle may drive."""
+        return np.asarray(self.kmh.any(axis=1))
+
     def nodes(self) -> Nodes:
         return Nodes(distinct(Ids(self.refs)), self.coordinates, LONLAT)
 
@@ -56,11 +61,10 @@ def links(ways: Ways, rows: Ints, among: Bools) -> Bools:
         return np.zeros(0, np.bool_)
     way, present = owners(ways.lines.first), ~np.isnan(ways.lines.xy[:, 0])
     own = np.isin(way, rows) & present
-    refs, counts = np.unique(
-        ways.refs[(own | among[way]) & np.isin(ways.refs, ways.refs[own])], return_counts=True
-    )
-    shared = np.isin(ways.refs[own], refs[counts > 1])
-    return np.bincount(way[own], shared, len(among))[rows] >= 2
+    near = (own | among[way]) & np.isin(ways.refs, ways.refs[own])
+    refs, visitors = np.unique([ways.refs[near], way[near]], axis=1)
+    _, node, counts = np.unique(refs, return_inverse=True, return_counts=True)
+    return np.bincount(visitors, counts[node] > 1, len(among))[rows] >= 2
 
 
 def _cut(ways: Ways, used: Bools, barriers: Ints) -> tuple[Segments, Ints, Floats]:

@@ -56,7 +56,7 @@ def read_lines(path: Path, encoding: str | None) -> Iterator[list[bytes]]:
     data = read_json_bytes(path, encoding)
     check_nesting(data, path)
     try:
-        answer = msgspec.json.decode(data, type=_Answer)
+        answer = msgspec.json.decode(data, type=_Answer, strict=False)
     except msgspec.DecodeError as error:
         parse_json(data, path)  # It names the line of a fault in the syntax.
         place = re.search(r"`\$\.elements\[(\d+)\]", str(error))
@@ -64,7 +64,7 @@ def read_lines(path: Path, encoding: str | None) -> Iterator[list[bytes]]:
         raise InputError(f"{where}: not OpenStreetMap's JSON: {error}") from None
     check_remark(answer.remark or "", path)
     limits.check_count(len(answer.elements), limits.MAX_ROWS, "elements", path)
-    elements = _merged(answer.elements)
+    elements = _merged(answer.elements, path)
     for start in range(0, len(elements), _BATCH):
         yield [_line(element).encode() for element in elements[start : start + _BATCH]]
 
@@ -78,16 +78,19 @@ def check_remark(remark: str, path: Path) -> None:
         warn(f"{path}: the map may be incomplete; it says {text}")
 
 
-def _merged(elements: list[_Element]) -> list[_Element]:
+def _merged(elements: list[_Element], path: Path) -> list[_Element]:
     """One element for each version. Each `out` of a query may give other parts of an object."""
     found: dict[tuple[str, int, int], _Element] = {}
-    for element in elements:
+    for number, element in enumerate(elements, 1):
         if element.type in _TYPES:
             key = element.type, element.id, element.version
             if earlier := found.pop(key, None):
                 parts = structs.asdict(element).items()
                 element = structs.replace(earlier, **{k: v for k, v in parts if v is not None})
             found[key] = element
+        elif element.lon is not None or element.nodes or element.members:
+            cause = f"the type is {quote(element.type)}, not node, way or relation"
+            raise InputError(f"{path}, element {number}: {cause}")
     return list(found.values())
 
 

@@ -65,7 +65,7 @@ class Placing:
             sums = np.append(0, np.cumsum(line_lengths(lines, LONLAT)))
             start, at, end = (sums[np.searchsorted(rows, each[inner])] for each in (low, cut, high))
             shares[inner] = (at - start) / np.where(end > start, end - start, 1)
-        return shares
+        return np.asarray(shares)
 
 
 def with_no_false_u_turns(turns: Turns, edges: Edges) -> Turns:
@@ -76,7 +76,8 @@ def with_no_false_u_turns(turns: Turns, edges: Edges) -> Turns:
     """
     ends = np.column_stack([edges.tails, edges.heads])
     costs = np.column_stack([edges.forward, edges.backward])
-    is_open, two_way = ~np.isnan(costs).all(axis=1), ~np.isnan(costs).any(axis=1)
+    directions = np.count_nonzero(~np.isnan(costs), axis=1)
+    is_open, two_way = directions > 0, directions == 2
     count = int(ends.max()) + 1
     degree = np.bincount(ends[is_open].ravel(), minlength=count)
     twinned = np.bincount(ends[two_way & (edges.forward != edges.backward)].ravel(), None, count)

@@ -29,7 +29,7 @@ def read(path: Path, options: Options) -> Network:
     ways, layout = extract.ways, _drivable_layout(path, extract, vehicle)
     streets = ways.spread([k.way.is_street or any(k.layout) for k in ways.kinds])
     ferries = ways.spread([kind.way.is_ferry for kind in ways.kinds])
-    closed = streets & ~ferries & ~layout.kmh.any(axis=1)
+    closed = streets & ~ferries & ~layout.drivable
     report.tell_of_ways(path, extract, layout, closed, vehicle)
     if unit == "s":
         report.tell_of_times(path, ways, layout)

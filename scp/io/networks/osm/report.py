@@ -19,7 +19,7 @@ _HARMLESS = (Cause.OTHER_VEHICLES, Cause.NO_ROAD)
 def tell_of_ways(
     path: Path, extract: Extract, layout: Layout, closed: Bools, vehicle: Vehicle
 ) -> None:
-    ways, drivable = extract.ways, layout.kmh.any(axis=1)
+    ways, drivable = extract.ways, layout.drivable
     judged = [kind.way for kind in ways.kinds]
     ferry = ways.spread([way.is_ferry for way in judged])
     on_road = np.repeat(drivable, np.diff(ways.lines.first))
@@ -51,10 +51,12 @@ def tell_of_ways(
 def tell_of_rules(path: Path, found: Restrictions, local: int) -> None:
     """Tell of the restrictions, and of the number of ways that are for `local` traffic only."""
     facts = []
-    if found.used or not found.unused:
+    if found.used:
         facts.append(f"obeying {counted(found.used, 'turn restriction')}")
     if found.timed:
         facts[0] += f" ({found.timed:,} of them for certain times, but obeyed always)"
+    if not found.used and not found.unused:
+        facts.append("it holds no turn restrictions")
     if idle := [f"{len(found.unused[c]):,} {c.value}" for c in _HARMLESS if c in found.unused]:
         facts.append(f"turn restrictions not used: {' and '.join(idle)}")
     if local:
@@ -76,7 +78,7 @@ def tell_of_times(path: Path, ways: Ways, layout: Layout) -> None:
         way.seconds is not None or all(np.array(way.limited) >= way.drivable) for way in judged
     ]
     rows = np.unique(layout.segments.line)
-    share = 1 - ways.spread(known)[rows[layout.kmh[rows].any(axis=1)]].mean()
+    share = 1 - ways.spread(known)[rows[layout.drivable[rows]]].mean()
     note(
         f"{path}: travel times are in seconds at the speed limit, with no stops or traffic; "
         f"{share:.0%} of the ways have no limit and take the usual speed of their kind"

@@ -116,7 +116,8 @@ def _members(relation: Relation, arcs: Arcs, only: bool) -> tuple[list[int], lis
     if (ids["w", "from"] and not sources) or not (sources or targets):
         raise _UnusableError(Cause.NO_ROAD)
     if (ids["w", "to"] and not targets) or len(between) < len(ids["w", "via"]):
-        raise _UnusableError(Cause.NO_EXIT if only else Cause.NO_ROAD)
+        matters = only and _offers_a_turn(sources, ids["n", "via"], arcs)
+        raise _UnusableError(Cause.NO_EXIT if matters else Cause.NO_ROAD)
     if not (sources and targets):
         raise _UnusableError(Cause.MEMBERS)
     if between:
@@ -127,6 +128,13 @@ def _members(relation: Relation, arcs: Arcs, only: bool) -> tuple[list[int], lis
     if len(nodes) != 1:
         raise _UnusableError(Cause.MEMBERS)
     return sources, [_Via(nodes[0], nodes[0], [])], targets
+
+
+def _offers_a_turn(sources: list[int], nodes: list[int], arcs: Arcs) -> bool:
+    """Whether a road goes on from the via node, if there is one. None may at an extract's edge."""
+    backs = [arc for way, node in product(sources, nodes) for arc in arcs.leaving(way, node)]
+    onward = (arc for back in backs for arc in arcs.after(back ^ 1) if arc != back)
+    return not nodes or any(map(arcs.is_open, onward))
 
 
 def _through(ways: list[int], start: int, arcs: Arcs) -> _Via | None:

@@ -97,6 +97,8 @@ def _filtered(source: Any, target: Path, vehicle: Vehicle, path: Path) -> Extrac
     kinds += [("route", kind) for kind in FERRY_ROUTES]
     ways = KeyFilter("highway", "route") if vehicle.any_way else TagFilter(*kinds)
     relations = TagFilter(*(("type", kind) for kind in RELATION_TYPES))
+    ways.enable_for(WAY)
+    relations.enable_for(RELATION)
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     with _writer(target) as writer:
@@ -108,8 +110,7 @@ def _filtered(source: Any, target: Path, vehicle: Vehicle, path: Path) -> Extrac
             located = [] if "LocationsOnWays" in features else [locations]
             osmium.apply(reader, *located, KeyFilter(*node_keys(vehicle)), writer)
         with osmium.io.Reader(source, WAY | RELATION) as reader:
-            filters = ways.enable_for(WAY), relations.enable_for(RELATION)
-            osmium.apply(reader, *filters, *located, writer)
+            osmium.apply(reader, ways, relations, *located, writer)
     found = opl.parse(_chunks(target), vehicle, path)
     missing = np.isnan(found.ways.lines.xy[:, 0])
     # Editors give negative ids to new nodes, and osmium does not locate those.
