@@ -162,7 +162,6 @@ class ScenarioSource:
         return tuple(replace(vehicles[0], id=str(number + 1)) for number in range(self.vehicles))
 
     def _place(self, scenario: "Scenario", option: str) -> "Place | None":
-        from scp.io.demands.sites import place_of, read_sites
         from scp.io.locations.places import Locator, parse_place
 
         if (text := getattr(self, option)) is None:
@@ -173,6 +172,8 @@ class ScenarioSource:
                 return parse_place(scenario.network, text, max_snap=self.max_snap)
             if self.sites is None:
                 raise InputError("names a site, so it needs --sites")
+            from scp.io.demands.sites import place_of, read_sites
+
             locator = Locator(scenario.network, self.max_snap)
             return place_of(read_sites(self.sites, locator, self.encoding, self.decimal), name)
         except InputError as error:

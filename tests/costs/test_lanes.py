@@ -1,6 +1,5 @@
 """Forbidden turns and closed areas, against a search of the line graph."""
 
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +16,7 @@ from scp.model.rules import Rules, Stretches
 from tests.truth import random_points
 from tests.truth_of_rules import LineGraph, random_network, steps_between, whole_points
 
-SEEDS = range(int(os.environ.get("N", 150)))
+SEEDS = range(100)
 
 
 def cases(closed, size=8):

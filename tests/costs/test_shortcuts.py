@@ -32,7 +32,7 @@ def on_matrix(monkeypatch, matrix, pickups, deliveries, counts=None, **options):
         "tests.truth_of_routes.true_matrix", lambda _, a, b: matrix[np.ix_(a.roads, b.roads)]
     )
     ends = (Points(each, np.zeros(len(each))) for each in (pickups, deliveries))
-    roadmap = Roadmap(places, places, np.full(len(places), costs.ceiling))
+    roadmap = Roadmap(places, places, np.full(len(places), costs.ceiling or 1.0))
     return scenario_of(roadmap, *ends, counts, **options)
 
 

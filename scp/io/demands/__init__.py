@@ -6,9 +6,6 @@ from pathlib import Path
 from scp.io import spec
 from scp.io.demands.draft import Draft
 from scp.io.demands.inline import draft_of
-from scp.io.demands.names import Places
-from scp.io.demands.sites import read_sites
-from scp.io.demands.tabular import read_rows
 from scp.io.locations.places import Locator
 from scp.io.text import ending, opened
 from scp.messages import InputError
@@ -44,6 +41,10 @@ def read_demands(file: spec.DemandFile, locator: Locator, nodes: Path | None = N
         return read_archive(path, locator)
     if kind == ".json":
         return draft_of(spec.read_json_as(list[spec.Demand], path, file.encoding), locator, path)
+    from scp.io.demands.names import Places
+    from scp.io.demands.sites import read_sites
+    from scp.io.demands.tabular import read_rows
+
     places = Places(locator)
     if file.sites is not None:
         places = Places(locator, read_sites(Path(file.sites), locator, file.encoding, file.decimal))

@@ -23,7 +23,7 @@ _WITH_ZERO_FRACTION = re.compile(r"(0|-?[1-9][0-9]*)[.,]0{1,2}")
 def find_loosely(ids: Ids, texts: Sequence[str]) -> Ints:
     """Look up ids. 7.0 counts as 7, since data frames write that once a column has a gap."""
     found = np.full(len(texts), -1)
-    spellings: list[Callable[[str], str]] = [str, _whole, _composed, _decomposed]
+    spellings: list[Callable[[str], str]] = [str, whole_name, _composed, _decomposed]
     for spell in spellings[: 2 if ids.are_numbers else None]:
         rows = np.flatnonzero(found < 0)
         spelled = [spell(texts[row]) for row in rows.tolist()]
@@ -35,7 +35,8 @@ def find_loosely(ids: Ids, texts: Sequence[str]) -> Ints:
     return found
 
 
-def _whole(text: str) -> str:
+def whole_name(text: str) -> str:
+    """The name "7" for "7.0", and any other as it is."""
     return whole[1] if (whole := _WITH_ZERO_FRACTION.fullmatch(text)) else text
 
 
@@ -68,6 +69,7 @@ class Sites:
     faults: Faults
 
     def has_all(self, texts: Sequence[str]) -> bool:
+        texts = list(filter(None, texts))
         return any((find_loosely(ids, texts) >= 0).all() for ids in self.keys)
 
     def has_any(self, texts: Sequence[str]) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from roadmatch.arrays import Ints
 from scp.io.demands.columns import KEY_WORDS, forms_of, listing
 from scp.io.demands.locations import LocationReader
-from scp.io.demands.names import Sites, find_loosely
+from scp.io.demands.names import Sites, find_loosely, whole_name
 from scp.io.locations.faults import Faults
 from scp.io.locations.places import Locator, Stops
 from scp.io.table import TABLE_ENDINGS, Table, plain_name, read_table
@@ -60,6 +60,7 @@ def read_sites(path: Path, locator: Locator, encoding: str | None, decimal: str 
         Ids.compact([name or f" {row}" for row, name in enumerate(table.texts(column))])
         for column in keys
     ]
+    names += [Ids.compact(list(map(whole_name, ids))) for ids in names if not ids.are_numbers]
     return _placed(table, "site", names, columns, locator)
 
 
@@ -91,7 +92,7 @@ def read_zones(path: Path | None, locator: Locator, encoding: str | None) -> Sit
     if zone is None or node is None or not table.filled(zone).any():
         return None
     table = table.subset(np.flatnonzero(table.filled(zone)), table.columns)
-    zones = [text.removesuffix(".0") for text in table.texts(zone)]
+    zones = list(map(whole_name, table.texts(zone)))
     rows = _centroids(table, zones, table.texts(node))
     names = Ids.compact([zones[row] for row in rows.tolist()])
     return _placed(table.subset(rows, [node]), "zone", [names], {"site_node": node}, locator)

@@ -153,10 +153,10 @@ def _sites_by_role(
             listed = zones()
             if listed and (key == "zone" or listed.has_all(table.sample(column))):
                 found[role] = listed
-            elif key == "zone":
+            elif key == "zone" or listed:
                 warn(
                     f"{table.path}: the zones in {quote(name)} are taken as nodes; to place them, "
-                    "give a node table with a column zone_id (--nodes), or --sites"
+                    "give a node table whose column zone_id has them all (--nodes), or --sites"
                 )
     if places.sites and not found:
         note(f"{table.path}: no column names sites, so {places.sites.table.path} places no trip")

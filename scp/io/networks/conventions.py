@@ -28,6 +28,7 @@ class Convention(NamedTuple):
     cars: str = ""
     """A pattern that finds cars in that list."""
     units: Mapping[str, str] = {}
+    """The units of columns, where nothing else shows them."""
 
 
 PLAIN = Convention("", ("", ""), ())
@@ -39,15 +40,13 @@ GMNS = Convention(
     modes="alloweduses",
     cars=r"(?i)\b(all|auto\w*|cars?|sov|hov\w*|drive|motor_?vehicles?|trucks?|[acp])\b",
 )
+_OSMNX = Convention(
+    "OSMnx", ("u", "v"), ("key", "reversed"), row_per_direction=True, repeats_two_way=True
+)
 CONVENTIONS = (
     GMNS,
-    Convention(
-        "OSMnx",
-        ("u", "v"),
-        ("osmid", "reversed", "key"),
-        row_per_direction=True,
-        repeats_two_way=True,
-    ),
+    _OSMNX._replace(signs=("osmid",), units={"length": "m", "travel_time": "s"}),
+    _OSMNX,
     Convention(
         "pgRouting",
         ("source", "target"),

@@ -163,7 +163,7 @@ def read(path: Path, options: Options) -> Network:
     from_osm = "osmid" in table.names or about.get("created_with", "").startswith("OSMnx")
     if from_osm:
         options = replace(options, known_units={"length": "m", "travel_time": "s"})
-        note(f"{path}: turn restrictions are not modelled")
+        note(f"{path}: GraphML holds no turn restrictions; an OpenStreetMap file does")
     ways = _ways(table, reader, ends[0::2], ends[1::2], options)
     credit = OSM_CREDIT if from_osm else about.get("credit", about.get("attribution", ""))
     edges, ids = (table, nodes, ends[0::2], ends[1::2], options), _edge_ids(reader)

@@ -85,7 +85,8 @@ def _weights(
         column = lengths.not_in_degrees(table, column)
     name = table.names[column]
     plain, unit = split_unit(name)
-    unit = unit or options.known_units.get(name) or columns.convention_of(table).units.get(name, "")
+    stated = unit or options.known_units.get(name, "")
+    unit = stated or columns.convention_of(table).units.get(name, "")
     if reverse is not None:  # The cell of a closed direction is empty.
         both = [_amounts(table, c, None, closable=True, blank=True) for c in (column, reverse)]
         flags = read_flags(table, strict=False)
@@ -102,9 +103,9 @@ def _weights(
         table.refuse(np.isnan(measured), f"the road has no line to measure in place of {name}")
         return Weights(measured, None, "m")
     seen = lengths.unit_of(given, measured, parts.crs)
-    lengths.warn_of_disagreement(table, name, given, parts, options.unit or unit or seen)
-    unit = unit or seen or ""
-    fits = measured / METRES.get(unit, 1.0) if seen == unit else None
+    lengths.warn_of_disagreement(table, name, given, parts, options.unit or stated or seen)
+    fits = measured / METRES.get(seen, 1.0) if seen is not None and stated in ("", seen) else None
+    unit = stated or seen or unit
     return Weights(_amounts(table, column, fits), None, unit, column)
 
 
@@ -169,9 +170,10 @@ def travel_times(table: Table, parts: Parts, tags: RoadTags | None, metres: Floa
         np.bincount(parts.rows[still], minlength=len(table)) > 0,
         "the road has no speed above 0, so no travel time",
     )
+    count = int((guessed & ~np.isnan(metres).all(axis=1)).sum())
     note(
         f"{table.path}: travel times are in seconds, from lengths and speeds; "
-        f"{counted(int(guessed.sum()), 'road')} without a speed took the usual one of their kind"
+        f"{counted(count, 'road')} without a speed took the usual one of their kind"
     )
     return np.asarray(metres * 3.6 / kmh)
 

@@ -22,10 +22,10 @@ def smallarcs(tasks: Tasks) -> Ints:
     count = len(tasks)
     stops = concatenate(tasks.entries, tasks.exits)
     between = tasks.costs.table(stops, stops)
-    loaded = between.diagonal(count).copy()
     if not tasks.costs.triangle_inequality:
         between = np.minimum(between, tasks.forbidden)
         between = (between + between.T) / 2
+    loaded = between.diagonal(count).copy()
     is_open = np.r_[tasks.open_entry, tasks.open_exit]
     between[is_open] = between[:, is_open] = 0.0
     by_ends = between.reshape(2, count, 2, count).transpose(1, 3, 0, 2).reshape(count, count, 4)

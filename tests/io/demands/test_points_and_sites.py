@@ -62,6 +62,7 @@ def test_where_both_orders_fit_the_user_says_which(trips):
     [
         SITES,
         "Site;Latitude;Longitude\n7;60,18;24,935\n8;60,175;24,95\n",
+        "id,x,y\n7.0,24.935,60.18\n8.0,24.95,60.175\n",
         "site_id,road,offset\n7,high,750\n8,12,600\n",
         "kunde,geometry\n7,POINT (24.935 60.18)\n8,POINT (24.95 60.175)\n",
     ],

@@ -7,9 +7,12 @@ import pyproj
 import pytest
 import shapely
 
+import scp
+from scp.io.locations import line_index
 from scp.io.locations.places import parse_place
 from scp.messages import progress
 from scp.model import geometry
+from tests.io.networks.osm_files import STREET, osm
 from tests.io.samples import CLEAN, TOWN, refused, rows_of
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -161,3 +164,70 @@ def test_places_on_the_command_line(trips):
     ]:
         with refused(text, message):
             parse_place(network, text)
+
+
+def two_levels(street):
+    """A road along y = 0 that is a tunnel from x = 200 to 800, and a street above it."""
+    lines = [[[0, 0], [1000, 0]], [[1000, 0], [1000, street], [0, street], [0, 0]]]
+    return network_of(lines, no_stopping=[{"road": 1, "start": 200, "end": 800}])
+
+
+@pytest.mark.parametrize(
+    ("street", "point", "found"),
+    [
+        (17, (500, 1), (500, 17)),
+        (17, (100, 1), (100, 0)),
+        (17, (205, 1), (200, 0)),
+        (150, (500, -10), (500, 150)),
+        (300, (500, 1), (500, 0)),
+    ],
+)
+def test_a_near_street_is_taken_before_a_tunnel(trips, said, street, point, found):
+    scenario = trips(table(PLANE, [point]), network=two_levels(street))
+    assert snapped(scenario)[0] == pytest.approx(found)
+    assert ("line 2: the pickup at 500, -10 lies at a tunnel" in said.text) == (street == 150)
+
+
+def test_a_tunnel_is_no_way_round_the_limit(trips):
+    with pytest.raises(scp.InputError, match="is 16 from the nearest usable road"):
+        trips(table(PLANE, [(500, 1)]), network=two_levels(17), max_snap=10)
+
+
+def test_no_stop_lies_on_a_road_that_only_a_forbidden_turn_leads_to(trips):
+    network = network_of([[[0, 0], [100, 0]], [[100, 0], [0, 0]]])
+    network["roads"].append({"from": 1, "to": 2, "geometry": [[100, 0], [100, 80]]})
+    assert snapped(trips(table(PLANE, [(90, 60)]), network=network))[0].tolist() == [100, 60]
+    network["turn_restrictions"] = [{"roads": [1, 3]}, {"roads": [2, 3]}]
+    assert snapped(trips(table(PLANE, [(90, 60)]), network=network))[0].tolist() == [90, 0]
+
+
+@pytest.mark.parametrize(
+    ("tags", "gate"), [({"access": "private"}, {}), ({}, {"barrier": "bollard"})]
+)
+def test_a_stop_that_moves_far_from_its_closed_road_gets_a_warning(put, said, tags, gate):
+    pytest.importorskip("osmium")
+    ways = ([0, 1, 2, 3], STREET), ([3, 4], STREET), ([3, 13, 10, 30], STREET | tags)
+    town = put("town.osm", osm(*ways, node_tags={13: gate}))
+    rows = LONLAT + "24.001,60.0001,24.002,59.9993\n"
+    scp.load(network=town, demands=put("trips.csv", rows))
+    assert "closed to this vehicle" not in said.text
+    scp.load(network=town, demands=put("trips.csv", rows + "24,60,24.001,60.001\n"))
+    assert "line 3: the delivery at 24.001, 60.001 lies at a road that is private" in said.text
+    assert "moved 111 m" in said.text
+    with pytest.raises(scp.InputError, match="as a nearer one is closed"):
+        scp.load(network=town, demands=put("trips.csv", rows + "24,60,24,60.003\n"))
+
+
+def test_snapping_uses_no_more_threads_than_allowed(trips, monkeypatch):
+    workers = []
+
+    class Tree(line_index.cKDTree):
+        def query(self, *arguments):
+            workers.append(arguments[-1])
+            return super().query(*arguments)
+
+    monkeypatch.setattr(line_index, "cKDTree", Tree)
+    monkeypatch.setenv("ROADMATCH_THREADS", "3")
+    trips(LONLAT + GOOD * 10_001)
+    assert max(workers) == 3
+    assert min(workers) > 0

@@ -10,7 +10,7 @@ from pyproj import Geod
 
 import scp
 from scp.io.atomic import side_file
-from tests.io.samples import CLEAN, refused
+from tests.io.samples import refused
 
 GEOD = Geod(ellps="WGS84")
 
@@ -49,9 +49,9 @@ def test_lines_are_cut_at_the_antimeridian(trips, tmp_path, monkeypatch, middle,
         assert drawn == pytest.approx(plan.length, abs=0.2)
 
 
-@pytest.mark.parametrize("stem", ["a" * 250, "道" * 83 + "a", "🚚" * 62])
+@pytest.mark.parametrize("stem", ["a" * 250, "道" * 83 + "a", "🚚" * 62], ids=["a", "3", "4"])
 def test_the_longest_names(trips, tmp_path, stem):
-    scenario = trips(CLEAN)
+    scenario = trips("from,to\n7,007\n")
     plan, path = scp.plan(scenario), tmp_path / f"{stem}.json"
     scp.save_plan(plan, scenario, path)
     assert scp.load_plan(path, scenario).length == plan.length

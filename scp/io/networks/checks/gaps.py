@@ -1,5 +1,6 @@
 """Dead ends that touch another line between its vertices, or that nearly meet one."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ _TOUCHING, _NEAR = 0.02, 2.5
 """Gaps in metres. Without a reference system, the usual road is taken to be `_USUAL` long."""
 _USUAL = 200.0
 _BATCH = 2**16
+_MOST_PAIRS = 2**21
+"""For each batch of steps. Only a tangle of long lines has more, and its longest go unchecked."""
 
 
 class _Gaps(NamedTuple):
@@ -39,7 +42,7 @@ def close_gaps(
     warn_near: bool,
 ) -> tuple[Floats, Segments]:
     """Warn of the gaps, or `join` the ends that touch a line. Line i comes from `rows[i]`."""
-    gaps = _find(coordinates, segments, crs)
+    gaps = _find(table.path, coordinates, segments, crs)
     touching = gaps.width <= _TOUCHING
     left = np.flatnonzero((touching & (not join)) | (~touching & warn_near))
     left = left[~np.isin(gaps.nodes[left], gaps.nodes[touching & join])]
@@ -61,7 +64,7 @@ def close_gaps(
     return _joined(coordinates, segments, gaps)
 
 
-def _find(coordinates: Floats, segments: Segments, crs: str | None) -> _Gaps:
+def _find(path: Path, coordinates: Floats, segments: Segments, crs: str | None) -> _Gaps:
     tails, heads, shapes = segments.tails, segments.heads, segments.shapes
     ends, others = np.concatenate([tails, heads]), np.concatenate([heads, tails])
     tip = np.zeros(len(coordinates), np.int64)
@@ -75,7 +78,7 @@ def _find(coordinates: Floats, segments: Segments, crs: str | None) -> _Gaps:
     if crs is None:
         scale *= _USUAL / np.median(np.add.reduceat(step_lengths(shapes, None), shapes.first[:-1]))
     xy, points, line = shapes.xy * scale, coordinates[nodes] * scale, owners(shapes.first)
-    point, vertex = _candidates(points, xy, np.flatnonzero(line[1:] == line[:-1]))
+    point, vertex = _candidates(path, points, xy, np.flatnonzero(line[1:] == line[:-1]))
     apart = (tails[line[vertex]] != nodes[point]) & (heads[line[vertex]] != nodes[point])
     point, vertex = point[apart], vertex[apart]
     step, offset = xy[vertex + 1] - xy[vertex], points[point] - xy[vertex]
@@ -91,7 +94,7 @@ def _find(coordinates: Floats, segments: Segments, crs: str | None) -> _Gaps:
     return _Gaps(nodes[point[near]], own[near], vertex[near], along[near], width[near])
 
 
-def _candidates(points: Floats, xy: Floats, starts: Ints) -> tuple[Ints, Ints]:
+def _candidates(path: Path, points: Floats, xy: Floats, starts: Ints) -> tuple[Ints, Ints]:
     """Pairs of a point and the first vertex of a step whose box, widened a little, holds it.
 
     The points are sorted by horizontal bands, and by x within each band. A band is about as high
@@ -106,15 +109,21 @@ def _candidates(points: Floats, xy: Floats, starts: Ints) -> tuple[Ints, Ints]:
     order = np.argsort(keys)
     keys = keys[order]
     found: list[tuple[Ints, Ints]] = []
+    complete = True
     for part in np.array_split(np.arange(len(starts)), len(starts) // _BATCH + 1):
         bottom, top = ((edge[part, 1] // height).astype(np.int64) for edge in (low, high))
         step = np.repeat(part, top - bottom + 1)
         base = ranges(bottom, top - bottom + 1) * width
         left = np.searchsorted(keys, base + low[step, 0])
         sizes = np.searchsorted(keys, base + high[step, 0], "right") - left
+        if sizes.sum() > _MOST_PAIRS:
+            rank = np.argsort(sizes)
+            sizes[rank[np.cumsum(sizes[rank]) > _MOST_PAIRS]], complete = 0, False
         point, step = order[ranges(left, sizes)], np.repeat(step, sizes)
         inside = (low[step, 1] <= points[point, 1]) & (points[point, 1] <= high[step, 1])
         found.append((point[inside], starts[step[inside]]))
+    if not complete:
+        note(f"{path}: too many lines overlap to check all of them for ends that nearly meet")
     return np.concatenate([each[0] for each in found]), np.concatenate([each[1] for each in found])
 
 

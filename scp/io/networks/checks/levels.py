@@ -87,7 +87,8 @@ def _levels(
 
 def _warn_of_unused_level(table: Table, found: Lines, labels: Ints, from_osm: bool) -> None:
     """In OpenStreetMap a level holds for a whole way, but not for the nodes at its ends."""
-    for column in columns.find_all(table, *columns.LEVEL_NAMES):
+    names = [name for name in columns.LEVEL_NAMES if not (from_osm and name == "level")]  # Floors.
+    for column in columns.find_all(table, *names):
         if (values := _level_numbers(table, column)).any():
             heights = values[found.rows][owners(found.lines.first)]
             crossing = _levels(found, labels, heights, (0.5, 20), ends=not from_osm)[1]

@@ -28,6 +28,12 @@ def surveyor(data: bytes, path: Path) -> Surveyor:
     limits.check_size(sum(member.file_size for member in archive.infolist()), f"{path}, unpacked")
     members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
+    for name in members.values():  # Calamine would unpack these past the size that they state.
+        if re.search(r"(strings|styles)[^/]*\.(xml|bin)$", name, re.IGNORECASE):
+            with archive.open(name) as file:
+                while file.read(2**24):
+                    pass
+
     def part(name: str) -> IO[bytes]:
         if name.lower() not in members:
             raise ValueError(f"it lacks its part {name}")
