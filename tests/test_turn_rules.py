@@ -16,6 +16,7 @@ import pytest
 
 import scp
 from roadmatch.arrays import owners
+from scp.model.scenario import without_rules
 from scp.plot.layout import layout_of
 from scp.plot.scene import Scene
 from tests.io.networks.osm_files import STREET, metres, osm, place, restriction
@@ -109,6 +110,32 @@ def test_no_leg_in_helsinki_makes_a_forbidden_turn(near_restrictions, restrictio
     assert scp.plan(scp.load(tmp_path / "saved.json")).length == plan.length
 
 
+def test_a_plan_that_ignored_the_rules_opens_and_is_measured_again(
+    near_restrictions, tmp_path, notes
+):
+    scenario = scp.load(**near_restrictions)
+    free = without_rules(scenario)
+    unruled, path = scp.plan(free), tmp_path / "plan.json"
+    scp.save_plan(unruled, free, path)
+    opened, verdict = scp.load_plan(path, scenario), scp.check(scenario, path)
+    assert opened.routes[0].demands.tolist() == unruled.routes[0].demands.tolist()
+    assert opened.length == verdict.plan.length > unruled.length
+    assert not opened.optimal
+    assert "its order is kept" in notes.text
+    assert "only with --ignore-turns" in verdict.faults[-1]
+
+
+def test_an_error_says_when_the_rules_leave_no_way(tmp_path):
+    roads = [{"id": a + b, "from": a, "to": b, "length": 1} for a, b in ("ab", "bc")]
+    demand = {"id": "box", "pickup": {"node": "a"}, "delivery": {"node": "c"}}
+    network = {"roads": roads, "no_through": [{"node": "b"}]}
+    text = json.dumps({"version": 2, "network": network, "demands": [demand]})
+    (tmp_path / "s.json").write_text(text)
+    with pytest.raises(scp.UnreachableError, match=r'"box".*--ignore-turns lifts them'):
+        scp.plan(scp.load(tmp_path / "s.json"))
+    assert scp.plan(scp.load(tmp_path / "s.json", ignore_turns=True)).length == 4
+
+
 def test_a_fleet_obeys_them_too(near_restrictions, restrictions, tmp_path):
     scenario = scp.load(**near_restrictions)
     depot = scp.Place(scenario.demands.pickups.roads[0], scenario.demands.pickups.offsets[0])
@@ -183,7 +210,7 @@ def line_graph(streets, arcs, rules):
     return graph
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), 228, 437, 729])  # Those forbid a turn inside a road.
 def test_small_towns_agree_with_enumeration_on_the_line_graph(seed, tmp_path):
     rng = np.random.default_rng(seed)
     text, streets, arcs, rules = random_town(rng)
@@ -203,6 +230,21 @@ def test_small_towns_agree_with_enumeration_on_the_line_graph(seed, tmp_path):
     (tmp_path / "town.osm").write_text(text)
     plan = scp.plan(scp.load(network=tmp_path / "town.osm", demands=tmp_path / "trips.csv"))
     assert (plan.length, plan.optimal) == (pytest.approx(best, rel=1e-5), True)
+
+
+@pytest.mark.parametrize("seed", [258, 299, 365, 396, 474])
+def test_turns_beside_nodes_that_coincide_are_saved_and_obeyed(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    text = random_town(rng)[0]
+    for node in (10 * rng.integers(3) + rng.integers(3) for _ in range(3)):
+        moved = '<node id="{}" lon="{}" lat="{}"'.format(node + 1, *place(node))
+        text = re.sub(rf'<node id="{node + 1}" lon=".*?" lat=".*?"', moved, text)
+    (tmp_path / "town.osm").write_text(text)
+    scenario = scp.generate.scenario(tmp_path / "town.osm", 8)
+    scp.save(scenario, tmp_path / "saved.json")
+    saved = scp.load(tmp_path / "saved.json")
+    assert saved.network.rules.turns.roads.tolist() == scenario.network.rules.turns.roads.tolist()
+    assert scp.plan(saved).length == scp.plan(scenario).length
 
 
 @pytest.mark.parametrize("small", [False, True])

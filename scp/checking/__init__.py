@@ -6,11 +6,17 @@ from dataclasses import dataclass, replace
 from scp.checking.bounds import judge_bound, served_part, with_quick_bound
 from scp.checking.claims import false_claims
 from scp.checking.routes import drive
-from scp.io.plan.plan_file import Summary
+from scp.io.plan.plan_file import PlanFile, Summary
 from scp.io.plan.read import PlanSource, name_of, read_plan
-from scp.messages import InputError
+from scp.messages import InputError, warn
 from scp.model import Plan, Scenario
+from scp.model.scenario import without_rules
 from scp.model.validation import check_time_limit, validate
+
+_RULES_IGNORED = (
+    "the plan holds only with --ignore-turns, since it makes a forbidden turn or drives through "
+    "a place that is closed to through traffic"
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,10 +61,10 @@ def check(scenario: Scenario, plan: PlanSource, *, time_limit: float | None = No
     check_time_limit(time_limit)
     given = read_plan(plan)
     measured, faults = drive(scenario, given)
-    if measured is None:
-        return Verdict(faults=tuple(faults), feasible=False, plan=None)
-    untrue = false_claims(given, measured)
-    if faults:
+    untrue = [] if measured is None else false_claims(given, measured)
+    if (faults or untrue) and _ignores_rules(scenario, given):
+        untrue.append(_RULES_IGNORED)
+    if measured is None or faults:
         return Verdict(faults=(*faults, *untrue), feasible=False, plan=measured)
     problem = served_part(scenario, measured)
     claims = Summary() if untrue else given.summary  # False figures already fail the plan.
@@ -69,20 +75,38 @@ def check(scenario: Scenario, plan: PlanSource, *, time_limit: float | None = No
     )
 
 
+def _ignores_rules(scenario: Scenario, given: PlanFile) -> bool:
+    """Whether the network has rules of the road, and the plan has no fault without them."""
+    if not scenario.network.rules:
+        return False
+    plan, faults = drive(without_rules(scenario), given)
+    return plan is not None and not faults and not false_claims(given, plan)
+
+
 def load_plan(path: str | os.PathLike[str], scenario: Scenario) -> Plan:
     """Read a plan. The file's bound is taken on trust, and `check` tests it.
 
     Args:
         path: A plan file or an itinerary.
         scenario: The scenario that the plan is for.
-    Returns: The plan. If the file states no bound, it gets that of the matching.
+    Returns: The plan. If the file states no bound, it gets that of the matching. On a map with
+        rules of the road, a plan whose lengths do not fit is measured again, with a warning.
     Raises:
         InputError: The file cannot be read, or its demands or lengths do not fit the scenario.
     """
     validate(scenario)
     given = read_plan(path)
     plan, faults = drive(scenario, given)
-    if plan is None or faults or (faults := false_claims(given, plan)):
+    untrue, network = [] if plan is None else false_claims(given, plan), scenario.network
+    if faults and _ignores_rules(scenario, given):
+        raise InputError(f"{name_of(path)}: {faults[0]}; {_RULES_IGNORED}")
+    if plan and untrue and not faults and (network.rules or network.no_stopping):
+        warn(
+            f"{name_of(path)}: {untrue[0]}, as when a plan was made without this map's rules of "
+            "the road; its order is kept, and it is measured again"
+        )
+        return with_quick_bound(served_part(scenario, plan), plan)
+    if plan is None or (faults := faults or untrue):
         more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
         raise InputError(
             f"{name_of(path)}: the plan does not fit this scenario: {faults[0]}{more}; "

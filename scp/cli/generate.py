@@ -33,6 +33,7 @@ def command(
     crs: Annotated[str | None, _reading("NAME", "Its coordinate system.")] = None,
     encoding: Annotated[str | None, _reading("NAME", "Such as cp1250.")] = None,
     decimal: Annotated[str | None, _reading("MARK", "The decimal mark: . or ,")] = None,
+    layer: Annotated[str | None, _reading("NAME", "The layer of a GIS file.")] = None,
     directed: Annotated[bool, _reading(None, "Each row is one direction.", "--directed")] = False,
     profile: Annotated[str | None, _reading("NAME", "Which ways are roads: car or any.")] = None,
     truck: Annotated[str | None, _reading("SIZE", "Such as height=4,weight=40.")] = None,
@@ -53,7 +54,7 @@ def command(
     refuse_overwriting([output], inputs)
     check_writable(output)
     given = {"weight": weight, "nodes": nodes, "crs": crs, "encoding": encoding, "decimal": decimal}
-    given |= {"profile": profile, "truck": truck}
+    given |= {"profile": profile, "truck": truck, "layer": layer}
     options: dict[str, Any] = {key: str(value) for key, value in given.items() if value is not None}
     options |= {
         key: on for key, on in {"directed": directed, "ignore_turns": ignore_turns}.items() if on

@@ -53,6 +53,9 @@ class ScenarioSource:
     crs: Annotated[
         str | None, _reading("NAME", "The network's coordinate system, such as EPSG:4326.")
     ] = None
+    layer: Annotated[
+        str | None, _reading("NAME", "The layer of a GIS file that holds the roads.")
+    ] = None
     directed: Annotated[
         bool, _reading(None, "Each row of the network is one direction.", "--directed")
     ] = False

@@ -6,15 +6,28 @@ import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.lowlevel import concatenate
+from scp.costs import costs_of
 from scp.costs.chains import Chains
 from scp.costs.interface import Costs
 from scp.messages import UnreachableError, counted, quote
 from scp.model import Scenario, Vehicle
-from scp.model.scenario import as_points
+from scp.model.scenario import as_points, without_rules
 
 
 def loaded_lengths(scenario: Scenario, costs: Costs) -> Floats:
     """Each demand's length from pickup to delivery. Refuses a demand that no route can serve."""
+    try:
+        return _loaded_lengths(scenario, costs)
+    except UnreachableError as error:
+        if not scenario.network.rules:
+            raise
+        free = without_rules(scenario)
+        _loaded_lengths(free, costs_of(free.network))  # If the roads are at fault, this says how.
+        cause = "the map's turn restrictions or bans on through traffic are the cause"
+        raise UnreachableError(f"{error}; {cause}, and --ignore-turns lifts them") from None
+
+
+def _loaded_lengths(scenario: Scenario, costs: Costs) -> Floats:
     if not len(scenario.demands):
         return np.zeros(0)
     if not scenario.vehicles:

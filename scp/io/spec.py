@@ -140,11 +140,12 @@ class Network(Spec):
     ignore_turns: Annotated[
         bool | None, about("Allow forbidden turns, and through traffic everywhere.")
     ] = None
+    layer: Annotated[str | None, about("The layer of a GIS file that holds the roads.")] = None
 
 
 READER_OPTIONS = (
     "weight", "nodes", "crs", "unit", "encoding", "decimal",
-    "directed", "profile", "truck", "ignore_turns",
+    "directed", "profile", "truck", "ignore_turns", "layer",
 )  # fmt: skip
 RULE_KEYS = ("turn_restrictions", "no_through", "no_stopping")
 SINCE_VERSION_2 = frozenset((*RULE_KEYS, *READER_OPTIONS[READER_OPTIONS.index("directed") :]))

@@ -24,7 +24,7 @@ class Stretches(NamedTuple):
         return cls(np.zeros(0, np.int64), np.zeros(0), np.zeros(0))
 
     def take(self, rows: Ints | Bools) -> Self:
-        return self._make(each[rows] for each in self)
+        return type(self)(self.roads[rows], self.starts[rows], self.ends[rows])
 
     def moved(self, move: Move) -> Self:
         return self._replace(starts=move(self.roads, self.starts), ends=move(self.roads, self.ends))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -150,3 +150,8 @@ class Scenario:
 
 def as_points(*places: Place) -> Points:
     return Points([place.road for place in places], [place.offset for place in places])
+
+
+def without_rules(scenario: Scenario) -> Scenario:
+    """The same scenario, but with every turn and all through traffic allowed."""
+    return replace(scenario, network=replace(scenario.network, rules=None))

@@ -44,6 +44,18 @@ def test_a_network_file_is_referred_to_and_never_overwritten(tmp_path):
     assert "also an input" in refused.stderr
 
 
+def test_the_scenario_keeps_the_layer(tmp_path):
+    raw, shapely = (pytest.importorskip(name) for name in ("pyogrio.raw", "shapely"))
+    for layer, length in (("north", 3), ("south", 5)):
+        lines = shapely.to_wkb(shapely.linestrings([[(5e5, 0), (5e5, length * 1000)]]))
+        options = {"layer": layer, "geometry_type": "LineString", "crs": "EPSG:32635"}
+        raw.write(tmp_path / "map.gpkg", lines, [], [], **options)
+    line = "--network map.gpkg --layer south --demands 4 -o made.json"
+    assert command(tmp_path, line).returncode == 0
+    assert json.loads((tmp_path / "made.json").read_text())["version"] == 2
+    assert scp.load(tmp_path / "made.json").network.roadmap.lengths == pytest.approx([5e3], 1e-3)
+
+
 def test_the_scenario_reads_its_network_file_with_the_same_options(tmp_path):
     (tmp_path / "edges.csv").write_text("from,to,length,time\na,b,500,7\n")
     line = "--network edges.csv --weight time --demands 4 -o made.json"

@@ -52,8 +52,9 @@ class Snapper:
     @cached_property
     def _closed(self) -> LineIndex | None:
         """The roads that the map closes, and those that lie behind them."""
-        if (closed := self._network.closed) is None:
+        if self._network.closed is None and not self._network.rules:
             return None
+        closed = self._network.closed or Polylines(np.zeros(1, np.int64), np.zeros((0, 2)))
         behind = geometry.take_lines(self._lines, np.flatnonzero(self._drawn & ~self._usable))
         first = np.r_[closed.first, closed.first[-1] + behind.first[1:]]
         lines = Polylines(first, np.vstack([closed.xy, behind.xy]))

@@ -60,6 +60,8 @@ class Destiny(NamedTuple):
         side, turn = given.backward.astype(np.int64), owners(given.first)
         roads, flipped = self.road[given.roads, side], self.flipped[given.roads, side]
         kept = np.bincount(turn[roads < 0], minlength=len(given.starts)) == 0
+        # A road of no length has no inside in which a turn could lie.
+        kept &= (np.diff(given.first) > 1) | (self.lengths[roads[given.first[:-1]]] > 0)
         first, last = given.first[:-1][kept], given.first[1:][kept] - 1
         return Turns(
             group_starts(np.diff(given.first)[kept]),

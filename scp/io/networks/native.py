@@ -19,7 +19,7 @@ from scp.io.networks.options import LENGTH_NAMES, METRES, Options
 from scp.messages import InputError, first_few, quote, warn
 from scp.model import Ids, Network, Polylines, geometry, limits
 
-_FOR_OTHER_FORMATS = ("directed", "profile", "truck")
+_FOR_OTHER_FORMATS = ("directed", "profile", "truck", "layer")
 
 
 def read(path: Path, options: Options) -> Network:

@@ -48,6 +48,7 @@ def load(
     profile: str | None = None,
     truck: Mapping[str, float | str] | str | None = None,
     ignore_turns: bool | None = None,
+    layer: str | None = None,
     sites: PathLike | None = None,
 ) -> Scenario:
     """Read a scenario. With `path`, every other argument takes the place of what that file says.
@@ -69,6 +70,7 @@ def load(
         profile: Which ways with OpenStreetMap tags are roads: "car", or "any" for all of them.
         truck: The vehicle's size in metres and tonnes, as in `{"height": 4, "weight": 40}`.
         ignore_turns: Allow the turns that the map forbids, and through traffic everywhere.
+        layer: The layer of a GeoPackage, or the shapefile in an archive, that holds the roads.
         sites: A table that places the sites which the trips name.
     Returns: The scenario. Notes on how its files were read go to the logger "scp".
     Raises:
@@ -77,7 +79,7 @@ def load(
     source, given = _outline(path, network, demands, encoding)
     keys: dict[str, Any] = {"weight": weight, "crs": crs, "nodes": nodes and os.fspath(nodes)}
     keys |= {"decimal": decimal, "directed": directed, "profile": profile, "truck": truck}
-    keys |= {"ignore_turns": ignore_turns}
+    keys |= {"ignore_turns": ignore_turns, "layer": layer}
     keys = {key: value for key, value in keys.items() if value is not None}
     roads = _read_network(replace_keys(given.network, **keys), source, encoding)
     options = given.demands if isinstance(given.demands, spec.DemandFile) else spec.DemandFile("")
@@ -139,6 +141,9 @@ def _read_file(path: Path, encoding: str | None) -> spec.ScenarioFile:
     if given.network.file is not None:
         if given.network.roads is not None or isinstance(given.network.nodes, list):
             raise InputError(f'{path}: the network has both a "file" and its own roads or nodes')
+        for key in spec.RULE_KEYS:
+            if getattr(given.network, key) is not None:
+                raise InputError(f'{path}: the network\'s "{key}" belongs beside "roads"')
         given.network.file = _beside(path, given.network.file)
         if given.network.nodes is not None:
             given.network.nodes = _beside(path, given.network.nodes)

@@ -110,9 +110,8 @@ def _cost(metres: Floats, kmh: Floats, timed: bool) -> Floats:
     return metres * 3.6 / kmh if timed else np.where(kmh > 0, metres, np.nan)
 
 
-def closed_lines(ways: Ways, closed: Bools) -> Polylines | None:
+def closed_lines(ways: Ways, closed: Bools) -> Polylines:
     """The lines of these ways, cut where they lack a node."""
     lines = take_lines(ways.lines, np.flatnonzero(closed))
     labels = np.where(np.isnan(lines.xy[:, 0]), -1, np.arange(len(lines.xy)))
-    shapes = cut_at_junctions(lines, labels)[2].shapes
-    return shapes if len(shapes.xy) else None
+    return cut_at_junctions(lines, labels)[2].shapes

@@ -62,9 +62,11 @@ class Placing:
         if len(inner := np.flatnonzero((low < cut) & (cut < high))):
             rows = np.flatnonzero(np.isin(self._road, road[inner]))
             lines = take_lines(self._segments.shapes, self._chains.entries[rows] // 2)
-            sums = np.append(0, np.cumsum(line_lengths(lines, LONLAT)))
+            # Whole numbers add up exactly, so a place always gets the same share. Each segment
+            # gets some length, so that no two places coincide.
+            sums = group_starts(1 + (line_lengths(lines, LONLAT) * 1e7).astype(np.int64))
             start, at, end = (sums[np.searchsorted(rows, each[inner])] for each in (low, cut, high))
-            shares[inner] = (at - start) / np.where(end > start, end - start, 1)
+            shares[inner] = (at - start) / (end - start)
         return np.asarray(shares)
 
 

@@ -43,8 +43,7 @@ def read(path: Path, options: Options) -> Network:
     enclosed = ways.spread([kind.way.no_stopping for kind in ways.kinds])
     no_stopping = placing.stretches(np.repeat(enclosed[layout.segments.line], 2))
     given = EdgeRules(rules, no_stopping, closed_lines(ways, closed))
-    needed = given if rules or len(no_stopping.roads) or given.closed else None
-    return build_network(path, layout.nodes(), edges, unit=unit, credit=OSM_CREDIT, rules=needed)
+    return build_network(path, layout.nodes(), edges, unit=unit, credit=OSM_CREDIT, rules=given)
 
 
 def _unit(path: Path, options: Options) -> str:

@@ -33,7 +33,7 @@ class Cause(Enum):
     AMBIGUOUS = "whose ways pass the junction, which leaves the turn in doubt"
     NO_EXIT = "whose only allowed turn is onto a way that is no road or is missing"
     WRONG_WAY = "whose only allowed turn is against a one-way road"
-    TOO_LARGE = f"with over {limits.MAX_RESTRICTION_MEMBERS} members or paths"
+    TOO_LARGE = f"with over {limits.MAX_RESTRICTION_MEMBERS} members, paths or roads"
 
 
 class _UnusableError(Exception):
@@ -207,7 +207,7 @@ def _with_copies(paths: list[Path], arcs: Arcs) -> list[Path]:
     choices = ([arcs.copies(arc) if arc != _BEYOND else [arc] for arc in path] for path in paths)
     every = (path for each in choices for path in product(*each))
     found = list(islice(every, limits.MAX_RESTRICTION_MEMBERS + 1))
-    if len(found) > limits.MAX_RESTRICTION_MEMBERS:
+    if len(found) > limits.MAX_RESTRICTION_MEMBERS or max(map(len, found)) > limits.MAX_TURN_ROADS:
         raise _UnusableError(Cause.TOO_LARGE)
     return found
 
