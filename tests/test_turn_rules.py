@@ -118,7 +118,7 @@ def test_a_plan_that_ignored_the_rules_opens_and_is_measured_again(
     unruled, path = scp.plan(free), tmp_path / "plan.json"
     scp.save_plan(unruled, free, path)
     opened, verdict = scp.load_plan(path, scenario), scp.check(scenario, path)
-    assert opened.routes[0].demands.tolist() == unruled.routes[0].demands.tolist()
+    assert opened.routes[0].order.tolist() == unruled.routes[0].order.tolist()
     assert opened.length == verdict.plan.length > unruled.length
     assert not opened.optimal
     assert "its order is kept" in notes.text
