@@ -12,6 +12,7 @@ NAMES = (
     "formats",
     "plots",
     "planning",
+    "rules",
     "tours",
     "fleets",
     "release",

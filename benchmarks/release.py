@@ -30,8 +30,8 @@ _STARTS = 3  # One process can be 10% faster than another with the same code, so
 def _trees() -> list[Path]:
     """This checkout, and the release. That is unpacked once, so it keeps its compiled kernels."""
     folder = ROOT / "out" / f"release-{RELEASE}"
-    if not folder.exists():
-        command = ["git", "archive", RELEASE, "roadmatch", "scp"]
+    if not (folder / "scenarios").exists():
+        command = ["git", "archive", RELEASE, "roadmatch", "scp", "scenarios"]
         packed = subprocess.run(command, cwd=ROOT, capture_output=True, check=True).stdout
         with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
             archive.extractall(folder, filter="data")
@@ -121,7 +121,7 @@ def command(setup: Setup) -> None:
     with TemporaryDirectory() as folder:
         large = write_with_csv(scp.generate.scenario(setup.network, size), Path(folder))
         cases = (
-            ("Helsinki", ROOT / "scenarios/helsinki.json", 41),
+            ("Helsinki", _trees()[1] / "scenarios/helsinki.json", 41),
             (f"{size:,} from CSV", large, 15),
         )
         for name, scenario, count in cases:
