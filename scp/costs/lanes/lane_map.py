@@ -148,12 +148,17 @@ class LaneMap:
         entered, left = reached_from(main, tails, heads), reached_from(main, heads, tails)
         return entered[self._ways[0]] & left[self._ways[1]]
 
-    def are_central(self, points: Points) -> bool:
-        """Whether all these stops are on central spots."""
+    @cached_property
+    def _doubtful(self) -> Bools:
+        """The network's roads that have a spot which is not central."""
         pieces, (inside, at_node) = self.pieces, np.split(self.is_central, [len(self.pieces.road)])
         wholly = inside & at_node[pieces.roadmap.tails] & at_node[pieces.roadmap.heads]
-        doubtful = ~np.logical_and.reduceat(wholly, pieces.first[:-1])
-        return bool(self.is_central[self.spots(points[doubtful[points.roads]])].all())
+        return ~np.logical_and.reduceat(wholly, pieces.first[:-1])
+
+    def are_central(self, points: Points) -> bool:
+        """Whether all these stops are on central spots."""
+        rows = np.flatnonzero(self._doubtful[points.roads])
+        return not len(rows) or bool(self.is_central[self.spots(points[rows])].all())
 
     @cached_property
     def islands(self) -> Ints:
