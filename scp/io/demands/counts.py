@@ -16,6 +16,8 @@ _PERHAPS_COUNTS = re.compile(
     r"|truckloads|vehicles|journeys|moves|movements|shipments|containers|pallets|anzahl|menge)"
     r"|(?:total|daily|od|truck|noof)(?:trips|loads|count)|(?:trips|loads)per[a-z]+"
 )
+_COUNTS_OF_PAIRS = re.compile(r"values?|total|all|sum|size|cars?|autos?|hgvs?|lkw|pkw")
+"""Names that mean a count only in a table of pairs of places, and not in one of orders."""
 _SOMETHING_ELSE = re.compile(
     r"time|date|day$|hour|minute|second|week|month|year|period|duration|dist|length|km|mile|speed"
     r"|cost|fare|price|fee|priority|passenger|name|note|comment|type|mode|kg$"
@@ -41,13 +43,16 @@ def holds_flows(table: Table, used: Mapping[str, int]) -> bool:
     return "id" not in names and all(map(_PAIR_WORDS.fullmatch, names.values()))
 
 
-def warn_of_unused_counts(table: Table, used: Collection[int]) -> None:
+def warn_of_unused_counts(table: Table, roles: Mapping[str, int]) -> None:
     """For a table in which no column is taken as the count."""
+    used = set(roles.values())
+    of_pairs = all(role.endswith(("_node", "_zone", "_site")) for role in roles)
     lone = lone_other(table.names, used)
     for column, name in enumerate(table.names):
         plain = plain_name(name)
         if column not in used and (
             _PERHAPS_COUNTS.fullmatch(plain)
+            or (of_pairs and _COUNTS_OF_PAIRS.fullmatch(plain))
             or (len(plain) <= 5 and nearest(plain, ["count"]))
             or (column in lone and column in table.columns and _could_count(table, column))
         ):

@@ -107,7 +107,10 @@ class TripHeader(Header):
         if len(row) <= max(self._positions):
             return 0
         cells = [row[position] for position in self._positions]
-        others = [cell for cell in cells if not (is_number(cell) or read_point(cell))]
+        names = [cell for cell in cells if not read_point(cell)]
+        # Beside a point, a fraction is half of another one that the wrong delimiter has split.
+        whole = len(names) < len(cells) == 2
+        others = [cell for cell in names if not (cell.isdigit() if whole else is_number(cell))]
         return len(cells) - len(others) + int(self._places.has(others).sum())
 
     def _is_plain_list(self, names: Sequence[str]) -> bool:
@@ -124,6 +127,9 @@ class TripHeader(Header):
             if index > last or not below:
                 break
             corner = min(next(i for i, cell in enumerate(row) if cell) for row in below)
+            first, second = [*rows[index][corner : corner + 2], "", ""][:2]
+            if not first and columns.role_of(second) and not self._places.has([second])[0]:
+                corner += all(len(row) > corner + 1 for row in below)  # Row numbers come first.
             if self._is_matrix(rows[index], below, corner):
                 return index, corner, False
             short = all(len(row) == len(rows[index]) + 1 for row in below)  # As R writes it.

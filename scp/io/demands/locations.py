@@ -56,7 +56,9 @@ class LocationReader:
             self._points(stops, end, form[0], rows, only=True)
         elif len(form) == 1:
             listed = sites.get(first)
-            ids = listed.key_for(table.sample(column)) if listed else network.node_ids
+            ids = network.node_ids
+            if listed:
+                ids = listed.key_for(table.sample(column), table.names[column])
             names = names_in(table, column, ids)
             if len(unknown := rows[names.found[rows] < 0]):
                 left = self._points(stops, end, form[0], unknown, only=len(unknown) == len(rows))
@@ -79,7 +81,8 @@ class LocationReader:
         column, locator = self._columns[f"{end}_{key}"], self._locator
         if key not in CELL_KEYS and not len(geometry.road_lines(locator.network).xy):
             return rows
-        pairs, ordered = points.read_points(self._table.texts(column, rows), locator)
+        crs = self._table.systems.get(self._table.names[column])
+        pairs, ordered = points.read_points(self._table.texts(column, rows), locator, crs)
         held = ~np.isnan(pairs[:, 0])
         if held.any():
             lonlat, loose = points.are_degrees(pairs[held], locator), held & ~ordered
@@ -90,7 +93,7 @@ class LocationReader:
             xy = np.full((len(self._table), 2), np.nan)
             xy[rows] = pairs
             stops.near(rows[held], xy, lonlat=lonlat)
-        if not only or not (held.any() or key in CELL_KEYS):
+        if not only or not (held.any() or key in CELL_KEYS or (end, key) == ("site", "point")):
             return rows[~held]
         name, texts = self._table.names[column], self._table.texts
         self._faults.add(rows[~held], _NO_POINT, lambda rows: _no_points(name, texts(column, rows)))

@@ -24,7 +24,9 @@ def read_matrix(table: Table, corner: int, places: Places, chosen: Mapping[str, 
     if table.ragged:
         raise InputError(f"{table.where(table.ragged[0])}: {table.ragged_cause}")
     columns = [
-        c for c in table.columns if c != corner and (table.names[c] or table.filled(c).any())
+        c
+        for c in table.columns
+        if c != corner and (table.names[c] or (c > corner and table.filled(c).any()))
     ]
     across, down = [table.names[column] for column in columns], table.texts(corner)
     flows = np.column_stack([_flows(table, column, columns) for column in columns])

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,7 @@ from roadmatch import Points
 from roadmatch.arrays import Bools, Ints
 from scp.io.locations.faults import Faults, Kind
 from scp.io.locations.places import Locator, Names, Stops
-from scp.io.table import Table
+from scp.io.table import Table, plain_name
 from scp.messages import quote, warn
 from scp.model import Ids
 from scp.model.ids import WHOLE_NUMBER
@@ -21,9 +21,9 @@ _WITH_ZERO_FRACTION = re.compile(r"(0|-?[1-9][0-9]*)[.,]0{1,2}")
 
 
 def find_loosely(ids: Ids, texts: Sequence[str]) -> Ints:
-    """Look up ids. 7.0 counts as 7, since data frames write that once a column has a gap."""
+    """Look up ids. 7.0 and 7 are alike, since data frames write that once a column has a gap."""
     found = np.full(len(texts), -1)
-    spellings: list[Callable[[str], str]] = [str, whole_name, _composed, _decomposed]
+    spellings: list[Callable[[str], str]] = [str, whole_name, _composed, _decomposed, _as_float]
     for spell in spellings[: 2 if ids.are_numbers else None]:
         rows = np.flatnonzero(found < 0)
         spelled = [spell(texts[row]) for row in rows.tolist()]
@@ -38,6 +38,10 @@ def find_loosely(ids: Ids, texts: Sequence[str]) -> Ints:
 def whole_name(text: str) -> str:
     """The name "7" for "7.0", and any other as it is."""
     return whole[1] if (whole := _WITH_ZERO_FRACTION.fullmatch(text)) else text
+
+
+def _as_float(text: str) -> str:
+    return f"{text}.0" if WHOLE_NUMBER.fullmatch(text) else text
 
 
 def _composed(text: str) -> str:
@@ -67,6 +71,9 @@ class Sites:
     """The rows' names, from each column that may hold them."""
     points: Points
     faults: Faults
+    titles: Sequence[str] = ()
+    """The columns of the first `keys`, where there is a choice."""
+    _told: set[int] = field(default_factory=set)
 
     def has_all(self, texts: Sequence[str]) -> bool:
         texts = list(filter(None, texts))
@@ -75,9 +82,23 @@ class Sites:
     def has_any(self, texts: Sequence[str]) -> bool:
         return any((find_loosely(ids, texts) >= 0).any() for ids in self.keys)
 
-    def key_for(self, texts: Sequence[str]) -> Ids:
-        """The names that fit most of these texts."""
-        ids = max(self.keys, key=lambda ids: int((find_loosely(ids, texts) >= 0).sum()))
+    def key_for(self, texts: Sequence[str], heading: str = "") -> Ids:
+        """The names that fit most of these texts, which stand in a column with this heading."""
+        found = [find_loosely(ids, texts) for ids in self.keys]
+        nouns = [plain_name(title).removesuffix("id") for title in self.titles]
+        meant = [key for key, noun in enumerate(nouns) if noun and noun in plain_name(heading)]
+        fits = [(int((rows >= 0).sum()), key in meant) for key, rows in enumerate(found)]
+        best = fits.index(max(fits))
+        for other in range(best + 1, len(self.titles)):
+            rival = fits[other] == fits[best] and (found[other] != found[best]).any()
+            if rival and other not in self._told and not len(self.keys[other].repeats()):
+                self._told.add(other)
+                warn(
+                    f"{self.table.path}: the trips' sites are looked up in "
+                    f"{quote(self.titles[best])}, but {quote(self.titles[other])} fits them too; "
+                    "if that is meant, remove the other column"
+                )
+        ids = self.keys[best]
         roads, offsets, same = self.points.roads, self.points.offsets, ids.find(ids)
         moved = (roads != roads[same]) | (offsets != offsets[same])
         self.table.refuse(

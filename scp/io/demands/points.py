@@ -17,7 +17,9 @@ _SAMPLE = 500
 _NUMBER = r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
 _WITH_COMMA = r"([-+]?[0-9]+(?:,[0-9]+)?)"
 _PAIRS = (
-    re.compile(rf"[(\[]?\s*{_NUMBER}°?(?:\s*[,;|/]\s*|\s+){_NUMBER}°?\s*[)\]]?"),
+    re.compile(
+        rf"(?:[(\[{{]|c\(|LatLng\(|geo:)?\s*{_NUMBER}°?(?:\s*[,;|/]\s*|\s+){_NUMBER}°?\s*[)\]}}]?"
+    ),
     re.compile(rf"[(\[]?\s*{_WITH_COMMA}(?:\s*[;|/]\s*|,?\s+){_WITH_COMMA}\s*[)\]]?"),
 )
 _WKT = re.compile(
@@ -30,8 +32,16 @@ _KEYS = [
     re.compile(rf"""\b(?:{words})["']?\s*[:=]\s*["']?{_NUMBER}""", re.IGNORECASE)
     for words in ("x|lon|lng|long|longitude", "y|lat|latitude")
 ]
-_EAST, _NORTH = (re.compile(rf"{_NUMBER}\s*°?\s*([{sides}])\b") for sides in ("EW", "NS"))
-_COMPASS = re.compile(r"\(?(?:[0-9.]+\s*°?\s*[NSEW][\s,;]*){2}\)?")
+_SIXTIETHS = r"([0-5]?[0-9](?:\.[0-9]+)?)\s*"
+_ANGLE = (
+    r"([0-9]+(?:\.[0-9]*)?|\.[0-9]+)\s*"
+    rf"(?:[°º]\s*(?:{_SIXTIETHS}['′’]\s*(?:{_SIXTIETHS}(?:[\"″”]|'')\s*)?)?)?"
+)
+_COMPASS = [
+    re.compile(rf"\(?{half}[\s,;]*{half}[\s,;]*\)?")
+    for half in (rf"{_ANGLE}([NSEW])", rf"([NSEW])\s*{_ANGLE}")
+]
+_NUMPY = re.compile(r"np\.float(?:32|64)\(([^()]*)\)")
 _HAS_SRID = 0x20000000
 
 
@@ -61,9 +71,19 @@ def read_point(text: str) -> Point | None:
         return Point(float(json[1]), float(json[2]))
     if (x := _KEYS[0].search(text)) and (y := _KEYS[1].search(text)):
         return Point(float(x[1]), float(y[1]))
-    if _COMPASS.fullmatch(text) and (x := _EAST.search(text)) and (y := _NORTH.search(text)):
-        return Point(float(x[1]) * (-1) ** (x[2] == "W"), float(y[1]) * (-1) ** (y[2] == "S"))
-    return None
+    if angles := _COMPASS[0].fullmatch(text) or _COMPASS[1].fullmatch(text):
+        return _from_compass(angles.groups("0"))
+    return read_point(bare) if (bare := _NUMPY.sub(r"\1", text)) != text else None
+
+
+def _from_compass(parts: Sequence[str]) -> Point | None:
+    """Two angles, each as degrees, minutes and seconds, with its side before or after them."""
+    axes = {}
+    for half in (list(parts[:4]), list(parts[4:])):
+        side = half.pop(0 if half[0].isalpha() else -1)
+        angle = sum(float(part) / 60**place for place, part in enumerate(half))
+        axes[side in "NS"] = -angle if side in "SW" else angle
+    return Point(axes[False], axes[True]) if len(axes) == 2 else None
 
 
 def _from_wkb(data: bytes) -> Point | None:
@@ -76,18 +96,23 @@ def _from_wkb(data: bytes) -> Point | None:
     return Point(x, y, srid=srid if kind & _HAS_SRID else 0)
 
 
-def read_points(texts: Sequence[str], locator: Locator) -> tuple[Floats, Bools]:
-    """Each cell's two numbers, NaN if it holds no point, and whether they are in a known order."""
+def read_points(texts: Sequence[str], locator: Locator, crs: str | None) -> tuple[Floats, Bools]:
+    """Each cell's two numbers, NaN if it holds no point, and whether they are in a known order.
+
+    `crs` is the reference system of the cells that name none, if their file does.
+    """
     nowhere = Point(math.nan, math.nan)
     points = {text: read_point(text) or nowhere for text in set(texts)}
     values = np.array([points[text] for text in texts], np.float64).reshape(-1, 4)
     xy, srids = values[:, :2], values[:, 3]
     xy[~np.isfinite(xy).all(axis=1)] = np.nan
     if locator.network.crs is not None:
-        for srid in set(np.unique(srids).astype(int).tolist()) - {0, 4326}:
+        for srid in np.unique(srids).astype(int).tolist():
+            if (name := f"EPSG:{srid}" if srid else crs) in (None, geometry.LONLAT):
+                continue
             try:
-                crs = geometry.normal_crs(f"EPSG:{srid}", "")
-                xy[srids == srid] = geometry.unproject(xy[srids == srid], crs)
+                system = geometry.normal_crs(str(name), "")
+                xy[srids == srid] = geometry.unproject(xy[srids == srid], system)
             except InputError:
                 xy[srids == srid] = np.nan
     return xy, values[:, 2] > 0

@@ -1,6 +1,7 @@
 """Tables that place what trips name: a table of sites, and the zones of a GMNS node table."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ _ROLES = {
     noun + word: f"site_{key}"
     for key, words in KEY_WORDS.items()
     for word in words.split()
-    for noun in ("", *_NOUNS, "centroid")
+    for noun in ("", *_NOUNS, "centroid", "point")
     if key not in ("site", "zone") and noun + word not in _NAMES
 }
 _ZONE_COLUMNS = ("zone_id", "node_id", "id", "is_centroid", "node_type")
@@ -49,6 +50,7 @@ def read_sites(path: Path, locator: Locator, encoding: str | None, decimal: str 
     if not keys:  # The first column that places nothing names the sites, or else that of nodes.
         keys = [i for i, name in enumerate(plain) if name and i not in columns.values()][:1]
         keys = keys or ([columns.pop("site_node")] if "site_node" in columns else [])
+        keys = keys or ([] if plain[0] else [0])  # An index that pandas wrote.
     if not keys or not forms_of("site", columns):
         raise InputError(
             f"{path}: a table of sites needs a column id, and lon and lat, or x and y, or node, or "
@@ -61,7 +63,8 @@ def read_sites(path: Path, locator: Locator, encoding: str | None, decimal: str 
         for column in keys
     ]
     names += [Ids.compact(list(map(whole_name, ids))) for ids in names if not ids.are_numbers]
-    return _placed(table, "site", names, columns, locator)
+    sites = _placed(table, "site", names, columns, locator)
+    return replace(sites, titles=[table.names[column] for column in keys])
 
 
 def _placed(

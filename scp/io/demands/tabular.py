@@ -19,7 +19,7 @@ from scp.io.demands.names import Places, Sites, warn_of_unnamed_nodes
 from scp.io.demands.points import read_point
 from scp.io.demands.sites import read_zones
 from scp.io.spec import DemandFile
-from scp.io.table import Table, read_table, release_memory
+from scp.io.table import Table, plain_name, read_table, release_memory
 from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Ids
 
@@ -50,13 +50,23 @@ def read_rows(file: DemandFile, places: Places, nodes: Path | None) -> Draft:
 
 def _places_of_matrix(table: Table, corner: int, places: Places, zones: Zones) -> Places:
     """A matrix is between zones if the node table has all that it names."""
-    if places.sites or says_node(table.names[corner]) or not (listed := zones()):
+    title = table.names[corner]
+    if places.sites or says_node(title):
         return places
     labels = [n for i, n in enumerate(table.names) if n and i != corner and not is_total(n)]
-    if not listed.has_all(labels):
+    if not (listed := zones()) or not listed.has_all(labels):
+        if names_zones(title) and (listed or plain_name(title).endswith("zoneid")):
+            _warn_of_zones(table, title)
         return places
     note(f"{table.path}: taken as trips between the zones of {listed.table.path}")
     return Places(places.locator, listed)
+
+
+def _warn_of_zones(table: Table, name: str) -> None:
+    warn(
+        f"{table.path}: the zones in {quote(name)} are taken as nodes; to place them, "
+        "give a node table whose column zone_id has them all (--nodes), or --sites"
+    )
 
 
 def _read_list(table: Table, chosen: Mapping[str, str], places: Places, zones: Zones) -> Draft:
@@ -70,7 +80,7 @@ def _read_list(table: Table, chosen: Mapping[str, str], places: Places, zones: Z
         if holds_flows(table, columns):
             table, ids, counts = _with_whole_loads(table, columns, ids, counts)
     elif "count" not in chosen:
-        warn_of_unused_counts(table, set(columns.values()))
+        warn_of_unused_counts(table, columns)
     noun, lines = table.noun, table.lines
     advice = '. To number the rows instead, pass --columns id=""'
     draft = Draft(ids, places.locator, table.path, lambda i: f"{noun} {lines[i]}", advice)
@@ -154,10 +164,7 @@ def _sites_by_role(
             if listed and (key == "zone" or listed.has_all(table.sample(column))):
                 found[role] = listed
             elif key == "zone" or listed:
-                warn(
-                    f"{table.path}: the zones in {quote(name)} are taken as nodes; to place them, "
-                    "give a node table whose column zone_id has them all (--nodes), or --sites"
-                )
+                _warn_of_zones(table, name)
     if places.sites and not found:
         note(f"{table.path}: no column names sites, so {places.sites.table.path} places no trip")
     return found

@@ -23,7 +23,7 @@ _READERS = {
 } | dict.fromkeys(_TABLES, "edge_list")  # fmt: skip
 _STATE_DIRECTIONS = {"osm": "OpenStreetMap", "native": "a JSON network"}
 _PROLOGUE = rb"[\xef\xbb\xbf\xff\xfe\s]*"
-_XML = _PROLOGUE + rb"(?:<[?!][^>]*>\s*)*"
+_XML = _PROLOGUE + rb"(?>(?:<!--.*?-->|<[?!][^>]*>)\s*)*+"
 _SIGNS = (
     ("osm", rb".{1,4}OSMHeader|" + _XML + rb"<osm[\s>]"),
     ("graphml", _XML + rb"<(?:\w+:)?graphml"),

@@ -31,7 +31,11 @@ COST_NAMES = ("weight", "cost")
 ONEWAY_NAMES = ("oneway", "isoneway", "directed")
 TWOWAY_NAMES = ("twoway", "bidirectional")
 SPEED_NAMES = ("speedkph", "speedkmh", "speedkm", "speedmph")
-LEVEL_NAMES = ("layer", "level", "zlevel", "zlev", "gradelevel", "bridge", "tunnel")
+CROSSING_NAMES = ("bridge", "tunnel", "isbridge", "istunnel", "brunnel")
+LEVEL_NAMES = (
+    "layer", "level", "lvl", "zlevel", "zlev", "zlvl", "gradelevel", "niveau", "nivel", "ebene",
+    *CROSSING_NAMES,
+)  # fmt: skip
 END_LEVELS = (
     ("felev", "telev"), ("fzlev", "tzlev"), ("fzlevel", "tzlevel"), ("flevel", "tlevel"),
     ("fromlevel", "tolevel"), ("fromelev", "toelev"), ("fromzlev", "tozlev"),
@@ -42,7 +46,8 @@ OVERTURE_NAMES = (
 )  # fmt: skip
 LIKE_DIRECTION = re.compile(
     r"(?!.*(?:bicycle|bike|cycle|foot|bus|psv|moped|conditional|lanes))"
-    r"(?:.*(?:oneway|twoway|direction|einbahn|richtung|richting|sentido).*"
+    r"(?:.*(?:oneway|twoway|bothway|bidir|direct(?:ion|e)|einbahn|richtung|richting|sentido).*"
+    r"|.*(?:suunta|riktning|retning|kierunek)|ow|traffic|(?:car)?(?:for|back)ward"
     r"|dir(?:flag|.?travel|oftrav.*)?|.*dir|sens(?:o|unique|circ.*)?|(?:traffic)?flow)"
 )
 """The plain names of the columns that may say which way traffic runs."""

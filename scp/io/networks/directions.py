@@ -8,7 +8,7 @@ from scp.io.networks import columns
 from scp.io.networks.build import shape_keys
 from scp.io.networks.checks.unused import warn_of_unused_direction
 from scp.io.networks.conventions import ALONG
-from scp.io.networks.flags import Flags, open_by_costs, read_flags, reverse_costs
+from scp.io.networks.flags import Flags, is_all_oneway, open_by_costs, read_flags, reverse_costs
 from scp.io.networks.options import LENGTH_NAMES, Options
 from scp.io.networks.parts import Parts
 from scp.io.networks.tagged import RoadTags
@@ -69,7 +69,7 @@ def _all_single(table: Table, parts: Parts, flags: Flags) -> Bools:
 def _single_by_convention(table: Table, parts: Parts, flags: Flags) -> Bools:
     """The edges that are one direction because their tool writes a row for each."""
     convention, single = columns.convention_of(table), np.zeros(len(parts.rows), np.bool_)
-    if not (convention.row_per_direction and parts.named):
+    if not (convention.row_per_direction and parts.named) or is_all_oneway(table):
         return single
     if convention.repeats_two_way and flags.said.any():
         single = mirrored(parts.tails, parts.heads, flags.two_way)
@@ -83,9 +83,30 @@ def _single_by_convention(table: Table, parts: Parts, flags: Flags) -> Bools:
         )
     elif single.any():
         note(f"{table.path}: {convention.name} writes a row for each direction of a road")
-    elif flags.name.lower() == "directed" and not flags.said.any():
-        warn(f"{table.path}: {flags.name} is empty, so every road is read as two-way; {_ADVICE}")
+        if not flags.name:
+            single &= ~_undirected(table, parts)
+    elif flags.name.lower() == "directed" and (blank := int((~flags.said).sum())):
+        which = f" in {counted(blank, 'row')}, so each" if flags.said.any() else ", so every road"
+        warn(f"{table.path}: {flags.name} is empty{which} is read as two-way; {_ADVICE}")
+    elif not (flags.name or convention.repeats_two_way or columns.find_all(table, "dirflag")):
+        warn(
+            f"{table.path}: the columns are those of {convention.name}, but no row is the opposite "
+            f"of another, so every road is read as two-way; {_ADVICE}"
+        )
     return single
+
+
+def _undirected(table: Table, parts: Parts) -> Bools:
+    """The rows with no opposite whose dir_flag is 0. In GMNS that may also mean "has no line"."""
+    found = np.zeros(len(parts.rows), np.bool_)
+    for column in columns.find_all(table, "dirflag"):
+        found = (columns.plain_numbers(table, column) == 0) & ~mirrored(parts.tails, parts.heads)
+        if count := int(found.sum()):
+            warn(
+                f"{table.path}: {table.names[column]} is 0 for {counted(count, 'road')} with no "
+                f"opposite row, so each is read as two-way; {_ADVICE}"
+            )
+    return found
 
 
 def _warn_of_doubts(table: Table, parts: Parts, flags: Flags, weights: Weights) -> None:

@@ -19,9 +19,9 @@ _FLAGS |= dict.fromkeys(("non", "alternating", *_BLANKS), BOTH)
 _FLAGS |= dict.fromkeys(("-1", "-1.0", "reverse", "reversed"), AGAINST) | {"reversible": NEITHER}
 _GEOFABRIK = {"b": BOTH, "f": ALONG, "t": AGAINST, "": BOTH}
 _ARCGIS = {"b": BOTH, "": BOTH, "ft": ALONG, "tf": AGAINST, "n": NEITHER}
-_COSTS = (*columns.COST_NAMES, *LENGTH_NAMES, *TIME_NAMES)
+COSTS = (*columns.COST_NAMES, *LENGTH_NAMES, *TIME_NAMES)
 _PROHIBITIVE = 1e6
-"""The reverse cost with which osm2po closes a direction."""
+"""The cost with which osm2po closes a direction. Users of pgRouting also write larger ones."""
 
 
 class Flags(NamedTuple):
@@ -81,7 +81,24 @@ def _meanings(table: Table, name: str, seen: set[str]) -> Mapping[str, Ways]:
         return _GEOFABRIK
     if split_unit(name)[0] == columns.convention_of(table).direction:
         return {word: way for word, way in _FLAGS.items() if not word.isalpha()}
+    if is_all_oneway(table):
+        return {word: ALONG if way == AGAINST else way for word, way in _FLAGS.items()}
     return {**_FLAGS, **columns.convention_of(table).codes}
+
+
+def is_all_oneway(table: Table) -> bool:
+    """Whether OSMnx wrote this with `all_oneway`: one edge for each way, and its tag as it was.
+
+    A way with oneway=-1 has then been turned round already.
+    """
+
+    def words(name: str) -> set[str]:
+        found = columns.find_all(table, name)
+        return {text.lower() for column in found for text in set(table.texts(column))}
+
+    if "osmid" not in table.names or "reversed" not in table.names:
+        return False
+    return words("reversed") <= {"false", "0"} and not words("oneway") & {"true", "false"}
 
 
 def reverse_costs(table: Table) -> list[tuple[int, int]]:
@@ -90,7 +107,7 @@ def reverse_costs(table: Table) -> list[tuple[int, int]]:
     return [
         (column, names[f"reverse{name}", unit])
         for (name, unit), column in names.items()
-        if name in _COSTS and (f"reverse{name}", unit) in names
+        if name in COSTS and (f"reverse{name}", unit) in names
     ]
 
 
@@ -104,5 +121,7 @@ def open_by_costs(table: Table, weighed: int | None) -> Bools:
                 for column in pair:
                     table.required_numbers(column)
             ways &= ~(costs < 0)
-            ways[:, 1] &= (costs[:, 1] != _PROHIBITIVE) | (costs[:, 0] >= _PROHIBITIVE)
+            other = costs[:, ::-1]
+            huge = (costs == _PROHIBITIVE) | ((costs > _PROHIBITIVE) & (costs / 1000 > other))
+            ways &= ~(huge & (other >= 0) & (other < _PROHIBITIVE))
     return ways

@@ -15,11 +15,11 @@ from scp.io.networks.layer import from_wkb, lines_among, network_of_layer
 from scp.io.networks.options import Options
 from scp.io.table import Cells, Table
 from scp.io.table.header import Header
-from scp.io.table.parquet import read_parquet
+from scp.io.table.parquet import crs_of, read_parquet
 from scp.io.text import opened, read_bytes
 from scp.messages import InputError
 from scp.model import Network, limits
-from scp.model.geometry import LONLAT, normal_crs
+from scp.model.geometry import normal_crs
 
 
 def read(path: Path, options: Options) -> Network:
@@ -31,7 +31,7 @@ def read(path: Path, options: Options) -> Network:
         about = json.loads(geo)
         name = about["primary_column"]
         column = about["columns"][name]
-        encoding, crs = column["encoding"].lower(), _crs(column.get("crs", LONLAT))
+        encoding, crs = column["encoding"].lower(), crs_of(column)
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
         raise InputError(f'{path}: its "geo" metadata do not describe a geometry column') from None
     if encoding not in ("wkb", "linestring", "multilinestring"):
@@ -58,13 +58,6 @@ def _geo_metadata(path: Path) -> bytes | None:
             return (pq.read_metadata(file).metadata or {}).get(b"geo")
         except (pa.ArrowException, OSError):  # The reader of tables reports it.
             return None
-
-
-def _crs(crs: Any) -> str | None:
-    """A reference system in PROJJSON, as its code if it has one."""
-    if isinstance(crs, dict) and "id" in crs:
-        return f"{crs['id']['authority']}:{crs['id']['code']}"
-    return crs if crs is None or isinstance(crs, str) else json.dumps(crs)
 
 
 def _geometries(file: Any, name: str, encoding: str, path: Path) -> Any:

@@ -16,9 +16,10 @@ from typing import Any
 import numpy as np
 
 from scp.io.networks import columns
+from scp.io.networks.flags import COSTS
 from scp.io.networks.gis_files import copy_layers
 from scp.io.networks.layer import from_wkb, lines_among, network_of_layer
-from scp.io.networks.options import Options
+from scp.io.networks.options import Options, split_unit
 from scp.io.table import Cells, plain_name
 from scp.messages import InputError, choices, first_few, note, quote, stage, warn
 from scp.model import Network, limits
@@ -45,7 +46,9 @@ def read(path: Path, options: Options) -> Network:
         encoding = options.encoding if file.suffix == ".shp" else None
         info = pyogrio.read_info(file, layer=layer, encoding=encoding)
         limits.check_network(path, roads=info["features"])
-        names = {field: _whole_name(field, file, info, options) for field in info["fields"]}
+        names = {field: field for field in info["fields"]}
+        if file.suffix == ".shp":
+            names |= _whole_names(list(names), options.weight, path)
         wanted = [field for field, name in names.items() if columns.is_needed(name, options)]
         about, fids, wkb, values = pyogrio.raw.read(
             file, layer=layer, encoding=encoding, columns=wanted, return_fids=True
@@ -121,17 +124,33 @@ def _choose(path: Path, files: dict[str, Path], asked: str | None) -> tuple[Path
     return layers[likely[0]]
 
 
-def _whole_name(field: str, file: Path, info: dict[str, Any], options: Options) -> str:
-    """A field's name, made whole again if a shapefile has cut it."""
-    if file.suffix != ".shp" or len(field) != 10:
-        return field
-    long = (options.weight or "", *_LONG_NAMES)
-    reverse = [f"reverse_{_whole(other, long)}" for other in info["fields"]]
-    return _whole(field, (*sorted(reverse, key=len), *long))
+def _whole_names(fields: list[str], weight: str | None, path: Path) -> dict[str, str]:
+    """The names that a shapefile has cut. Of those that begin alike, GDAL numbers the later."""
+    long = (weight or "", *_LONG_NAMES)
+    whole = (_whole(field, long) for field in fields)
+    costs = [name for name in whole if name == weight or split_unit(name)[0] in COSTS]
+    names: dict[str, str] = {}
+    for field in (field for field in fields if len(field) == 10):
+        later = [other for other in fields if re.fullmatch(rf"{re.escape(field[:8])}_\d", other)]
+        fitting = [f"reverse_{name}" for name in costs if _is_cut(f"reverse_{name}", field)]
+        name = _whole(field, long)
+        if later and "a_node" in fields and name in costs:
+            fitting = [f"{name.removesuffix('_ab')}_{way}" for way in ("ab", "ba")]
+        names |= dict(zip([field, *later], fitting or [name], strict=False)) | names
+        if len(later) >= max(len(fitting), 1) and field not in later and name == weight != field:
+            warn(
+                f"{path}: a shapefile cuts names to ten letters, so {quote(name)} may be "
+                f"{quote(field)}, which is read, or {quote(later[-1])}; name one with --weight"
+            )
+    return names
+
+
+def _is_cut(name: str, field: str) -> bool:
+    return name[:10].lower() == field.lower()
 
 
 def _whole(field: str, names: tuple[str, ...]) -> str:
-    return next((name for name in names if name[:10].lower() == field.lower()), field)
+    return next((name for name in names if _is_cut(name, field)), field)
 
 
 def _cells(values: Any) -> Cells:

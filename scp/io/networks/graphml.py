@@ -10,8 +10,9 @@ import numpy as np
 from roadmatch.arrays import Bools, Ints
 from scp.io.networks import columns, edge_table, node_table
 from scp.io.networks.build import Nodes
+from scp.io.networks.checks.unused import warn_of_unused_direction
 from scp.io.networks.directions import mirrored
-from scp.io.networks.flags import read_flags
+from scp.io.networks.flags import is_all_oneway, read_flags, reverse_costs
 from scp.io.networks.options import OSM_CREDIT, Options
 from scp.io.networks.xml_reader import XmlReader
 from scp.io.table import Table, plain_name
@@ -19,6 +20,8 @@ from scp.io.text import read_xml
 from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Ids, Network, limits
 from scp.model.geometry import normal_crs
+
+_ROUND = ("junction", "roundabout", "circular")
 
 
 class _Data(dict[str, dict[int, str] | None]):
@@ -183,13 +186,36 @@ def _ways(table: Table, reader: _Reader, tails: Ints, heads: Ints, options: Opti
                 f"{counted(count, 'edge')} also stand in the opposite direction; if each edge is "
                 "one direction only, add --directed"
             )
-        elif flags.name or table.find("reverse_cost") is not None or _has_roundabout(table):
+        elif flags.name or table.find("reverse_cost") is not None or _holds(table, *_ROUND).any():
             warn(
                 f"{path}: the graph is undirected, so every road is two-way, whatever its data "
                 "say; if each edge is one direction only, add --directed"
             )
+        else:
+            warn_of_unused_direction(table)
+    elif reverse_costs(table):
+        warn(
+            f"{path}: a directed edge is one direction, whatever its reverse cost says; make the "
+            "graph undirected to use that cost, or confirm with --directed"
+        )
+    if directed.all() and is_all_oneway(table):
+        implied = _holds(table, *_ROUND) | _holds(table, "highway", "motorway")
+        ways[:, 1] = flags.two_way & (flags.said | ~implied)
+        if count := int(ways[:, 1].sum()):
+            warn(
+                f"{path}: OSMnx seems to have written this with all_oneway, so the tag oneway "
+                f"decides, and makes {counted(count, 'edge')} two-way; if each edge is one "
+                "direction only, add --directed"
+            )
+        return ways
     two_way = directed & flags.said & flags.two_way & (tails != heads)
     if not two_way.any() or not (lone := two_way & ~mirrored(tails, heads)).any():
+        if (against := directed & ~flags.ways[:, 0]).any():
+            warn(
+                f"{table.where(int(against.argmax()))}: {flags.name} closes or reverses "
+                f"{counted(int(against.sum()), 'directed edge')}, but each is read from its "
+                "source to its target; if that is right, add --directed"
+            )
         return ways
     fact = f"{table.where(int(lone.argmax()))}: {flags.name} marks as two-way "
     fact += f"{counted(int(lone.sum()), 'directed edge')} with no opposite edge"
@@ -200,8 +226,12 @@ def _ways(table: Table, reader: _Reader, tails: Ints, heads: Ints, options: Opti
     return np.where(flags.said[:, None], flags.ways, ways)
 
 
-def _has_roundabout(table: Table) -> bool:
-    return any("roundabout" in table.texts(each) for each in columns.find_all(table, "junction"))
+def _holds(table: Table, name: str, *values: str) -> Bools:
+    """The edges whose attribute of this name has one of these values."""
+    found = np.zeros(len(table), np.bool_)
+    for column in columns.find_all(table, name):
+        found |= np.array([text in values for text in table.texts(column)], np.bool_)
+    return found
 
 
 def _nodes(reader: _Reader, crs: str | None) -> Nodes:

@@ -31,7 +31,8 @@ def network_of_lines(table: Table, found: Lines, options: Options, credit: str =
     from_osm = is_from_osm(table)  # Its ways meet at shared nodes and nowhere else.
     labels = separate_levels(table, found, number_places(lines.xy, crs), from_osm)
     _, coordinates, segments = cut_at_junctions(lines, labels)
-    if not len(segments.line):
+    if not len(segments.line):  # Degrees that are taken for metres round to one place.
+        warn_of_degrees(path, Nodes(Ids.numbered(len(lines.xy)), lines.xy, crs), measured=True)
         raise InputError(f"{path}: the network has no roads")
     join = not (from_osm or has_levels(table, found))
     coordinates, segments = close_gaps(

@@ -17,12 +17,19 @@ from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Ids, limits
 from scp.model.geometry import LONLAT, is_geographic, project
 
-_ID_NAMES = ("id", "nodeid", "node", "osmid", "name", "label", "n", "nodeindex", "vertexid")
+_ID_NAMES = (
+    "id", "nodeid", "node", "osmid", "name", "label", "n", "nodeindex", "vertexid", "vertex",
+    "nodeno", "nodenumber", "nid", "no", "stopid",
+)  # fmt: skip
 _PLANE = (
     ("x", "y"), ("xcoord", "ycoord"), ("easting", "northing"), ("posx", "posy"),
     ("coordx", "coordy"), ("pointx", "pointy"), ("xcoordinate", "ycoordinate"),
+    ("nodex", "nodey"),
 )  # fmt: skip
-_LONLAT = (("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"))
+_LONLAT = (
+    ("lon", "lat"), ("longitude", "latitude"), ("lng", "lat"), ("long", "lat"),
+    ("nodelon", "nodelat"), ("stoplon", "stoplat"),
+)  # fmt: skip
 COORDINATE_NAMES = frozenset(name for pair in _PLANE + _LONLAT for name in pair)
 _ZONE_MARKS = {
     "nodetype": ("centroid", "zone_centroid", "zone centroid"),  # GMNS

@@ -49,6 +49,8 @@ def geometries_of(table: Table, crs: str | None) -> tuple[int, Any, str | None] 
         raise InputError(f"{table.path}: its geometries have the SRIDs {codes[0]} and {codes[1]}")
     if crs is None and codes:
         crs = normal_crs(str(codes[0]), f"{table.path}, SRID of {table.names[column]}")
+    if crs is None and (stated := table.systems.get(table.names[column])):
+        crs = normal_crs(stated, table.path)
     if (
         plain_name(table.names[column]) in columns.SHAPE_NAMES[4:]
         and shapely.is_missing(found).all()

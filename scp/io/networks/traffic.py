@@ -8,6 +8,7 @@ import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
 from scp.io.networks import columns, overture
+from scp.io.networks.checks.unused import warn_of_unused_reverse
 from scp.io.networks.directions import directions
 from scp.io.networks.edge_rules import EdgeRules, whole
 from scp.io.networks.options import Options
@@ -37,6 +38,8 @@ def traffic_of(table: Table, options: Options, parts: Parts, ways: Bools | None 
     weights = read_weights(table, options, parts, tags)
     if ways is None:
         ways = directions(table, options, parts, tags, weights)
+    if weights.backward is None and ways[:, 1].any():
+        warn_of_unused_reverse(table, weights.column)
     both = [weights.forward, weights.forward if weights.backward is None else weights.backward]
     costs = np.where(ways, np.column_stack(both)[parts.rows] * parts.shares()[:, None], np.nan)
     shut = np.isnan(costs[:, 0]) & np.isnan(costs[:, 1])

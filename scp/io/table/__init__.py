@@ -20,6 +20,7 @@ __all__ = [
 _WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TABLE_ENDINGS = (".csv", ".tsv", ".parquet", *_WORKBOOK_ENDINGS)
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table|meta|head)", re.IGNORECASE)
+_GIS = re.compile(rb'\0\0\x27\x0a|SQLite format 3\0|fgb\x03|\s*\{\s*"type"\s*:\s*"Feature')
 
 
 def read_table(
@@ -49,6 +50,11 @@ def read_table(
     elif sheet is not None:
         raise InputError(
             f"{path}: a sheet was named, but this is not an .xlsx workbook or the like"
+        )
+    elif _GIS.match(data):
+        raise InputError(
+            f"{path}: this is a GIS file or a database, not a table; convert it, as with: "
+            f"ogr2ogr -lco GEOMETRY=AS_WKT table.csv {path.name}"
         )
     elif data.startswith(b"PAR1") or ending(path) == ".parquet":
         from scp.io.table.parquet import read_parquet

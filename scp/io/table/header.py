@@ -34,10 +34,15 @@ class Header:
         more than half as full as the fullest.
         """
         known = [len({cell for cell in row if cell and self.knows(cell)}) for row in rows]
+        filled, width = [sum(map(bool, row)) for row in rows], 0
         for index, row in enumerate(rows):
-            if known[index] == 1 and 2 * sum(bool(_NUMBER.fullmatch(c)) for c in row) > len(row):
-                known[index] = 0  # This is a data row, in which an id happens to be a known name.
-        filled = [sum(map(bool, row)) for row in rows]
+            numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in row) if known[index] else 0
+            if (known[index] == 1 and 2 * numbers > len(row)) or (
+                numbers and filled[index] <= width
+            ):
+                known[index] = 0  # This is a data row, in which cells happen to be known names.
+            elif known[index] > 1 and not numbers:
+                width = max(width, filled[index])
         most, fullest = max(known, default=0), max(filled, default=0)
         if not fullest:
             return 0, (0, 0)

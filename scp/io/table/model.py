@@ -31,6 +31,8 @@ class Table:
         self.decimal: str | None = None
         self.metadata: dict[str, bytes] = {}
         """What a Parquet file says of itself, by key."""
+        self.systems: dict[str, str] = {}
+        """The coordinate system that a GeoParquet file gives to a column, by its name."""
         self.ragged: list[int] = []
         """The rows that have more cells than the header."""
         self.short: list[int] = []
@@ -97,6 +99,7 @@ class Table:
         """A table of these ascending rows, which keeps only these columns."""
         table = Table(self.path, self.names, columns, self.noun)
         table.delimiter, table.decimal = self.delimiter, self.decimal
+        table.systems = self.systems
         table.ragged = np.flatnonzero(np.isin(rows, self.ragged)).tolist()
         for run, part in self._parts(rows):
             cells = (self.columns[column][run].subset(part) for column in table.columns)

@@ -16,6 +16,7 @@ from scp.io.table.header import Header, plain_name
 from scp.io.table.model import Table
 from scp.messages import InputError, stage
 from scp.model import limits
+from scp.model.geometry import LONLAT
 
 _BATCH = 2**16
 _BINARY = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
@@ -35,7 +36,7 @@ def read_parquet(data: bytes, path: Path, header: Header) -> Table:
         ranges = _range_index(metadata, fields, rows)
         names = [name.strip(BLANKS) for name in (*fields, *ranges)]
         table = Table(path, names, header.kept(names), "row")
-        table.metadata = metadata
+        table.metadata, table.systems = metadata, _systems(metadata)
         stored = {i: fields[i] for i in table.columns if i < len(fields)}
         if len(set(stored.values())) < len(stored):
             raise InputError(f"{path}: two columns have the same name; rename one")
@@ -55,6 +56,21 @@ def read_parquet(data: bytes, path: Path, header: Header) -> Table:
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{path}: not a readable Parquet file: {error}") from None
     return table
+
+
+def crs_of(column: dict[str, Any]) -> str | None:
+    """The reference system in GeoParquet's metadata of a column, as its code if it has one."""
+    crs = column.get("crs", LONLAT)
+    if isinstance(crs, dict) and "id" in crs:
+        return f"{crs['id']['authority']}:{crs['id']['code']}"
+    return crs if crs is None or isinstance(crs, str) else json.dumps(crs)
+
+
+def _systems(metadata: dict[str, bytes]) -> dict[str, str]:
+    with suppress(ValueError, TypeError, LookupError, AttributeError, RecursionError):
+        columns = json.loads(metadata["geo"])["columns"]
+        return {name: crs for name, about in columns.items() if (crs := crs_of(about))}
+    return {}
 
 
 def _range_index(metadata: dict[str, bytes], fields: list[str], rows: int) -> dict[str, range]:

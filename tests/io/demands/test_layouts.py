@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+import scp
 from tests.io.samples import refused
 from tests.io.table.workbooks import ods, xls, xlsx
 
@@ -142,3 +143,19 @@ def test_numbers_in_a_header_stay_names(loads):
 def test_a_missing_header_is_pointed_out(loads, text):
     with refused("seems to have no header", "--columns pickup_node=1"):
         loads(text)
+
+
+@pytest.mark.parametrize(
+    ("ids", "text", "warning"),
+    [
+        ("", ",origin,1,2\n0,1,0,3\n1,2,0,0\n", ""),
+        (".0", "from,to,count\n1,2,3\n", ""),
+        ("", "zone_id,1,2\n1,0,3\n2,0,0\n", 'the zones in "zone_id" are taken as nodes'),
+        ("", "from,to,value,date\n" + "1,2,5,x\n" * 3, 'if "value" counts loads'),
+    ],
+)
+def test_three_loads_as_data_frames_write_them(put, said, ids, text, warning):
+    network = put("roads.csv", f"from,to,length\n1{ids},2{ids},5\n")
+    assert scp.plan(scp.load(network=network, demands=put("trips.csv", text))).loaded == 15
+    assert warning in said.text
+    assert ("WARNING" in said.text) == bool(warning)

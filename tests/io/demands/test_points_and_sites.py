@@ -1,5 +1,9 @@
 """Trips whose ends are points in one cell, sites, or zones."""
 
+import json
+
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 import shapely
 from pyproj import Transformer
@@ -27,6 +31,10 @@ def ewkb(x, y):
         "{0},{1}".format,
         "({1} {0})".format,
         "{1}° N, {0}° E".format,
+        "N{1} E{0}".format,
+        "geo:{1},{0}".format,
+        "(np.float64({0}), np.float64({1}))".format,
+        lambda x, y: f"60°10'{(y - 60) * 3600 - 600:.1f}\"N 24°{(x - 24) * 60:.2f}′E",
         "{{'lat': {1}, 'lng': {0}}}".format,
         lambda x, y: f"{y}; {x}".replace(".", ","),
         lambda x, y: shapely.Point(x, y, 5).wkt,
@@ -111,3 +119,33 @@ def test_the_node_table_places_zones(put, demands):
     links = put("link.csv", "from_node_id,to_node_id,length\n1,2,100\n2,3,300\n")
     scenario = scp.load(network=links, demands=put("d.csv", demands), nodes=put("node.csv", nodes))
     assert scp.plan(scenario).loaded == 2 * 400
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ";"])
+def test_the_comma_in_a_point_is_no_delimiter_without_a_header(trips, delimiter):
+    text = delimiter.join(f"{y},{x}" for x, y in ENDS)
+    assert rows_of(trips(text, columns="pickup=1,delivery=2")) == TRIP
+
+
+def test_geoparquet_states_the_system_of_its_points(trips, tmp_path):
+    about = {"encoding": "WKB", "crs": {"id": {"authority": "EPSG", "code": 3067}}}
+    points = shapely.to_wkb(shapely.from_wkb([ewkb(*end) for end in ENDS]))
+    table = pa.table({"id": ["Mill", "Dock"], "geometry": points})
+    geo = json.dumps({"columns": {"geometry": about}})
+    pq.write_table(table.replace_schema_metadata({"geo": geo}), tmp_path / "s.parquet")
+    assert rows_of(trips("from,to\nMill,Dock\n", sites=tmp_path / "s.parquet")) == TRIP
+
+
+def test_two_columns_that_fit_the_sites_differently_need_a_sign(trips, put, said):
+    sites = put("s.csv", "id,zone,lon,lat\n2,1,24.935,60.18\n1,2,24.95,60.175\n")
+    assert rows_of(trips("from_zone,to_zone\n1,2\n", sites=sites)) == TRIP
+    assert "WARNING" not in said.text
+    assert rows_of(trips("from,to\n2,1\n", sites=sites)) == TRIP
+    assert said.text.count('looked up in "id", but "zone" fits them too') == 1
+
+
+def test_sites_that_are_no_table_of_points_are_refused_as_such(trips, put):
+    with refused("a GIS file", "ogr2ogr"):
+        trips("from,to\n7,8\n", sites=put("s.geojson", BARE))
+    with refused("POLYGON", "not a point"):
+        trips("from,to\n7,7\n", sites=put("s.csv", "id,geometry\n7,POLYGON EMPTY\n"))

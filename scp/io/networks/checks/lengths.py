@@ -88,7 +88,9 @@ def warn_of_disagreement(
     drawn = parts.totals(parts.drawn.astype(np.float64), len(table)) > 0
     advice = f"correct {name} or --crs, or remove the column to have the lines measured"
     if not unit:
-        if not np.isnan(ratio := _ratio(given[drawn], measured[drawn])):
+        if (measured > 0).any() and (given == 0).all():
+            warn(f"{table.path}: {name} is 0 for every road; {advice}")
+        elif not np.isnan(ratio := _ratio(given[drawn], measured[drawn])):
             warn(
                 f"{table.path}: {name} is about {ratio:.3g} times the length of the lines in "
                 f"metres, which fits no unit; {advice}"
@@ -103,7 +105,7 @@ def warn_of_disagreement(
         )
         return
     wrong = (metres < measured / 2 - _SLACK) | (metres > 2 * measured + _SLACK)
-    if len(rows := np.flatnonzero(wrong & drawn & (given > 0))):
+    if len(rows := np.flatnonzero(wrong & drawn)):
         warn(
             f"{table.where(rows[0])}: {name} is {given[rows[0]]:g} {unit}, but the line is "
             f"{measured[rows[0]]:,.0f} m long; they are that far apart on "

@@ -103,7 +103,7 @@ def _warn_of_unused_level(table: Table, found: Lines, labels: Ints, from_osm: bo
 
 
 def _level_numbers(table: Table, column: int) -> Floats:
-    if plain_name(table.names[column]) in ("bridge", "tunnel"):
+    if plain_name(table.names[column]) in columns.CROSSING_NAMES:
         texts = table.texts(column)
         flags = {text: float(text.lower() not in _NO) for text in set(texts)}
         return np.fromiter(map(flags.__getitem__, texts), np.float64, len(texts))

@@ -1,13 +1,14 @@
 """Node ids that differ only by letter case, by spaces or by ".0"."""
 
 import re
+import unicodedata
 
 from scp.io.table import Table
 from scp.messages import counted, first_few, note, quote, warn
 from scp.model import Ids
 
 _DECIMAL = re.compile(r"-?[0-9]+\.0+")
-_IDLE = re.compile(r"\.0+(?=\0)(?<=[0-9]\.0)|(?<![0-9])[^\S\0]+|[^\S\0]+(?![0-9])")
+_IDLE = re.compile(r"(?<=[0-9])[.,]0{1,2}(?=\0)|(?<![0-9])[^\S\0]+|[^\S\0]+(?![0-9])")
 
 
 def as_whole(ids: Ids) -> Ids | None:
@@ -34,8 +35,8 @@ def warn_of_look_alikes(ids: Ids, where: object) -> None:
     if ids.are_numbers:
         return
     joined = "\0".join(ids.values) + "\0"
-    plain = joined.casefold()
-    if ".0" in plain or len(plain.split(maxsplit=1)) > 1 or plain[0].isspace():
+    plain = unicodedata.normalize("NFC", joined.casefold())
+    if ".0" in plain or ",0" in plain or len(plain.split(maxsplit=1)) > 1 or plain[0].isspace():
         plain = _IDLE.sub("", plain)
     keys = [] if plain == joined else plain.split("\0")[:-1]
     if len(keys) != len(ids) or len(set(keys)) == len(keys):

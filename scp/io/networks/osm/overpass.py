@@ -82,6 +82,8 @@ def _merged(elements: list[_Element], path: Path) -> list[_Element]:
     """One element for each version. Each `out` of a query may give other parts of an object."""
     found: dict[tuple[str, int, int], _Element] = {}
     for number, element in enumerate(elements, 1):
+        if (element.lon is None) != (element.lat is None):
+            raise InputError(f"{path}, element {number}: it needs both lon and lat, but has one")
         if element.type in _TYPES:
             key = element.type, element.id, element.version
             if earlier := found.pop(key, None):
