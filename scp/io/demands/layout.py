@@ -86,6 +86,11 @@ class TripHeader(Header):
         kept = [i for i, name in enumerate(names) if self.knows(name) or i in positions]
         return sorted([*kept, *lone_other(names, kept)])
 
+    def spreads(self, name: str) -> bool:
+        """An id or a count is not to be repeated."""
+        chosen = [role for role, own in self._chosen.items() if plain_name(own) == plain_name(name)]
+        return self.corner is None and "_" in (chosen[0] if chosen else columns.role_of(name))
+
     def _by_position(self, rows: Rows) -> tuple[int, bool, int] | None:
         """If columns are chosen by position: the first row, whether it is a header, and a score."""
         if not self._positions:
@@ -142,7 +147,8 @@ class TripHeader(Header):
         across = [cell for cell in header[corner + 1 :] if cell and not is_total(cell)]
         below = [row for row in below if any(row[corner + 1 :]) and not is_total(row[corner])]
         cells = [cell for row in below for cell in row[corner + 1 : corner + _SAMPLED_COLUMNS]]
-        numbers = sum(is_no_flow(cell) or is_number(cell) for cell in cells)
+        # A formula with no value counts, so that it is refused as such.
+        numbers = sum(is_no_flow(cell) or is_number(cell) or cell[0] == "=" for cell in cells)
         if len(across) < 2 or not cells or 4 * numbers < 3 * len(cells):
             return False
         title, down = header[corner], [row[corner] for row in below]

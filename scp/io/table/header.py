@@ -55,6 +55,10 @@ class Header:
             note(f"{where}: taken as the header, passing over {counted(count, 'row')} above it")
         return list(rows[index]), index + 1
 
+    def spreads(self, name: str) -> bool:
+        """Whether a merged cell in this column of a sheet holds for each of its rows."""
+        return True
+
     def kept(self, names: Sequence[str]) -> list[int]:
         """The columns whose cells are needed."""
         return [i for i, name in enumerate(names) if not self.only_known or self.knows(name)]

@@ -159,3 +159,20 @@ def test_three_loads_as_data_frames_write_them(put, said, ids, text, warning):
     assert scp.plan(scp.load(network=network, demands=put("trips.csv", text))).loaded == 15
     assert warning in said.text
     assert ("WARNING" in said.text) == bool(warning)
+
+
+def test_a_merged_cell_holds_for_its_rows_unless_it_is_a_count(put, tmp_path, said):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for row in (["from", "to", "count"], [1, 2, 3], [None, 3, None], [None], [3, 2, 1]):
+        book.active.append(row)
+    book.active.merge_cells("A2:A4")
+    book.active.merge_cells("C2:C3")
+    book.save(tmp_path / "trips.xlsx")
+    network = put("roads.csv", "from,to,length\n1,2,1\n2,3,10\n")
+    assert scp.plan(scp.load(network=network, demands=tmp_path / "trips.xlsx")).loaded == 24
+    assert "filled 1 cell from the merged cell above" in said.text
+
+
+def test_a_matrix_of_formulas_is_refused_for_them(trips):
+    with refused("line 2", '"=1+1"'):
+        trips(",a,b\na,=1+1,=0\nb,=0,=0\n", network=RING)

@@ -14,7 +14,7 @@ from scp.io.table.workbook import binary, zipped
 from scp.io.table.workbook.cells import RECALCULATE, guard
 from scp.io.table.workbook.survey import UNSAVED, Survey
 from scp.io.text import ending
-from scp.messages import InputError, first_few, note, quote, stage, warn
+from scp.messages import InputError, counted, first_few, note, quote, stage, warn
 
 
 class _Sheet(NamedTuple):
@@ -35,6 +35,11 @@ class _Sheet(NamedTuple):
             while row and not row[-1]:
                 row.pop()
             yield row
+
+    def merged(self) -> list[tuple[int, int, int]]:
+        """The first row, the last row and the column of each cell that spans rows."""
+        ranges = self.cells.merged_cell_ranges or ()
+        return self.survey.merged or [(a[0], b[0], a[1]) for a, b in ranges if b[0] > a[0]]
 
     def first_rows(self) -> list[list[str]]:
         return list(islice(self.rows(), SEARCHED_ROWS))
@@ -136,10 +141,32 @@ def _read_sheet(sheet: _Sheet, path: Path, header: Header) -> Table:
     names, start = header.names(first, index, f"{path}, row {index + 1}")
     names += [""] * (max(map(len, first)) - len(names))
     table = Table(path, names, header.kept(names), "row")
-    append_rows(table, islice(_without_totals(sheet, path, start), start, None))
+    rows = islice(_without_totals(sheet, path, start), start, None)
+    spread = {column for column in table.columns if header.spreads(names[column])}
+    merged = [cell for cell in sheet.merged() if cell[2] in spread]
+    append_rows(table, _with_merged(rows, merged, table) if merged else rows)
     table.ragged, table.short = [], []  # Cells have addresses, so none can be in a wrong column.
     guard(table, sheet.survey)
     return table
+
+
+def _with_merged(
+    rows: Iterator[tuple[int, list[str]]], merged: list[tuple[int, int, int]], table: Table
+) -> Iterator[tuple[int, list[str]]]:
+    """The numbered rows. A merged cell holds for each of its rows that has data of its own."""
+    ends = {(first + 1, column): last + 1 for first, last, column in merged}
+    held, count = {column: (0, "") for _, column in ends}, 0
+    for number, row in rows:
+        if any(row[column] for column in table.columns if column < len(row)):
+            row += [""] * (max(held) + 1 - len(row))
+            for column, (last, text) in held.items():
+                if (number, column) in ends:
+                    held[column] = ends[number, column], row[column]
+                elif number <= last and text and not row[column]:
+                    row[column], count = text, count + 1
+        yield number, row
+    if count:
+        note(f"{table.path}: filled {counted(count, 'cell')} from the merged cell above")
 
 
 def _without_totals(sheet: _Sheet, path: Path, start: int) -> Iterator[tuple[int, list[str]]]:

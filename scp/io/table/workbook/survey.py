@@ -34,6 +34,8 @@ class Survey:
         """Whether anything shows that the formulas were ever calculated."""
         self.formulas: dict[int, int] = {}
         """For each column, the first row with a formula that has a value."""
+        self.merged: list[tuple[int, int, int]] = []
+        """The first row, the last row and the column of each cell that spans rows, in .ods."""
 
     def add(self, row: int, column: int, filled: int = 1) -> None:
         """Count filled cells, of which the last is at this place."""

@@ -151,6 +151,8 @@ def _survey_ods(file: IO[bytes], path: Path) -> dict[str, Survey]:
             text, count = "".join(cell.itertext()), len(rows) * len(columns)
             survey.add(rows.stop - 1, end - 1, count)
             size += count * len(text)
+            if (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+                survey.merged.append((row, row + span - 1, columns.start))
             failed = cell.get(_CALC_TYPE) == "error"
             if failed or (formula and not kind and not len(cell)):
                 survey.check_size()
