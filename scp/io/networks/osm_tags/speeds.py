@@ -30,19 +30,21 @@ _CODE_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed", "zone:traffic
 _ZONE_SPEEDS = {"none": 130, "walk": 7, "living_street": 10, "urban": 50, "rural": 80}
 """The km/h in a kind of zone, where the country is unknown or has no other."""
 _COUNTRIES: dict[str, dict[float, str]] = {
-    "urban": {30: "be-bru", 60: "by kz ru za", 70: "uz", 30 * _MPH: "gb", 20 * _MPH: "gb-wls"},
+    "urban": {
+        30: "be-bru", 40: "ar ph", 60: "by kz ru za", 70: "uz",
+        30 * _MPH: "gb", 20 * _MPH: "gb-wls",
+    },
     "rural": {
-        70: "be be-bru be-vlg se", 60 * _MPH: "gb", 100: "at au de nz uz za",
+        70: "be be-bru be-vlg se", 60 * _MPH: "gb", 100: "at au de nz uz za", 110: "ar",
         90: "be-wal bg by cz ee es gr hr hu it kz lt lu lv pl pt ro ru si sk tr ua",
     },
     "trunk": {
-        90: "sk", 100: "at ch nl pt ro rs", 110: "cz fr hr hu it si ua",
-        120: "be pl",
+        90: "es sk", 100: "at ch nl pt ro rs", 110: "cz fr hr hu it si ua", 120: "be pl",
     },
     "motorroad": {90: "bg sk", 100: "at ch nl rs", 110: "cz fr hu si"},
     "expressway": {100: "ro", 120: "bg pl"},
     "motorway": {
-        110: "by no ru se uz", 120: "be ch es fi ie pt tr za", 140: "bg pl",
+        100: "ph", 110: "by no ru se uz", 120: "be ch es fi ie pt tr za", 140: "bg pl",
         130: "at cz de dk fr gr hr hu it lt lu nl ro rs si sk ua", 70 * _MPH: "gb",
     },
     "living_street": {
