@@ -22,6 +22,8 @@ def summary(
     if fewest is not None and not serves_none:
         used = len(plan.routes)
         proof = "the fewest (proven)" if used <= fewest else f"at least {fewest:,} are needed"
+        if plan.skipped and scenario.network.rules:  # More vehicles might serve more loads.
+            proof += ", for the loads served"
         rows.insert(0, ("vehicles", f"{used:,}; {proof}"))
     if len(plan.routes) == 1 and plan.demands:
         first = scenario.demands.ids.take(plan.routes[0].order[:_ORDER_SHOWN])

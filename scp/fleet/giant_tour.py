@@ -1,5 +1,6 @@
 """The giant tour: one cycle through the loads and the vehicles, from which the routes are cut."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from scp.fleet.problem import Fleet
 from scp.tour import solver as tour_solver
 from scp.tour.cycles import find_cycles
 from scp.tour.incumbent import Incumbent, meets
+from scp.tour.matching.initial import InitialMatching
 from scp.tour.tasks import Tasks
 
 _SHORTER = 1 - 1e-12  # A smaller saving is rounding.
@@ -44,6 +46,25 @@ def giant_tour(fleet: Fleet, relaxed: Relaxed, run: Run) -> GiantTour:
     tour_solver.search(matching, tour, run, budget)
     cycle = find_cycles(tour.successor).order
     return GiantTour(cycle, relaxed.vehicles, _bound(fleet, relaxed, tour))
+
+
+def other_tours(fleet: Fleet, relaxed: Relaxed, run: Run) -> Iterator[tuple[Ints, list[int]]]:
+    """Cycles and their vehicles, to try in turn if the giant tour has a leg that cannot be driven.
+
+    A tour through all vehicles may not exist, as when only one load can be reached from the depot.
+    So the second tour has just one vehicle.
+    """
+
+    def drivable_cycle(matching: InitialMatching) -> Ints:
+        budget = run.budget.part(SETTINGS.tour_share * run.budget.left)
+        budgets = [budget if budget.left > SETTINGS.least_repair else Budget(SETTINGS.least_repair)]
+        return find_cycles(tour_solver.find_drivable(matching, run, budgets).successor).order
+
+    yield drivable_cycle(relaxed.matching), relaxed.vehicles
+    if len(relaxed.vehicles) > 1:
+        with run.phase("match"):
+            alone = InitialMatching(fleet.circuit(relaxed.vehicles[:1]))
+        yield drivable_cycle(alone), relaxed.vehicles[:1]
 
 
 def _budget(fleet: Fleet, relaxed: Relaxed, run: Run) -> Budget | None:

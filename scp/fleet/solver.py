@@ -11,7 +11,7 @@ from roadmatch.arrays import Floats, Ints
 from scp.control import SETTINGS, Budget, Run
 from scp.fleet import held_karp
 from scp.fleet.bounds import Relaxed, relax, with_solo_bound
-from scp.fleet.giant_tour import giant_tour
+from scp.fleet.giant_tour import giant_tour, other_tours
 from scp.fleet.problem import Fleet
 from scp.fleet.routes import Routes
 from scp.fleet.split import cut_at_vehicles, insert_leftovers, split
@@ -91,12 +91,24 @@ def join(fleet: Fleet, relaxed: Relaxed, run: Run) -> FirstRoutes:
         return FirstRoutes(routes, routes, routes.value, is_optimal=True)
     cycle, vehicles, bound = giant_tour(fleet, relaxed, run)
     with run.phase("split"):
-        bound = with_solo_bound(fleet, bound)
-        hint = cut_at_vehicles(fleet, cycle, vehicles)
-        order = np.roll(cycle, -int(np.argmax(cycle == fleet.loads)))
-        routes = split(fleet, order[order < fleet.loads], bound)
-        insert_leftovers(routes)
-        return FirstRoutes(hint if hint.fits and hint.score < routes.score else routes, hint, bound)
+        first = _split(fleet, cycle, vehicles, with_solo_bound(fleet, bound))
+    if len(first.routes.unserved) and not first.hint.is_drivable and fleet.tasks.has_gaps:
+        for cycle, vehicles in other_tours(fleet, relaxed, run):
+            with run.phase("split"):
+                other = _split(fleet, cycle, vehicles, first.bound)
+            first = min(other, first, key=lambda each: each.routes.score)
+            if other.hint.is_drivable or not len(first.routes.unserved):
+                break
+    return first
+
+
+def _split(fleet: Fleet, cycle: Ints, vehicles: list[int], bound: float) -> FirstRoutes:
+    """The better routes of two: the cycle cut at its vehicles, and cut where the limits say."""
+    hint = cut_at_vehicles(fleet, cycle, vehicles)
+    order = np.roll(cycle, -int(np.argmax(cycle == fleet.loads)))
+    routes = split(fleet, order[order < fleet.loads], bound)
+    insert_leftovers(routes)
+    return FirstRoutes(hint if hint.fits and hint.score < routes.score else routes, hint, bound)
 
 
 def improve(fleet: Fleet, relaxed: Relaxed, first: FirstRoutes, run: Run) -> Outcome:

@@ -52,8 +52,9 @@ def join(problem: Problem, matching: InitialMatching, run: Run) -> Incumbent:
     tasks, tour = matching.tasks, first_tour(matching, run)
     if not tasks.has_gaps or tour.cost < tasks.forbidden / 2:
         return tour
-    with run.phase("join"):
-        found = _find_drivable(matching, run)
+    # There is no plan without such a tour, so it gets the default effort even after a time limit.
+    budget = own_budget(matching, run)
+    found = find_drivable(matching, run, [budget, Budget(run.effort)] if budget.timed else [budget])
     if found.cost >= found.threshold:
         raise _no_tour(problem.scenario, tasks, found)
     if run.method not in SEARCHING:
@@ -145,17 +146,14 @@ def _patched(matching: InitialMatching) -> Incumbent:
     return best
 
 
-def _find_drivable(matching: InitialMatching, run: Run) -> Decision:
-    """Search until a tour has no infinite leg, or it is proven that all have one.
-
-    There is no plan without such a tour, so this gets the default effort even after a time limit.
-    """
-    tasks, start = matching.tasks, _patched(matching)
-    found = Decision(start.successor, start.cost, start.bound, tasks.forbidden / 2)
-    budget = own_budget(matching, run)
-    for each in (budget, Budget(run.effort)) if budget.timed else (budget,):
-        if not found.proven and each.left:
-            _improve(matching, found, run, each)
+def find_drivable(matching: InitialMatching, run: Run, budgets: list[Budget]) -> Decision:
+    """Spend the budgets in turn, until a tour has no infinite leg or all are proven to have one."""
+    with run.phase("join"):
+        start = _patched(matching)
+        found = Decision(start.successor, start.cost, start.bound, matching.tasks.forbidden / 2)
+        for budget in budgets:
+            if not found.proven and budget.left:
+                _improve(matching, found, run, budget)
     return found
 
 
