@@ -12,7 +12,7 @@ import numpy as np
 from roadmatch import InfeasibleError
 from scp.control import Run
 from scp.costs import Pairs, costs_of
-from scp.costs.reachability import loaded_lengths
+from scp.costs.reachability import loaded_lengths, naming_the_rules
 from scp.messages import InputError, UnreachableError, check_choice
 from scp.model import Plan, Route, Scenario
 from scp.model.validation import check_time_limit, validate
@@ -53,8 +53,9 @@ def plan(
     if not problem.loads:
         return _as_plan(problem, Outcome.idle(max(len(scenario.vehicles), 1)), run)
     solver = _solver(scenario)
-    matching = solver.match(problem, run)
-    first = solver.join(problem, matching, run)
+    with naming_the_rules(scenario, one_route=True):  # A fleet skips what it cannot reach.
+        matching = solver.match(problem, run)
+        first = solver.join(problem, matching, run)
     outcome = solver.improve(problem, matching, first, run)
     return _as_plan(problem, outcome, run)
 
@@ -159,7 +160,7 @@ def _validate(scenario: Scenario, method: str, time_limit: float | None, seed: i
 
 def _measure(scenario: Scenario, run: Run) -> Problem:
     """Measure the loaded legs, and set aside the demands that fit no vehicle."""
-    with run.phase("measure"):
+    with run.phase("measure"), naming_the_rules(scenario):
         costs = costs_of(scenario.network)
         problem = Problem(scenario, costs, loaded_lengths(scenario, costs))
         return _solver(scenario).without_unfit(problem) if is_fleet(scenario) else problem

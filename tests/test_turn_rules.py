@@ -136,6 +136,18 @@ def test_an_error_says_when_the_rules_leave_no_way(tmp_path):
     assert scp.plan(scp.load(tmp_path / "s.json", ignore_turns=True)).length == 4
 
 
+def test_an_error_says_when_the_rules_leave_no_order(tmp_path):
+    roads = [{"id": end, "from": "x", "to": end, "length": 2} for end in "ab"]
+    demands = [
+        {"pickup": {"node": end}, "delivery": {"road": end, "offset": 1}} for end in ("a", "b")
+    ]
+    network = {"roads": roads, "no_through": [{"node": "x"}]}
+    text = json.dumps({"version": 2, "network": network, "demands": demands, "vehicles": [{}]})
+    (tmp_path / "s.json").write_text(text)
+    with pytest.raises(scp.UnreachableError, match="--ignore-turns lifts them"):
+        scp.plan(scp.load(tmp_path / "s.json"))
+
+
 def test_a_fleet_obeys_them_too(near_restrictions, restrictions, tmp_path):
     scenario = scp.load(**near_restrictions)
     depot = scp.Place(scenario.demands.pickups.roads[0], scenario.demands.pickups.offsets[0])

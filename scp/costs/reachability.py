@@ -1,6 +1,7 @@
 """Whether the roads allow a route at all, and which demand is to blame if they do not."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -14,20 +15,25 @@ from scp.model import Scenario, Vehicle
 from scp.model.scenario import as_points, without_rules
 
 
-def loaded_lengths(scenario: Scenario, costs: Costs) -> Floats:
-    """Each demand's length from pickup to delivery. Refuses a demand that no route can serve."""
+@contextmanager
+def naming_the_rules(scenario: Scenario, *, one_route: bool = False) -> Iterator[None]:
+    """Let an `UnreachableError` say so if there would be a plan without the rules of the road."""
     try:
-        return _loaded_lengths(scenario, costs)
+        yield
     except UnreachableError as error:
         if not scenario.network.rules:
             raise
         free = without_rules(scenario)
-        _loaded_lengths(free, costs_of(free.network))  # If the roads are at fault, this says how.
+        costs = costs_of(free.network)
+        loaded_lengths(free, costs)  # If the roads themselves are at fault, these say how.
+        if one_route:
+            forced_order(free, costs)
         cause = "the map's turn restrictions or bans on through traffic are the cause"
         raise UnreachableError(f"{error}; {cause}, and --ignore-turns lifts them") from None
 
 
-def _loaded_lengths(scenario: Scenario, costs: Costs) -> Floats:
+def loaded_lengths(scenario: Scenario, costs: Costs) -> Floats:
+    """Each demand's length from pickup to delivery. Refuses a demand that no route can serve."""
     if not len(scenario.demands):
         return np.zeros(0)
     if not scenario.vehicles:
