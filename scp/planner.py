@@ -1,6 +1,8 @@
 """From a scenario to a plan: validate, measure, match, join, improve."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib import import_module
 from numbers import Integral
@@ -12,9 +14,10 @@ import numpy as np
 from roadmatch import InfeasibleError
 from scp.control import Run
 from scp.costs import Pairs, costs_of
-from scp.costs.reachability import loaded_lengths, naming_the_rules
+from scp.costs.reachability import forced_order, loaded_lengths
 from scp.messages import InputError, UnreachableError, check_choice
 from scp.model import Plan, Route, Scenario
+from scp.model.scenario import without_rules
 from scp.model.validation import check_time_limit, validate
 from scp.tour import METHODS
 from scp.tour import solver as tour_solver
@@ -53,7 +56,7 @@ def plan(
     if not problem.loads:
         return _as_plan(problem, Outcome.idle(max(len(scenario.vehicles), 1)), run)
     solver = _solver(scenario)
-    with naming_the_rules(scenario, one_route=True):  # A fleet skips what it cannot reach.
+    with _naming_the_rules(scenario):
         matching = solver.match(problem, run)
         first = solver.join(problem, matching, run)
     outcome = solver.improve(problem, matching, first, run)
@@ -160,10 +163,27 @@ def _validate(scenario: Scenario, method: str, time_limit: float | None, seed: i
 
 def _measure(scenario: Scenario, run: Run) -> Problem:
     """Measure the loaded legs, and set aside the demands that fit no vehicle."""
-    with run.phase("measure"), naming_the_rules(scenario):
+    with run.phase("measure"), _naming_the_rules(scenario):
         costs = costs_of(scenario.network)
         problem = Problem(scenario, costs, loaded_lengths(scenario, costs))
         return _solver(scenario).without_unfit(problem) if is_fleet(scenario) else problem
+
+
+@contextmanager
+def _naming_the_rules(scenario: Scenario) -> Iterator[None]:
+    """Let an `UnreachableError` say so if there would be a plan without the rules of the road."""
+    try:
+        yield
+    except UnreachableError as error:
+        if not scenario.network.rules:
+            raise
+        free = without_rules(scenario)
+        costs = costs_of(free.network)
+        loaded_lengths(free, costs)  # If the roads themselves are at fault, these say how.
+        if not is_fleet(scenario):
+            forced_order(free, costs)
+        cause = "the map's turn restrictions or bans on through traffic are the cause"
+        raise UnreachableError(f"{error}; {cause}, and --ignore-turns lifts them") from None
 
 
 def _solver(scenario: Scenario) -> ModuleType:

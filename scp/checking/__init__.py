@@ -97,21 +97,18 @@ def load_plan(path: str | os.PathLike[str], scenario: Scenario) -> Plan:
     validate(scenario)
     given = read_plan(path)
     plan, faults = drive(scenario, given)
-    untrue, network = [] if plan is None else false_claims(given, plan), scenario.network
-    if faults and _ignores_rules(scenario, given):
-        raise InputError(f"{name_of(path)}: {faults[0]}; {_RULES_IGNORED}")
-    if plan and untrue and not faults and (network.rules or network.no_stopping):
+    if plan is None or faults:
+        if _ignores_rules(scenario, given):
+            raise InputError(f"{name_of(path)}: {faults[0]}; {_RULES_IGNORED}")
+        raise _misfit(path, faults)
+    if untrue := false_claims(given, plan):
+        if not (scenario.network.rules or scenario.network.no_stopping):
+            raise _misfit(path, untrue)
         warn(
             f"{name_of(path)}: {untrue[0]}, as when a plan was made without this map's rules of "
             "the road; its order is kept, and it is measured again"
         )
         return with_quick_bound(served_part(scenario, plan), plan)
-    if plan is None or (faults := faults or untrue):
-        more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
-        raise InputError(
-            f"{name_of(path)}: the plan does not fit this scenario: {faults[0]}{more}; "
-            "`scp check` lists the faults, and with -o renews the figures of an edited plan"
-        )
     summary = given.summary
     if None in (summary.lower_bound, summary.matching, summary.cycles):
         plan = with_quick_bound(served_part(scenario, plan), plan)
@@ -123,3 +120,11 @@ def load_plan(path: str | os.PathLike[str], scenario: Scenario) -> Plan:
     )
     stated = {name: getattr(summary, name) for name in ("loaded", "empty", "matching", "cycles")}
     return replace(plan, routes=routes, **{k: v for k, v in stated.items() if v is not None})
+
+
+def _misfit(path: str | os.PathLike[str], faults: list[str]) -> InputError:
+    more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
+    return InputError(
+        f"{name_of(path)}: the plan does not fit this scenario: {faults[0]}{more}; "
+        "`scp check` lists the faults, and with -o renews the figures of an edited plan"
+    )

@@ -1,35 +1,16 @@
 """Whether the roads allow a route at all, and which demand is to blame if they do not."""
 
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.lowlevel import concatenate
-from scp.costs import costs_of
 from scp.costs.chains import Chains
 from scp.costs.interface import Costs
 from scp.messages import UnreachableError, counted, quote
 from scp.model import Scenario, Vehicle
-from scp.model.scenario import as_points, without_rules
-
-
-@contextmanager
-def naming_the_rules(scenario: Scenario, *, one_route: bool = False) -> Iterator[None]:
-    """Let an `UnreachableError` say so if there would be a plan without the rules of the road."""
-    try:
-        yield
-    except UnreachableError as error:
-        if not scenario.network.rules:
-            raise
-        free = without_rules(scenario)
-        costs = costs_of(free.network)
-        loaded_lengths(free, costs)  # If the roads themselves are at fault, these say how.
-        if one_route:
-            forced_order(free, costs)
-        cause = "the map's turn restrictions or bans on through traffic are the cause"
-        raise UnreachableError(f"{error}; {cause}, and --ignore-turns lifts them") from None
+from scp.model.scenario import as_points
 
 
 def loaded_lengths(scenario: Scenario, costs: Costs) -> Floats:

@@ -17,6 +17,9 @@ from typing import BinaryIO
 from scp.messages import InputError, nearest, quote, warn
 from scp.model import limits
 
+GIS_SIGN = rb"\0\0\x27\x0a|SQLite format 3\0|fgb\x03"
+"""A pattern for the first bytes of a Shapefile, a GeoPackage or a FlatGeobuf file."""
+
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]*\?>")
 _CODE_PAGE = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["'](?!utf|us-|ascii)([\w.-]+)""", re.I)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from scp.io.networks.checks import check_network
 from scp.io.networks.options import Options
 from scp.io.table import check_decimal
-from scp.io.text import ending, read_head
+from scp.io.text import GIS_SIGN, ending, read_head
 from scp.messages import InputError
 from scp.model import Network
 from scp.model.geometry import normal_crs
@@ -28,7 +28,7 @@ _SIGNS = (
     ("osm", rb".{1,4}OSMHeader|" + _XML + rb"<osm[\s>]"),
     ("graphml", _XML + rb"<(?:\w+:)?graphml"),
     ("matsim", _XML + rb"<network[\s>]"),
-    ("gis", rb"\0\0\x27\x0a|SQLite format 3\0|fgb\x03"),
+    ("gis", GIS_SIGN),
     ("geoparquet", rb"PAR1\x15"),
     ("tntp", _PROLOGUE + rb"(?:~[^\n]*\s*)*<NUMBER OF"),
     ("native", _PROLOGUE + rb'\{.*?"(?:roads|network)"\s*:\s*[\[{]'),

@@ -9,7 +9,7 @@ from scp.io.table.cells import BLANKS, Cells
 from scp.io.table.header import Header, plain_name
 from scp.io.table.model import Table, no_number
 from scp.io.table.numbers import check_decimal
-from scp.io.text import ending, read_bytes, to_utf8
+from scp.io.text import GIS_SIGN, ending, read_bytes, to_utf8
 from scp.messages import InputError
 
 __all__ = [
@@ -20,7 +20,7 @@ __all__ = [
 _WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TABLE_ENDINGS = (".csv", ".tsv", ".parquet", *_WORKBOOK_ENDINGS)
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table|meta|head)", re.IGNORECASE)
-_GIS = re.compile(rb'\0\0\x27\x0a|SQLite format 3\0|fgb\x03|\s*\{\s*"type"\s*:\s*"Feature')
+_GIS = re.compile(GIS_SIGN + rb'|\s*\{\s*"type"\s*:\s*"Feature')
 
 
 def read_table(
