@@ -18,12 +18,12 @@ if TYPE_CHECKING:
     from scp.io.scenario.read import load
     from scp.io.scenario.write import save
     from scp.model import Place, Plan, Route, Scenario, Vehicle
-    from scp.planner import fewest_vehicles, plan
+    from scp.planner import empty_distances, fewest_vehicles, plan
 
 __all__ = [
     "InputError", "Place", "Plan", "Route", "Scenario", "ScpError", "UnreachableError", "Vehicle",
-    "Verdict", "check", "fewest_vehicles", "from_graph", "from_matrix", "from_points", "load",
-    "load_plan", "plan", "save", "save_plan",
+    "Verdict", "check", "empty_distances", "fewest_vehicles", "from_graph", "from_matrix",
+    "from_points", "load", "load_plan", "plan", "save", "save_plan",
 ]  # fmt: skip
 
 _HOMES = {
@@ -35,6 +35,6 @@ _HOMES = {
     "io.scenario.read": "load",
     "io.scenario.write": "save",
     "model": "Place Plan Route Scenario Vehicle",
-    "planner": "fewest_vehicles plan",
+    "planner": "empty_distances fewest_vehicles plan",
 } | dict.fromkeys(("experiment", "generate", "plot", "scenario"), "")
 __getattr__, __dir__ = lazy_names(__name__, _HOMES)
