@@ -7,7 +7,8 @@ from typer import Argument, Option
 
 from scp.cli.options import ScenarioSource, with_source
 from scp.messages import InputError, note
-from scp.plot.files import View, check_dpi, check_output, save
+from scp.plot.files import View, check_output, save
+from scp.plot.printing import check_dpi
 
 _OUTPUT = "A picture (.png, .svg, .pdf) or a page (.html). Repeatable."
 _FILES = (

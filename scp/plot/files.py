@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from scp.io.atomic import check_ending, check_writable, write_file
 from scp.messages import InputError, check_choice, stage
+from scp.plot.printing import check_dpi
 
 if TYPE_CHECKING:
     from scp.model import Plan, Scenario
@@ -13,12 +14,6 @@ if TYPE_CHECKING:
 View: TypeAlias = Literal["auto", "legs", "flow", "method"]
 
 PAGES = (".html", ".htm")
-
-
-def check_dpi(dpi: float) -> None:
-    """Refuse a resolution that would give no picture, or one too large for memory."""
-    if not 10 <= dpi <= 1200:
-        raise InputError(f"the resolution must be from 10 to 1200 dpi, not {dpi:g}")
 
 
 def check_output(path: str | PathLike[str], *, view: View = "auto") -> None:
