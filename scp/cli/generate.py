@@ -13,10 +13,11 @@ from scp.messages import InputError, counted, stage
 
 _NETWORK = (
     "line:L, circle:L, grid:RxC, oneway-grid:RxC, radial:RINGSxSPOKES, city:NODES, tree:NODES, "
-    "warehouse:AISLESxBLOCKS, or a network file. Parameters follow commas: city:500,oneway=0.6."
+    "warehouse:AISLESxBLOCKS, square:L (no roads), or a network file. Parameters follow commas: "
+    "city:500,oneway=0.6 or square:1,metric=chebyshev."
 )
 _PATTERN = (
-    "uniform, hotspots, commute, short, hubs or rates:FILE. "
+    "uniform, hotspots, commute, short, hubs or, on roads, rates:FILE. "
     "Parameters follow a colon: hotspots:3,spread=0.1."
 )
 _reading = partial(panel_option, "For a network file")
@@ -44,8 +45,9 @@ def command(
     """Draw random demands on a generated network or your own, and write the scenario."""
     import scp
     from scp import generate
-    from scp.generate.networks import network_file, with_roads
+    from scp.generate.networks import check_drawable, network_file
     from scp.generate.patterns import rates_file
+    from scp.generate.square import Square
     from scp.io.networks import read_network
 
     file = network_file(network)
@@ -63,12 +65,17 @@ def command(
         flag = min(options).replace("_", "-")
         raise InputError(f"--{flag} is for a network file, but {network} is generated")
     with stage("Generating"):
-        source = with_roads(read_network(file, **options), file) if file else network
+        source = read_network(file, **options) if file else network
+        if not isinstance(source, str):
+            check_drawable(source, file)
         made = generate.scenario(source, demands, pattern=pattern, seed=seed)
     if file:
         name = made.name.removesuffix(made.made_by["network"]) + file.name
         made = replace(made, name=name, made_by={**made.made_by, "network": network, **options})
     with stage(f"Writing {output.name}"):
         scp.save(made, output, network_file=file, network_options=options)
-    roads = counted(made.network.roadmap.road_count, "road")
-    print(f"Wrote {output}: {counted(demands, 'demand')} on {roads}")
+    if isinstance(region := made.network, Square) and region.metric:
+        where = f"in a square of side {region.side:g}, under the {region.metric.name} metric"
+    else:
+        where = f"on {counted(region.roadmap.road_count, 'road')}"
+    print(f"Wrote {output}: {counted(demands, 'demand')} {where}")

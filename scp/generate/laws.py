@@ -1,7 +1,7 @@
-"""The probability laws of a demand. Each can be drawn from, and knows its own imbalance."""
+"""The probability laws of a demand on roads. Each can be drawn from, and knows its imbalance."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
@@ -12,8 +12,16 @@ from scp.generate.cells import Cells, draw_indices
 
 _WALKERS_AT_ONCE = 1 << 15
 
+Stops: TypeAlias = Points | Floats
+"""Points of a network or, under a metric, rows of x and y."""
+
 
 class Law(Protocol):
+    def draw(self, rng: Generator, count: int) -> tuple[Stops, Stops]:
+        """The pickups and deliveries of `count` demands."""
+
+
+class RoadLaw(Protocol):
     @property
     def cells(self) -> Cells:
         """Where demands lie. No two cells overlap."""

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TypeAlias
 
 from scp.generate import planar, recipe, regular
-from scp.generate.recipe import Form, Parameter, kind_of, whole_number
+from scp.generate.recipe import Form, Parameter, Word, kind_of, whole_number
+from scp.generate.square import Square, square
 from scp.io.networks import read_network
 from scp.messages import InputError, choices
 from scp.model import Network
@@ -26,6 +27,12 @@ _WAREHOUSE = {
     "spacing": _LENGTH,
     "oneway": Parameter(0, 0, 1, whole=True),
 }
+_SQUARE: dict[str, Parameter | Word] = {
+    "side": _LENGTH,
+    "metric": Word("euclidean"),
+    "xspeed": _LENGTH,
+    "yspeed": _LENGTH,
+}
 KINDS: dict[str, tuple[Callable[..., Network], Form]] = {
     "line": (regular.line, Form("line:1", 1, {"length": _LENGTH})),
     "circle": (regular.circle, Form("circle:1", 1, {"length": _LENGTH})),
@@ -35,6 +42,7 @@ KINDS: dict[str, tuple[Callable[..., Network], Form]] = {
     "city": (planar.city, Form("city:500,oneway=0.3", 1, _CITY)),
     "tree": (planar.tree, Form("tree:200", 1, {"nodes": _NODES, "block": _LENGTH})),
     "warehouse": (regular.warehouse, Form("warehouse:12x2,oneway=1", 2, _WAREHOUSE)),
+    "square": (square, Form("square:1,metric=chebyshev", 1, _SQUARE)),
 }
 
 
@@ -44,7 +52,7 @@ def network(spec: NetworkSource, *, seed: int = 0) -> Network:
     Args:
         spec: A recipe such as `grid:20x20`, a network file, or a network to be passed through.
         seed: The seed of its random parts, unless the recipe has a `seed=N` of its own.
-    Returns: The network, as a `Scenario` holds it.
+    Returns: The network, as a `Scenario` holds it. That of `square:L` also has the `side` L.
     Raises:
         InputError: The recipe, the file or the seed is wrong.
 
@@ -53,11 +61,11 @@ def network(spec: NetworkSource, *, seed: int = 0) -> Network:
     """
     seed = whole_number(seed, "seed", 0, recipe.MAX_SEED)
     if isinstance(spec, Network):
-        return with_roads(spec, "network")
+        return spec
     if not isinstance(spec, str | os.PathLike):
         raise InputError(f"network must be a text, a path or a Network, not {type(spec).__name__}")
     if path := network_file(spec):
-        return with_roads(read_network(path), path)
+        return read_network(path)
     build, form = KINDS[kind_of(str(spec))]
     try:
         values, seed = recipe.read_recipe(str(spec), form, seed)
@@ -66,12 +74,14 @@ def network(spec: NetworkSource, *, seed: int = 0) -> Network:
         raise InputError(f"network {spec!r}: {error}") from None
 
 
-def with_roads(given: Network, name: object) -> Network:
-    """The network, unless it is a matrix or a metric."""
-    if not given.has_roads:
+def check_drawable(given: Network, name: object) -> None:
+    """Refuse a matrix, or a metric that is not the square's: no recipe says where to draw there."""
+    if not (given.has_roads or isinstance(given, Square)):
         kind = "matrix" if given.metric is None else "metric"
-        raise InputError(f"{name}: random demands are drawn on roads, but this is a {kind}")
-    return given
+        raise InputError(
+            f"{name}: random demands are drawn on roads, but this is a {kind}; "
+            "use the network square:L, or a Python function as the pattern"
+        )
 
 
 def network_file(spec: str | os.PathLike[str], folder: Path = Path()) -> Path | None:
@@ -83,4 +93,6 @@ def network_file(spec: str | os.PathLike[str], folder: Path = Path()) -> Path | 
         return None
     if os.path.isfile(folder / spec) or (Path(kind).suffix and kind == spec.strip().lower()):
         return folder / spec
+    if "|" in kind:
+        raise InputError(f"network {spec!r}: {recipe.ONE_VALUE}")
     raise InputError(f"network {spec!r} is no file and no kind of network; {choices(kind, KINDS)}")

@@ -10,10 +10,13 @@ from numpy.random import Generator
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints
 from roadmatch.routing import distance_matrix
-from scp.generate import recipe
+from scp.generate import networks, recipe, square_laws
 from scp.generate.cells import Cells, draw_indices, main_roads
 from scp.generate.laws import Hubs, Independent, Law, Walks
+from scp.generate.networks import NetworkSource, check_drawable
+from scp.generate.own_pattern import OwnPattern, PatternFunction
 from scp.generate.recipe import Form, Parameter, kind_of
+from scp.generate.square import Square
 from scp.messages import InputError, choices
 from scp.model import Network
 
@@ -86,23 +89,56 @@ KINDS: dict[str, tuple[Callable[..., Law], Form]] = {
     "short": (_short, Form("short:2.5", 1, {"reach": Parameter(0.0, 1e-12, 1e15)})),
     "hubs": (_hubs, Form("hubs:4,out=0.5", 1, _HUBS)),
 }
+_IN_THE_SQUARE: dict[str, Callable[..., Law]] = {
+    "uniform": square_laws.uniform,
+    "hotspots": partial(square_laws.centred, both=True),
+    "commute": partial(square_laws.centred, both=False),
+    "short": square_laws.short,
+    "hubs": square_laws.hubs,
+}
 
 
-def pattern_law(network: Network, pattern: str, seed: int, folder: Path = Path()) -> Law:
+def network_and_law(
+    source: NetworkSource, pattern: str | PatternFunction, seed: int
+) -> tuple[Network, Law]:
+    """The network, and the pattern's law on it."""
+    network = networks.network(source, seed=seed)
+    if not callable(pattern):
+        check_drawable(network, "network" if source is network else source)
+    return network, pattern_law(network, pattern, seed)
+
+
+def pattern_law(
+    network: Network, pattern: str | PatternFunction, seed: int, folder: Path = Path()
+) -> Law:
     """The law that `pattern` names. `seed` places its centres and hubs, unless it has its own."""
+    if callable(pattern):
+        return OwnPattern(network, pattern)
     if not isinstance(pattern, str):
-        raise InputError(f"pattern must be a text, not {type(pattern).__name__}")
+        raise InputError(f"pattern must be a text or a function, not {type(pattern).__name__}")
+    check_drawable(network, f"pattern {pattern!r}")
     kind = kind_of(pattern)
+    if kind == "rates" and isinstance(network, Square):
+        raise InputError(f"pattern {pattern!r}: rates are between roads, but the square has none")
     if table := rates_file(pattern, folder):
         from scp.generate.rates import read_rates
 
         return read_rates(table, network)
+    if "|" in kind:
+        raise InputError(f"pattern {pattern!r}: {recipe.ONE_VALUE}")
+    if kind == "py":
+        raise InputError(
+            f"pattern {pattern!r} names a function of a plug-in, which only `scp experiment` "
+            "takes; in Python, give the function itself"
+        )
     if kind not in KINDS:
         raise InputError(f"pattern {pattern!r} is unknown; {choices(kind, [*KINDS, 'rates'])}")
     build, form = KINDS[kind]
     try:
         values, seed = recipe.read_recipe(pattern, form, seed)
         rng = recipe.random_stream(seed, recipe.Stream.LAYOUT)
+        if isinstance(network, Square):
+            return _IN_THE_SQUARE[kind](rng, network.side, **values)
         return build(rng, network.roadmap, main_roads(network), **values)
     except InputError as error:
         raise InputError(f"pattern {pattern!r}: {error}") from None

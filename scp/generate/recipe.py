@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from enum import IntEnum
 from numbers import Integral
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from scp.messages import InputError, choices
 
 MAX_SEED = 2**63 - 1
+ONE_VALUE = "give one value; several, as in a|b, are for a parameter in a spec of `scp experiment`"
 
 
 class Parameter(NamedTuple):
@@ -32,12 +33,21 @@ class Parameter(NamedTuple):
         return value
 
 
+class Word(NamedTuple):
+    """A word in a recipe. What is built from the recipe knows which words there are."""
+
+    default: str
+
+    def read(self, text: str, name: str) -> str:
+        return text
+
+
 class Form(NamedTuple):
     """What a recipe takes. Its first `unnamed` parameters may be given without names, as in 3x4."""
 
     example: str
     unnamed: int
-    parameters: Mapping[str, Parameter]
+    parameters: Mapping[str, Parameter | Word]
 
 
 class Stream(IntEnum):
@@ -73,16 +83,18 @@ def kind_of(text: str) -> str:
     return text.replace(",", ":").partition(":")[0].strip().lower()
 
 
-def read_recipe(text: str, form: Form, seed: int) -> tuple[dict[str, float], int]:
+def read_recipe(text: str, form: Form, seed: int) -> tuple[dict[str, Any], int]:
     """All parameters of a recipe, and its seed: its own `seed=N`, or else `seed`.
 
     >>> side = Parameter(None, 1, 99, whole=True)
     >>> read_recipe("grid:3x4,seed=7", Form("grid:2x2", 2, {"rows": side, "columns": side}), 0)
     ({'rows': 3, 'columns': 4}, 7)
     """
+    if "|" in text:
+        raise InputError(ONE_VALUE)
     parameters = {**form.parameters, "seed": Parameter(seed, 0, MAX_SEED, whole=True)}
-    given: dict[str, float] = {}
-    for name, value in _assignments(text, form):
+    given: dict[str, Any] = {}
+    for name, value in assignments(text, form):
         if name not in parameters:
             raise InputError(f"unknown parameter {name!r}; {choices(name, parameters)}")
         if name in given:
@@ -96,7 +108,12 @@ def read_recipe(text: str, form: Form, seed: int) -> tuple[dict[str, float], int
     return {name: given[name] for name in form.parameters}, int(given["seed"])
 
 
-def _assignments(text: str, form: Form) -> list[tuple[str, str]]:
+def assignments(text: str, form: Form) -> list[tuple[str, str]]:
+    """The name and the text of each value that a recipe gives, in lower case and in its order.
+
+    >>> assignments("grid:3x4,seed=1|2", Form("grid:2x2", 2, dict.fromkeys(["rows", "columns"])))
+    [('rows', '3'), ('columns', '4'), ('seed', '1|2')]
+    """
     parts = [part for part in text.lower().replace(":", ",").split(",")[1:] if part.strip()]
     pairs: list[tuple[str, str]] = []
     for index, part in enumerate(parts):

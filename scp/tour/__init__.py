@@ -1,3 +1,4 @@
 """One cycle through all tasks: a closed tour, or one vehicle's route. See docs/methods.md."""
 
-METHODS = ("auto", "largearcs", "exact", "smallarcs", "fhk")  # Here, so that --help needs no NumPy.
+# Here, so that --help needs no NumPy.
+METHODS = ("auto", "largearcs", "exact", "smallarcs", "fhk", "splice")

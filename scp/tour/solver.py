@@ -1,9 +1,11 @@
 """Plan one tour in three steps: match, join the cycles, and improve the tour and its bound."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from roadmatch.arrays import Ints
 from scp.control import SETTINGS, Budget, Run
 from scp.costs import costs_of
 from scp.costs.interface import rounded_up
@@ -67,7 +69,12 @@ def join(problem: Problem, matching: InitialMatching, run: Run) -> Incumbent:
 
 def first_tour(matching: InitialMatching, run: Run) -> Incumbent:
     """The method's own tour. A method that has two ways to make one keeps the shorter tour."""
-    ways = {"largearcs": [_largearcs], "smallarcs": [_smallarcs], "fhk": [_largearcs, _smallarcs]}
+    ways = {
+        "largearcs": [_largearcs],
+        "smallarcs": [_smallarcs],
+        "fhk": [_largearcs, _smallarcs],
+        "splice": [_splice],
+    }
     with run.phase("join"):
         tours = [way(matching) for way in ways.get(run.method, [_patched])]
     return min(tours, key=lambda tour: tour.cost)
@@ -124,9 +131,20 @@ def _fixed_part(problem: Problem) -> float:
 
 
 def _largearcs(matching: InitialMatching) -> Incumbent:
+    return _rewired(matching, lambda tasks, cycles: largearcs(tasks, cycles, matching.neighbours))
+
+
+def _splice(matching: InitialMatching) -> Incumbent:
+    from scp.tour.construct.splice import splice
+
+    return _rewired(matching, splice)
+
+
+def _rewired(matching: InitialMatching, connect: Callable[[Tasks, Ints], Ints]) -> Incumbent:
+    """The tour into which `connect` turns the matching's own cycles."""
     tasks, tour = matching.tasks, matching.successor
     if matching.cycles > 1:
-        tour = tasks.drivable(largearcs(tasks, tour, matching.neighbours))
+        tour = tasks.drivable(connect(tasks, tour))
     cost = tasks.cost_after(matching.successor, matching.cost, tour)
     return matching.incumbent(tour, cost)
 
