@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch import InfeasibleError
+from roadmatch.arrays import Ints
 from scp.control import Run
 from scp.costs import Pairs, costs_of
 from scp.costs.reachability import forced_order, loaded_lengths, refuse_stranded
@@ -32,8 +33,8 @@ def plan(
     Args:
         scenario: What to plan, from `load`, `from_graph` or `generate.scenario`.
         method: "auto" improves its first tour and its bound. "exact" goes on until they meet, for
-            one route of up to 3,000 loads. "largearcs", "smallarcs" and "fhk" are the textbook
-            algorithms, with no improvement.
+            one route of up to 3,000 loads. "largearcs", "splice", "smallarcs" and "fhk" are the
+            textbook algorithms, with no improvement.
         time_limit: The search ends this many seconds after the call began. Without it the effort
             is counted in work, so the same seed gives the same plan however fast the machine is.
         seed: The seed of the search.
@@ -131,6 +132,20 @@ def lower_bound(scenario: Scenario) -> Bound:
         loaded = loaded_lengths(scenario, costs)
     value, matching = _solver(scenario).quick_bound(Problem(scenario, costs, loaded))
     return Bound(value, matching.least_cost, matching.cycles)
+
+
+def split_tour(scenario: Scenario, order: Ints) -> list[Ints]:
+    """Cut a closed tour into a route for each vehicle. Every demand must have the count 1.
+
+    The tour is opened at its longest empty leg, and then split as a textbook method's tour is.
+    """
+    from scp.fleet.problem import Fleet
+    from scp.fleet.split import split
+
+    costs = costs_of(scenario.network)
+    fleet = Fleet(scenario, costs, loaded_lengths(scenario, costs))
+    first = int(fleet.legs(np.roll(order, 1), order).argmax())
+    return split(fleet, np.roll(order, -first), 0.0).orders
 
 
 def match_demands(scenario: Scenario) -> Pairs:

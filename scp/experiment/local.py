@@ -12,10 +12,13 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Generator
-from contextlib import suppress
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager, suppress
 
-from scp.experiment.tasks import ONE_THREAD, Failed, Outcome, Task, failure
+from scp.experiment.plugins.calls import Calling
+from scp.experiment.tasks import ONE_THREAD, Failed, Outcome, Task, failure, perform
+
+_THREAD = threading.local()
 
 
 def outcomes(
@@ -47,32 +50,74 @@ def outcomes(
                 thread.join(0.05)
 
 
+def perform_on_cluster(family: bytes, task: Task, release: str) -> Outcome:
+    """Do a task in a thread of a Dask worker. A plug-in gets a process, which can be stopped."""
+    if task.method is None and task.pattern is None:
+        return perform(family, task, release)
+    worker: _Worker = vars(_THREAD).setdefault("worker", _Worker())
+    if task.experiment != vars(_THREAD).get("experiment"):
+        worker.stop()  # The cluster outlives an experiment, and the next may bring other code.
+        _THREAD.experiment = task.experiment
+    return worker.perform(family, task, release)
+
+
 class _Worker:
     """A process that is started on demand, and again after it dies."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
-    def perform(self, *arguments: object) -> Outcome:
+    def perform(self, family: bytes, task: Task, release: str) -> Outcome:
         try:
             process = self._process = self._process or _start()
         except OSError as error:
             return failure(error)
         assert process.stdin is not None
         assert process.stdout is not None
+        reply: Outcome | Calling = Calling()
+        plugin, is_late = "", threading.Event()
         try:
-            pickle.dump(arguments, process.stdin)
+            pickle.dump((family, task, release), process.stdin)
             process.stdin.flush()
-            outcome: Outcome = pickle.load(process.stdout)
+            while isinstance(reply, Calling):
+                plugin = reply.name
+                with self._killed_after(reply.seconds, is_late):
+                    reply = pickle.load(process.stdout)
+                if is_late.is_set():
+                    raise TimeoutError
         except Exception:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(5)
             self.stop()
-            return Failed(_cause_of_death(process.returncode))
-        return outcome
+            if is_late.is_set():
+                return Failed(f"{plugin} ran past the time limit of {task.time_limit:g} s")
+            cause = _cause_of_death(process.returncode)
+            return Failed(f"while {plugin} ran, {cause}" if plugin else cause)
+        return reply
+
+    @contextmanager
+    def _killed_after(self, seconds: float | None, is_late: threading.Event) -> Iterator[None]:
+        def expire() -> None:
+            is_late.set()
+            self.kill()
+
+        if seconds is None:
+            yield
+            return
+        timer = threading.Timer(seconds, expire)
+        timer.daemon = True
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
 
     def kill(self) -> None:
+        """Kill the process, and the programs that a plug-in has started."""
         if process := self._process:
+            with suppress(AttributeError, OSError):  # Windows has no groups of processes.
+                os.killpg(process.pid, signal.SIGKILL)
             process.kill()
 
     def stop(self) -> None:

@@ -9,18 +9,22 @@ import csv
 import io
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import msgspec
 
-from scp.experiment.spec import Run, Spec
+from scp.experiment.spec import VERSION, Run, Spec
 from scp.generate.asymptote import Limit
 from scp.io.json_text import read_json
-from scp.messages import InputError, note
+from scp.messages import InputError, counted, first_few, note, quote
+from scp.messages.html import html_table
 
-VERSION = 1
+if TYPE_CHECKING:
+    import pyarrow as pa
+
 MANIFEST = "manifest.json"
 TABLE = "results.csv"
 Status = Literal["ok", "failed"]
@@ -31,7 +35,10 @@ _NEEDS_QUOTE = ("=", "+", "-", "@", "'")  # A spreadsheet would take the cell fo
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Row:
-    """A line of `results.csv`. A failed run has an `error`, and None for what it would measure."""
+    """A line of `results.csv`. A failed run has an `error`, and None for what it would measure.
+
+    For a closed tour, `vehicles`, `longest` and `split_seconds` are None.
+    """
 
     network: str
     pattern: str
@@ -51,14 +58,18 @@ class Row:
     match_seconds: float | None = None
     join_seconds: float | None = None
     improve_seconds: float | None = None
+    vehicles: int | None = None
+    longest: float | None = None
+    split_seconds: float | None = None
     machine: int | None = None
     """An index into the manifest's `machines`."""
     error: str = ""
     status: Status = "ok"
 
 
-COLUMNS = tuple(field.name for field in fields(Row))
-HEADER = (",".join(COLUMNS) + "\n").encode()
+_OF_FLEETS = ("vehicles", "longest", "split_seconds")
+FLEET_COLUMNS = tuple(field.name for field in fields(Row))
+TOUR_COLUMNS = tuple(name for name in FLEET_COLUMNS if name not in _OF_FLEETS)
 
 
 class Family(msgspec.Struct, kw_only=True):
@@ -95,7 +106,7 @@ class Start(msgspec.Struct, kw_only=True):
     cluster: bool
 
 
-class Manifest(msgspec.Struct, kw_only=True):
+class Manifest(msgspec.Struct, kw_only=True, omit_defaults=True):
     version: int
     release: str
     """The planner's version. All rows come from it."""
@@ -104,9 +115,11 @@ class Manifest(msgspec.Struct, kw_only=True):
     families: list[Family]
     machines: list[Machine]
     starts: list[Start]
+    plugins: dict[str, str] = {}
+    """For each `py:NAME`, a hash of the code that made its rows."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Results:
     """What the results `folder` holds.
 
@@ -122,6 +135,45 @@ class Results:
     limits: dict[tuple[str, str], Limit]
     manifest: dict[str, Any]
     failed: tuple[Row, ...]
+
+    def table(self) -> "pa.Table":
+        """The rows as an Arrow table. Its `to_pandas()` gives a DataFrame.
+
+        Returns: A row for each run, with the columns of `results.csv`. An empty figure is null.
+        """
+        import pyarrow as pa
+
+        kinds: dict[Any, Any] = {
+            str: pa.string(),
+            int: pa.int64(),
+            float: pa.float64(),
+            bool: pa.bool_(),
+        }
+        columns = {}
+        for field in fields(Row):
+            kind = kinds.get((*get_args(field.type), field.type)[0], pa.string())
+            columns[field.name] = pa.array([getattr(row, field.name) for row in self.rows], kind)
+        has_fleets = any(spec.get("vehicles") for spec in self.manifest["specs"])
+        return pa.table(columns).select(FLEET_COLUMNS if has_fleets else TOUR_COLUMNS)
+
+    def __repr__(self) -> str:
+        failed = f", {len(self.failed):,} failed" if self.failed else ""
+        methods = first_few([name[:30] for name in self._values("method")], limit=4) or "no method"
+        runs = counted(len(self.rows), "run")
+        return f"<Results in {quote(self.folder.name)}: {runs} of {methods}{failed}>"
+
+    def _repr_html_(self) -> str:
+        lists = {
+            name + "s": self._values(name) for name in ("network", "pattern", "size", "method")
+        }
+        lists["vehicles"] = self._values("vehicles")
+        rows = [("runs", f"{len(self.rows):,}"), ("failed", f"{len(self.failed):,}")]
+        rows += [(name, first_few(values, limit=10)) for name, values in lists.items() if values]
+        rows.append(("seeds", f"{len(self._values('seed')):,}"))
+        return html_table((), rows, f"Results in {self.folder}")
+
+    def _values(self, column: str) -> list[Any]:
+        return sorted({getattr(row, column) for row in self.rows} - {None})
 
 
 def load(folder: str | os.PathLike[str]) -> Results:
@@ -141,8 +193,13 @@ def load(folder: str | os.PathLike[str]) -> Results:
     return Results(folder, tuple(rows.values()), limits, msgspec.to_builtins(manifest), failed)
 
 
+def families_of(results: Results) -> dict[tuple[str, str], Family]:
+    families = msgspec.convert(results.manifest["families"], list[Family])
+    return {(family.network, family.pattern): family for family in families}
+
+
 def run_of(row: Row) -> Run:
-    return Run(row.network, row.pattern, row.size, row.seed, row.method)
+    return Run(row.network, row.pattern, row.size, row.seed, row.method, row.vehicles)
 
 
 def read_manifest(folder: Path) -> Manifest:
@@ -170,16 +227,19 @@ def read_rows(path: Path) -> dict[Run, Row]:
         return {}
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    header, *lines = (content or HEADER).splitlines(keepends=True)
-    if header.replace(b'"', b"").strip() != HEADER.strip():
+    if not content:
+        return {}
+    header, *lines = content.splitlines(keepends=True)
+    columns = FLEET_COLUMNS if b"vehicles" in header else TOUR_COLUMNS
+    if header.replace(b'"', b"").strip() != csv_line(columns).strip():
         advice = "if a spreadsheet changed it, save it as UTF-8 with commas and these columns"
-        raise InputError(f"{path}: line 1 must be the header; {advice}: {HEADER.decode().strip()}")
+        raise InputError(f"{path}: line 1 must be the header; {advice}: {','.join(columns)}")
     rows: dict[Run, Row] = {}
     for number, line in enumerate(lines, 2):
         if not line.strip(b", \r\n"):
             continue
         try:
-            row = _parse(line)
+            row = _parse(line, columns)
         except (ValueError, csv.Error) as error:
             if not line.endswith((b"\n", b"\r")):
                 note(f"{path}: line {number} was cut short, so its run is not done")
@@ -191,12 +251,12 @@ def read_rows(path: Path) -> dict[Run, Row]:
     return rows
 
 
-def row_line(row: Row) -> bytes:
+def row_line(row: Row, columns: Sequence[str]) -> bytes:
     """The row as one line of the table. Numbers read back exactly."""
-    return csv_line([getattr(row, column) for column in COLUMNS])
+    return csv_line([getattr(row, column) for column in columns])
 
 
-def csv_line(cells: list[Any]) -> bytes:
+def csv_line(cells: Sequence[object]) -> bytes:
     """One line of CSV in which a text is never a formula and None is an empty cell."""
     line = io.StringIO()
     csv.writer(line, lineterminator="\n").writerow(map(_cell, cells))
@@ -209,15 +269,16 @@ def _cell(value: object) -> object:
     return int(value) if isinstance(value, bool) else value
 
 
-def _parse(line: bytes) -> Row:
+def _parse(line: bytes, columns: Sequence[str]) -> Row:
     cells = [cell.strip() for cell in next(csv.reader([line.decode()]), [])]
-    if len(cells) != len(COLUMNS) or cells[-1] not in get_args(Status):
-        raise ValueError(f"a row has {len(COLUMNS)} cells and ends in ok or failed")
+    if len(cells) != len(columns) or cells[-1] not in get_args(Status):
+        raise ValueError(f"a row has {len(columns)} cells and ends in ok or failed")
     values = {
         column: cell.removeprefix("'") if column in _TEXT_COLUMNS else cell or None
-        for column, cell in zip(COLUMNS, cells, strict=True)
+        for column, cell in zip(columns, cells, strict=True)
     }
-    missing = [column for column, value in values.items() if value is None]
+    optional = () if values.get("vehicles") else _OF_FLEETS
+    missing = [name for name, value in values.items() if value is None and name not in optional]
     if missing and values["status"] == "ok":
         raise ValueError(f"{missing[0]} is empty")
     try:
@@ -225,9 +286,11 @@ def _parse(line: bytes) -> Row:
     except msgspec.ValidationError as error:
         column = str(error).rpartition("$.")[2].rstrip("`")
         raise ValueError(f"{column} is {values.get(column)!r}") from None
-    for column in COLUMNS:
+    for column in columns:
         if isinstance(value := getattr(row, column), float) and not math.isfinite(value):
             raise ValueError(f"{column} is {value}")
     if row.size < 1:
         raise ValueError("size is below 1")
+    if row.vehicles is not None and row.vehicles < 1:
+        raise ValueError("vehicles is below 1")
     return row

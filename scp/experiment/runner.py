@@ -1,14 +1,18 @@
 """Do the runs of a spec that a results folder does not have yet."""
 
 import os
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
+from uuid import uuid4
 
 from roadmatch.lowlevel import thread_count
 from scp.experiment import cluster, local
+from scp.experiment.charts.options import DPI, FORMATS, checked_options
 from scp.experiment.families import build_families
+from scp.experiment.plugins.registry import METHOD, PATTERN, Plugin, PluginSource, find_plugins
+from scp.experiment.recipes import is_plugin
 from scp.experiment.results import Family, Results, Row, load, run_of
 from scp.experiment.spec import Spec, SpecSource, read_spec
 from scp.experiment.store import Store, locked
@@ -17,6 +21,7 @@ from scp.generate.asymptote import Limit
 from scp.generate.recipe import whole_number
 from scp.generate.scenarios import versions
 from scp.messages import InputError, counted, note, stage, warn
+from scp.plot.printing import Size, Style
 
 _MAX_JOBS = 100_000
 _FIXED_WORK = 10_000  # A run's overhead, counted in demands, for the estimate of the time left.
@@ -29,32 +34,38 @@ def run(
     *,
     jobs: int | None = None,
     scheduler: str | None = None,
+    plugin: PluginSource = None,
 ) -> Results:
     """Do the runs that a folder lacks, or that failed before. The same call resumes after a stop.
 
     Args:
-        spec: The sweep, as a JSON file or a dict.
+        spec: The sweep, as a JSON file or a dict. A dict's `methods` may hold functions of
+            `(scenario, seed)`, and its `patterns` functions of `(network, size, rng)`.
         folder: Where each run is saved as it ends.
         jobs: The runs at once. The default is one for each core, or for each thread of the cluster.
         scheduler: The address of a Dask scheduler. Without it, the runs are done on this machine.
+        plugin: A Python file, or several, with the functions that the spec names as `py:NAME`.
     Returns: All results in the folder. A run that fails is recorded, and the others go on.
     Raises:
         InputError: The spec or an argument is wrong, or the folder cannot take these runs.
         ScpError: The connection to the scheduler was lost.
     """
-    checked, where, base = read_spec(spec)
+    checked, where, base, functions = read_spec(spec)
     if jobs is not None:
         jobs = whole_number(jobs, "jobs", 1, _MAX_JOBS)
     if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
         raise InputError(f"scheduler must be an address like tcp://HOST:8786, not {scheduler!r}")
+    wanted = dict.fromkeys(filter(is_plugin, checked.patterns), PATTERN)
+    wanted |= dict.fromkeys(filter(is_plugin, checked.methods), METHOD)
+    plugins = find_plugins(wanted, functions, plugin, where, checked.time_limit)
     families, pickles = build_families(checked, where, base)
     folder, release = Path(folder), versions()["stacker-crane"]
     with ExitStack() as stack:
         client = stack.enter_context(cluster.connected(scheduler, release)) if scheduler else None
         stack.enter_context(locked(folder))
-        store = Store(folder, checked, families)
+        store = Store(folder, checked, families, {p.name: p.digest for p in plugins.values()})
         families = [store.families[family.network, family.pattern] for family in families]
-        if tasks := _open_tasks(checked, families, store):
+        if tasks := _open_tasks(checked, families, plugins, store):
             if client is None:
                 jobs = jobs or thread_count()
                 outcomes = local.outcomes(pickles, tasks, release, jobs)
@@ -67,21 +78,40 @@ def run(
     return replace(results, failed=tuple(row for row in results.failed if run_of(row) in own))
 
 
-def report(folder: str | os.PathLike[str]) -> Path:
+def report(
+    folder: str | os.PathLike[str],
+    *,
+    size: "Size | None" = None,
+    format: str | Sequence[str] = FORMATS,
+    style: Style | None = None,
+    dpi: float = DPI,
+    title: bool = True,
+    legend: bool = True,
+) -> Path:
     """Draw the figures of an experiment, and a page that shows them.
 
     Args:
         folder: The saved results. The report is written there too.
+        size: Each figure's width in inches, its width and height, or a text such as "89mm". Panels
+            that do not fit go on in further figures.
+        format: "png", "svg" or "pdf", or several of them.
+        style: A Matplotlib style or a .mplstyle file. The caller's own rcParams count too.
+        dpi: The pixels per inch of a PNG.
+        title: With False, panels get letters in place of names, and the page explains them.
+        legend: With False, the figures have no legends.
     Returns: The path of the page.
     Raises:
-        InputError: The folder holds no finished run, is damaged, or cannot be written to.
+        InputError: The folder holds no finished run, is damaged, or cannot be written to, or an
+            argument is wrong.
     """
-    from scp.experiment.page import write_report
+    from scp.experiment.charts.report import write_report
 
-    return write_report(load(folder))
+    return write_report(load(folder), checked_options(size, format, style, dpi, title, legend))
 
 
-def _open_tasks(spec: Spec, families: list[Family], store: Store) -> list[Task]:
+def _open_tasks(
+    spec: Spec, families: list[Family], plugins: dict[str, Plugin], store: Store
+) -> list[Task]:
     """The missing limits, then the missing runs, then the runs that failed before."""
     index = {(family.network, family.pattern): i for i, family in enumerate(families)}
     runs = spec.runs()
@@ -93,10 +123,16 @@ def _open_tasks(spec: Spec, families: list[Family], store: Store) -> list[Task]:
         note(f"runs that failed before and are tried again: {len(failed):,}")
     if others := len(store.rows) - saved - len(failed):
         note(f"{store.folder} also keeps the runs of earlier specs: {others:,}")
-    limits = [Task(i, None) for i, family in enumerate(families) if family.limit is None]
-    return limits + [
-        Task(index[run.network, run.pattern], run, spec.time_limit) for run in missing + failed
+    tasks = [
+        Task(number, None)
+        for number, family in enumerate(families)
+        if family.limit is None and family.pattern not in plugins
     ]
+    start = uuid4().hex
+    for run in missing + failed:
+        own = plugins.get(run.pattern), plugins.get(run.method)
+        tasks.append(Task(index[run.network, run.pattern], run, spec.time_limit, *own, start))
+    return tasks
 
 
 def _record(

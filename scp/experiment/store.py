@@ -4,18 +4,20 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from itertools import count
 from pathlib import Path
 from typing import TypeVar
 
 import filelock
 import msgspec
 
-from scp.experiment import results
+from scp.experiment import recipes, results
+from scp.experiment.recipes import is_plugin
 from scp.experiment.results import MANIFEST, TABLE, Family, Machine, Manifest, Row, Start
 from scp.experiment.spec import Run, Spec
 from scp.generate.scenarios import versions
 from scp.io.atomic import write_file
-from scp.messages import InputError
+from scp.messages import InputError, counted, warn
 
 T = TypeVar("T")
 
@@ -26,12 +28,22 @@ _ANOTHER_FOLDER = "give another folder"
 class Store:
     """A results folder with one writer. The manifest is saved before any row that refers to it."""
 
-    def __init__(self, folder: Path, spec: Spec, families: list[Family]) -> None:
-        """Read the folder and refuse a spec that it cannot soundly take. Writes nothing."""
+    def __init__(
+        self, folder: Path, spec: Spec, families: list[Family], digests: dict[str, str]
+    ) -> None:
+        """Read the folder and refuse a spec that it cannot soundly take. Writes nothing.
+
+        `digests` are those of the spec's plug-ins. The rows of a changed one are not in `rows`.
+        """
         self.folder = folder
         self.manifest = _manifest_for(folder, spec)
         self.rows = results.read_rows(folder / TABLE)
-        self._lines = {run: results.row_line(row) for run, row in self.rows.items()}
+        has_fleets = any(each.vehicles for each in (spec, *self.manifest.specs))
+        has_fleets |= any(run.vehicles for run in self.rows)
+        self._columns = results.FLEET_COLUMNS if has_fleets else results.TOUR_COLUMNS
+        self._digests = digests
+        self._outdated = [self.rows.pop(run) for run in list(self.rows) if self._changed_in(run)]
+        self._lines = {run: results.row_line(row, self._columns) for run, row in self.rows.items()}
         self.families = {(f.network, f.pattern): f for f in self.manifest.families}
         if self.manifest.time_limit != spec.time_limit:
             old, new = (msgspec.json.encode(x.time_limit).decode() for x in (self.manifest, spec))
@@ -49,12 +61,14 @@ class Store:
     def start(self, spec: Spec, jobs: int | None, cluster: bool) -> None:
         """Record that runs of `spec` start now, and drop a torn last line."""
         manifest, release = self.manifest, _release()
-        if self.rows and manifest.release != release:
+        if (self.rows or self._outdated) and manifest.release != release:
             raise InputError(
                 f"{self.folder}: its runs were made by release {manifest.release}, and those of "
                 f"{release} would not compare with them; {_ANOTHER_FOLDER}"
             )
-        manifest.release = release
+        self._set_aside()
+        manifest.release, manifest.version = release, max(manifest.version, spec.version)
+        manifest.plugins |= self._digests
         manifest.families = list(self.families.values())
         time = datetime.now(UTC).isoformat(timespec="seconds")
         index = _index(manifest.specs, spec)
@@ -71,7 +85,7 @@ class Store:
 
     def add(self, row: Row) -> None:
         """Put a row on disk, in the place of its run's earlier failure if there is one."""
-        run, line = results.run_of(row), results.row_line(row)
+        run, line = results.run_of(row), results.row_line(row, self._columns)
         earlier = self._lines.get(run)
         self.rows[run], self._lines[run] = row, line
         if earlier is None:
@@ -83,8 +97,8 @@ class Store:
         """Put the table in an order that does not depend on which run finished first."""
         families = {names: rank for rank, names in enumerate(self.families)}
 
-        def rank(run: Run) -> tuple[int, Run]:
-            return families.get((run.network, run.pattern), len(families)), run
+        def rank(run: Run) -> tuple[int, int, Run]:
+            return families.get((run.network, run.pattern), len(families)), run.vehicles or 0, run
 
         ordered = sorted(self._lines, key=rank)
         if ordered != list(self._lines):
@@ -95,8 +109,27 @@ class Store:
         content = msgspec.json.format(msgspec.json.encode(self.manifest))
         write_file(self.folder / MANIFEST, [content, b"\n"])
 
+    def _changed_in(self, run: Run) -> list[str]:
+        """The plug-ins of a saved run whose code has changed since."""
+        names = [recipes.read(text).kind for text in (run.pattern, run.method) if is_plugin(text)]
+        saved = self.manifest.plugins
+        return [n for n in names if n in self._digests and self._digests[n] != saved.get(n)]
+
+    def _set_aside(self) -> None:
+        """Move the rows of changed plug-ins to a file of their own, before the manifest changes."""
+        if not (rows := self._outdated):
+            return
+        changed = sorted({name for row in rows for name in self._changed_in(results.run_of(row))})
+        paths = (self.folder / f"outdated-{number}.csv" for number in count(1))
+        path = next(path for path in paths if not os.path.lexists(path))
+        lines = (results.row_line(row, self._columns) for row in rows)
+        write_file(path, [results.csv_line(self._columns), *lines])
+        self._save_table()
+        moved = counted(len(rows), "old row")
+        warn(f"{' and '.join(changed)} changed since the last run, so {moved} moved to {path}")
+
     def _save_table(self) -> None:
-        write_file(self.folder / TABLE, [results.HEADER, *self._lines.values()])
+        write_file(self.folder / TABLE, [results.csv_line(self._columns), *self._lines.values()])
 
     def _append(self, line: bytes) -> None:
         path = self.folder / TABLE
@@ -137,7 +170,7 @@ def _manifest_for(folder: Path, spec: Spec) -> Manifest:
     if os.path.exists(folder / MANIFEST):
         return results.read_manifest(folder)
     return Manifest(
-        version=results.VERSION,
+        version=spec.version,
         release=_release(),
         time_limit=spec.time_limit,
         specs=[],

@@ -1,14 +1,13 @@
 """Means over seeds, their confidence intervals, and fitted exponents."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from roadmatch.arrays import Floats, Ints
-from scp.experiment.results import Row
 
 CONFIDENCE = 0.95
 FEWEST_FITTED = 3
@@ -16,9 +15,9 @@ _QUANTILE = (1 + CONFIDENCE) / 2
 
 
 class Curve(NamedTuple):
-    """For each size: the seed count, mean, standard error and interval (NaN for a single seed)."""
+    """For each x: the seed count, mean, standard error and interval (NaN for a single seed)."""
 
-    sizes: Ints
+    x: Floats
     seeds: Ints
     mean: Floats
     error: Floats
@@ -32,26 +31,24 @@ class Fit(NamedTuple):
     exponent: float
     margin: float
     scale: float
-    sizes: Ints
+    sizes: Floats
 
     def __str__(self) -> str:
         margin = f" ± {max(self.margin, 0.01):.2f}" if np.isfinite(self.margin) else ""
         return f"{self.exponent:.2f}{margin}".replace("-", "−")
 
 
-def curve(rows: Iterable[Row], value: Callable[[Any], float]) -> Curve:
-    """The mean of `value(row)` by size, with Student's interval. NaN is left out."""
-    by_size = defaultdict(list)
-    for row in rows:
-        if np.isfinite(number := value(row)):
-            by_size[row.size].append(number)
-    sizes = sorted(by_size)
-    samples = [np.sort(by_size[size]) for size in sizes]
+def curve(points: Iterable[tuple[float, float]]) -> Curve:
+    """The mean of the values at each x, with Student's interval."""
+    values = defaultdict(list)
+    for x, value in points:
+        values[x].append(value)
+    samples = [np.sort(values[x]) for x in sorted(values)]
     seeds = np.array([len(sample) for sample in samples], np.int64)
     mean = np.array([sample.mean() for sample in samples])
     error = np.array([s.std(ddof=1) if len(s) > 1 else np.nan for s in samples]) / np.sqrt(seeds)
     margin = stdtrit(seeds - 1, _QUANTILE) * error
-    return Curve(np.array(sizes, np.int64), seeds, mean, error, mean - margin, mean + margin)
+    return Curve(np.array(sorted(values), float), seeds, mean, error, mean - margin, mean + margin)
 
 
 def as_share(means: Curve) -> Curve:
@@ -77,7 +74,7 @@ def fit(means: Curve) -> Fit | None:
     used = positive[-max(FEWEST_FITTED, (len(positive) + 1) // 2) :]
     if len(used) < 2:
         return None
-    x, y = np.log(means.sizes[used]), np.log(means.mean[used])
+    x, y = np.log(means.x[used]), np.log(means.mean[used])
     weights = (x - x.mean()) / ((x - x.mean()) ** 2).sum()
     exponent = float(weights @ y)
     error = np.linalg.norm(weights * means.error[used] / means.mean[used])
@@ -85,4 +82,4 @@ def fit(means: Curve) -> Fit | None:
         residuals = y - y.mean() - exponent * (x - x.mean())
         error = np.maximum(error, np.sqrt(weights @ weights * residuals.var(ddof=2)))
     margin = float(stdtrit(means.seeds[used].min() - 1, _QUANTILE) * error)
-    return Fit(exponent, margin, float(np.exp(y.mean() - exponent * x.mean())), means.sizes[used])
+    return Fit(exponent, margin, float(np.exp(y.mean() - exponent * x.mean())), means.x[used])

@@ -1,0 +1,1 @@
+"""The figures of an experiment, and the report that shows them."""

@@ -1,0 +1,185 @@
+"""Lay out the report's figures: panels in a grid, with shared labels and one legend."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from string import ascii_lowercase
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from roadmatch.arrays import Floats
+from scp.experiment.charts import profiles
+from scp.experiment.charts.curves import draw_curves, method_entries, places_of, scale_x
+from scp.experiment.charts.labels import HANDLE, Entry, add_legend, font_of, legend_on, write
+from scp.experiment.charts.measures import EMPTY_LAW, Curves, Measure, law_name
+from scp.experiment.charts.options import Options
+from scp.experiment.charts.pens import Pens
+from scp.experiment.charts.variables import Setting, Variable
+from scp.plot.printing import house_style
+
+STYLE: dict[str, Any] = {
+    "axes.titlesize": "medium",
+    "figure.labelsize": "medium",
+    "legend.frameon": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.alpha": 0.3,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.1,
+}
+"""What the figures look like wherever the caller's style is silent."""
+
+MOST_PANELS = 40
+"""The panels of one figure."""
+_PANEL = 3.3, 2.2  # A panel's usual width and height, in inches.
+_NARROWEST_PANEL = 2.3  # If the height is left open, no panel is made narrower than this.
+_SMALLEST_PANEL = 1.6, 1.05
+_MARGINS = 0.3, 0.55  # For the labels of the axes, and the legend.
+_TICK_INCHES = 0.5  # What the labels of the y-axis take from a panel's width.
+
+
+class Panel(NamedTuple):
+    name: Setting
+    settings: Mapping[Setting, Curves]
+
+
+class Grid(NamedTuple):
+    rows: int
+    columns: int
+    width: float
+    height: float
+
+    @property
+    def panel_points(self) -> tuple[float, float]:
+        """About how large each pair of axes is."""
+        width = (self.width - _MARGINS[0]) / self.columns - _TICK_INCHES
+        return 72 * width, 72 * ((self.height - _MARGINS[1]) / self.rows - 0.4)
+
+
+def capacity(options: Options) -> int:
+    """How many panels fit into one figure."""
+    if options.width is None or options.height is None:
+        return MOST_PANELS if options.width is None else 8 * _most_columns(options.width, False)
+    rows = max(int((options.height - _MARGINS[1]) / _SMALLEST_PANEL[1]), 1)
+    return min(rows * _most_columns(options.width, True), MOST_PANELS)
+
+
+def grid_for(count: int, patterns: int, options: Options) -> Grid:
+    """If it is a handy number, there is a column for each pattern, so that a row is one network."""
+    columns = patterns if 2 <= patterns <= 4 else math.ceil(math.sqrt(count))
+    width, height = options.width, options.height
+    if width is None:
+        width = max(min(columns, count) * _PANEL[0], 4.2) + _MARGINS[0]
+    elif height is None:
+        columns = min(max(columns, int(width / _PANEL[0])), _most_columns(width, False))
+    else:
+        columns = max(
+            range(1, _most_columns(width, True) + 1),
+            key=lambda n: min(width / n / _PANEL[0], height / math.ceil(count / n) / _PANEL[1]),
+        )
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    tall = min(max((width - _MARGINS[0]) / columns * _PANEL[1] / _PANEL[0], 1.6), 1.5 * _PANEL[1])
+    return Grid(rows, columns, width, height or rows * tall + _MARGINS[1])
+
+
+def _most_columns(width: float, is_tight: bool) -> int:
+    least = _SMALLEST_PANEL[0] if is_tight else _NARROWEST_PANEL
+    return min(max(int((width - _MARGINS[0]) / least + 1e-9), 1), 5)
+
+
+@contextmanager
+def styled(grid: Grid, options: Options) -> Iterator[None]:
+    """Make and save a figure under this. Small panels get small type."""
+    width, height = grid.panel_points
+    size = float(np.interp(min(width, 2 * height), (80, 190), (6.5, 8.5)))
+    sizes = {"font.size": round(size, 1), "lines.markersize": 0.7 * size}
+    with house_style(STYLE | sizes, options.style):
+        yield
+
+
+def letter(index: int) -> str:
+    """The name of a panel that has no title: (a) to (z), then (aa) and so on."""
+    return f"({ascii_lowercase[index % 26] * (1 + index // 26)})"
+
+
+def curve_figure(
+    measure: Measure,
+    variable: Variable,
+    panels: Sequence[Panel],
+    grid: Grid,
+    pens: Pens,
+    options: Options,
+) -> Figure:
+    figure = Figure((grid.width, grid.height), layout="constrained")
+    width, shared, own = grid.panel_points[0], dict[str, dict[str, Any]](), []
+    places = np.unique(np.concatenate([places_of(panel.settings) for panel in panels]))
+    for index, (name, settings) in enumerate(panels):
+        ax = figure.add_subplot(grid.rows, grid.columns, index + 1)
+        drawn = draw_curves(ax, measure, variable, settings, pens)
+        scale_x(ax, variable, places, width)
+        if options.title or len(panels) > 1:
+            unit = next(iter(settings.values())).unit
+            title = titled(name, measure, unit) if options.title else letter(index)
+            write(ax.set_title(" ", loc="left"), title, "axes.titlesize", width, 3)
+        shared |= method_entries(drawn.methods, pens, {}) + drawn.settings
+        local = [(f"exponent {law}", pens.of(method)) for method, law in drawn.fits.items()]
+        laws = [entry for entry in drawn.theories if entry[0].startswith("∝")]
+        shared |= [entry for entry in drawn.theories if entry not in laws]
+        own.append((ax, local + laws))
+    _finish(figure, grid, variable.label, measure.axis, [*shared.items()] * options.legend)
+    for ax, entries in own if options.legend else ():
+        add_legend(ax, entries)
+    return figure
+
+
+def titled(name: Setting, measure: Measure, unit: str) -> str:
+    law = f"; law {law_name(name.network)}" if measure is EMPTY_LAW else ""
+    return f"{name}{law}" + (f" ({unit})" if unit else "")
+
+
+def profile_figure(
+    ratios: Mapping[str, Floats], of: str, grid: Grid, pens: Pens, options: Options
+) -> Figure:
+    figure = Figure((grid.width, grid.height), layout="constrained")
+    ax: Axes = figure.add_subplot()
+    profiles.draw_profile(ax, ratios, of, pens, grid.panel_points[0])
+    if options.title:
+        write(
+            ax.set_title(" ", loc="left"), profiles.title(ratios), "axes.titlesize", 72 * grid.width
+        )
+    entries = method_entries(list(ratios), pens, {}) * options.legend
+    _finish(figure, grid, profiles.X_LABELS[of], profiles.Y_LABEL, entries)
+    return figure
+
+
+def _finish(figure: Figure, grid: Grid, x_label: str, y_label: str, entries: list[Entry]) -> None:
+    """Add what the panels share, and fix the layout."""
+    width, height, (ax, *others) = 72 * grid.width - 8, 72 * grid.height, figure.axes
+    if others:
+        write(figure.supxlabel(" "), x_label, "figure.labelsize", width)
+        write(figure.supylabel(" "), y_label, "figure.labelsize", 0.8 * height)
+    else:
+        write(ax.set_xlabel(" "), x_label, "axes.labelsize", grid.panel_points[0])
+        write(ax.set_ylabel(" "), y_label, "axes.labelsize", 0.7 * height)
+    if entries:
+        font = font_of("legend.fontsize")
+        widths = [font.width(words) + HANDLE * font.size for words, _ in entries]
+        columns = max(
+            (n for n in range(1, len(entries) + 1) if _legend_width(widths, n) <= width), default=1
+        )
+        legend_on(figure, entries, font, width, loc="outside upper center", ncols=columns)
+    engine = figure.get_layout_engine()
+    assert engine is not None
+    engine.execute(figure)
+    engine.execute(figure)  # The ticks depend on the room that the first pass gave.
+    figure.set_layout_engine("none")
+
+
+def _legend_width(widths: list[float], columns: int) -> float:
+    return sum(column.max() for column in np.array_split(np.array(widths), columns))

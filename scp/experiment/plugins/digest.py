@@ -1,0 +1,142 @@
+"""A hash of all that a function is made of, which tells whether a plug-in has changed.
+
+A pickle would not do: it differs between two processes, and with a function's place in its file.
+"""
+
+import ctypes
+import dis
+import hashlib
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from scp.experiment.plugins.origin import is_own_file, is_own_module
+
+_PLAIN = (type(None), bool, int, float, complex, str)
+_NOT_BEHAVIOUR = {"__module__", "__firstlineno__", "__doc__", "__slotnames__", "_abc_impl"}
+
+
+class Digest(NamedTuple):
+    text: str
+    own_modules: set[str]
+    """The user's modules that were reached."""
+
+
+def digest(*values: object) -> Digest:
+    """Hash the values and all that they refer to. Installed code counts by name and version.
+
+    >>> digest(lambda x: x + 1) == digest(lambda x: x + 1) != digest(lambda x: x + 2)
+    True
+    """
+    state, own = hashlib.sha256(), set[str]()
+    seen: dict[int, tuple[int, object]] = {}  # It keeps each value, so that no id is used again.
+    waiting = list(values)
+    while waiting:
+        value = waiting.pop()
+        if type(value) in _PLAIN:
+            state.update(f"{value!a};".encode())
+        elif isinstance(value, bytes):
+            state.update(hashlib.sha256(value).digest())
+        elif id(value) in seen:
+            state.update(f"@{seen[id(value)][0]};".encode())
+        else:
+            if not isinstance(value, tuple | frozenset | CodeType):  # Python shares these at will.
+                seen[id(value)] = len(seen), value
+            parts = _parts(value, own)
+            state.update(f"{type(value).__name__}({len(parts)}".encode())
+            waiting += parts
+    return Digest(state.hexdigest()[:32], own)
+
+
+def _parts(value: Any, own: set[str]) -> list[object]:
+    if type(value) in (list, tuple):
+        return list(value)
+    if type(value) in (set, frozenset):
+        return sorted(value, key=repr)
+    if type(value) is dict:
+        return list(value.items())
+    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        return [str(value.dtype), value.shape, value.tobytes()]
+    if isinstance(value, CodeType):
+        return [value.co_code, value.co_exceptiontable, value.co_consts, value.co_names]
+    if isinstance(value, ModuleType | FunctionType | type):
+        return _definition(value, own)
+    if isinstance(value, property):
+        return [value.fget, value.fset]
+    if isinstance(value, ctypes.CDLL):
+        return [_content(value._name)]
+    with suppress(Exception):  # An object's own methods may raise anything.
+        if callable(value) and "__wrapped__" in dir(value):  # Such as a compiled function.
+            return [type(value), value.__wrapped__]
+        return _reduced(value)
+    return [type(value), getattr(value, "__dict__", None)]
+
+
+def _definition(value: ModuleType | FunctionType | type, own: set[str]) -> list[object]:
+    module = value.__name__ if isinstance(value, ModuleType) else value.__module__
+    is_own = is_own_module(module)
+    if is_own:
+        own.add(module)
+    if isinstance(value, FunctionType):
+        made = [value.__defaults__, value.__kwdefaults__, *_cells(value)]
+        if is_own:
+            return [value.__code__, *made, *_globals(value)]
+        if "<locals>" in value.__qualname__ or hasattr(value, "__wrapped__"):
+            return [value.__qualname__, *made]  # A library made it, maybe of the user's functions.
+    elif is_own and isinstance(value, type):
+        return [value.__bases__, *_members(vars(value), _NOT_BEHAVIOUR)]
+    elif is_own and not (file := getattr(value, "__file__", None) or ".py").endswith(".py"):
+        return [_content(file)]
+    elif is_own:
+        return list(_members(vars(value), {name for name in vars(value) if name[:2] == "__"}))
+    package = sys.modules.get(str(module).partition(".")[0])
+    version = vars(package).get("__version__") if package else None
+    return [module, getattr(value, "__qualname__", ""), str(version)]
+
+
+def _members(names: Mapping[str, object], left_out: set[str]) -> Iterable[object]:
+    return (item for item in names.items() if item[0] not in left_out)
+
+
+def _cells(function: FunctionType) -> Iterator[object]:
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # The cell is empty.
+            yield cell.cell_contents
+
+
+def _globals(function: FunctionType) -> Iterator[object]:
+    """The global values that a function names, and the user's modules that it imports."""
+    codes, scope = [function.__code__], function.__globals__
+    for code in codes:
+        codes += [each for each in code.co_consts if isinstance(each, CodeType)]
+        for step in dis.get_instructions(code):
+            if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+                yield scope.get(step.argval)
+                if step.argval in ("globals", "eval"):  # It may reach any function of its file.
+                    yield [each for each in scope.values() if isinstance(each, FunctionType)]
+            elif step.opname == "IMPORT_NAME":
+                with suppress(ImportError, ValueError):
+                    found = find_spec(step.argval.partition(".")[0])
+                    if found and found.has_location and is_own_file(found.origin or ""):
+                        yield _content(found.origin or "")
+
+
+def _reduced(value: Any) -> list[object]:
+    """What pickle would rebuild the object from."""
+    reduced = value.__reduce_ex__(4)
+    if isinstance(reduced, str):
+        return [reduced]
+    return [list(part) if isinstance(part, Iterator) else part for part in reduced]
+
+
+def _content(path: str) -> bytes | str:
+    try:
+        return Path(path).read_bytes()
+    except (OSError, TypeError):
+        return path
