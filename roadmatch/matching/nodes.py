@@ -1,7 +1,7 @@
 """Matching between the nodes of a NetworkX graph."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from roadmatch.arrays import Ints
@@ -24,9 +24,12 @@ class NodeMatching:
     """
 
     cost: float
-    sources: list[Any] = field(repr=False)
+    sources: list[Any]
     targets: list[Any]
-    indices: Ints = field(repr=False)
+    indices: Ints
+
+    def __repr__(self) -> str:
+        return f"NodeMatching(pairs={(self.indices >= 0).sum()}, cost={self.cost})"
 
     @property
     def pairs(self) -> list[tuple[Any, Any]]:

@@ -1,6 +1,6 @@
 """What `match` and `transport` return."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -22,11 +22,11 @@ class Evidence:
     """
 
     cost: float
-    flow: NDArray[Any] = field(repr=False)
-    potentials: Floats = field(repr=False)
-    _roadmap: Roadmap = field(repr=False)
-    _layout: Layout = field(repr=False)
-    _solution: Solution | None = field(repr=False)
+    flow: NDArray[Any]
+    potentials: Floats
+    _roadmap: Roadmap
+    _layout: Layout
+    _solution: Solution | None
 
     @property
     def source_potentials(self) -> Floats:
@@ -58,6 +58,9 @@ class Matching(Evidence):
 
     targets: Ints
 
+    def __repr__(self) -> str:
+        return f"Matching(pairs={np.count_nonzero(self.targets >= 0)}, cost={self.cost})"
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Transport(Evidence):
@@ -69,6 +72,9 @@ class Transport(Evidence):
     sources: Ints
     targets: Ints
     masses: Floats
+
+    def __repr__(self) -> str:
+        return f"Transport(shipments={len(self.masses)}, cost={self.cost})"
 
 
 def evidence(roadmap: Roadmap, layout: Layout, solution: Solution | None) -> dict[str, Any]:

@@ -50,7 +50,9 @@ class NodeIndex:
         return nodes
 
     def _find_any(self, label: Any) -> int:
-        """The node of a label that need not be hashable, or -1."""
+        """The node of a label that need not be hashable, or -1. An array stands for a tuple."""
+        if isinstance(label, np.ndarray):
+            label = tuple(label.tolist()) if label.ndim else label.item()
         try:
             return self._nodes.get(label, -1)
         except TypeError:

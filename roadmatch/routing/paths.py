@@ -24,6 +24,9 @@ class Path:
     starts: Floats
     ends: Floats
 
+    def __repr__(self) -> str:
+        return f"Path(pieces={len(self.roads)}, length={self.length})"
+
 
 class Paths(NamedTuple):
     """Many paths. Path i has the pieces `first[i]:first[i + 1]`, each as in `Path`."""

@@ -1,17 +1,23 @@
 """Verify a plan from any source against its scenario."""
 
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any
 
 from scp.checking.bounds import judge_bound, served_part, with_quick_bound
 from scp.checking.claims import false_claims
+from scp.checking.orders import NoSuchIndexError, index_hint, of_order, with_ids
 from scp.checking.routes import drive
+from scp.checking.verdict import Verdict
 from scp.io.plan.plan_file import PlanFile, Summary
 from scp.io.plan.read import PlanSource, name_of, read_plan
+from scp.io.table.frame import TableLike
 from scp.messages import InputError, warn
-from scp.model import Plan, Scenario
+from scp.model import Plan, Route, Scenario
 from scp.model.scenario import without_rules
 from scp.model.validation import check_time_limit, validate
+
+__all__ = ["Verdict", "check", "load_plan"]
 
 _RULES_IGNORED = (
     "the plan holds only with --ignore-turns, since it makes a forbidden turn or drives through "
@@ -19,48 +25,40 @@ _RULES_IGNORED = (
 )
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Verdict:
-    """What `check` found. It is true if the plan passed.
-
-    Attributes:
-        faults: What is wrong with the routes, and then the stated figures that are false.
-        unconfirmed: Claims that the check could neither prove nor refute. They do not fail a plan.
-        feasible: Whether the routes themselves are sound, whatever figures are stated for them.
-        plan: The plan as measured, or None if it cannot be driven. Its bound is the check's own.
-    """
-
-    faults: tuple[str, ...]
-    unconfirmed: tuple[str, ...] = ()
-    feasible: bool
-    plan: Plan | None
-
-    @property
-    def ok(self) -> bool:
-        """Whether there is no fault."""
-        return not self.faults
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-
-def check(scenario: Scenario, plan: PlanSource, *, time_limit: float | None = None) -> Verdict:
+def check(
+    scenario: Scenario,
+    plan: PlanSource | Route | TableLike | None = None,
+    *,
+    time_limit: float | None = None,
+    order: Any = None,
+) -> Verdict:
     """Verify a plan, measure it again, and compare it with a proven bound.
 
     Args:
         scenario: The scenario that the plan is for.
         plan: A `Plan`, the path of a plan file, an itinerary or a TSPLIB tour, a plan file's
-            content as dicts and lists, or just a list of demand ids.
+            content as dicts and lists, an itinerary as a table, one or more `Route`s or their
+            `order`s, or just a list of demand ids. Other arrays of whole numbers hold ids,
+            unless they fit only as indices.
         time_limit: Seconds to spend on a better bound. By default, the planner runs only if the
             plan claims more than the matching proves. 0 leaves such a claim unconfirmed.
+        order: In place of `plan`, indices into the scenario's demands, from 0: one sequence, or
+            one for each vehicle.
     Returns: The verdict. A wrong plan gives faults, and not an error.
     Raises:
         InputError: The plan cannot be read, or an argument is wrong.
     """
     validate(scenario)
     check_time_limit(time_limit)
-    given = read_plan(plan)
+    if (plan is None) == (order is None):
+        raise InputError("give either a plan, or its indices as order=")
+    try:
+        given = of_order(scenario, order) if plan is None else read_plan(with_ids(scenario, plan))
+    except NoSuchIndexError as error:
+        return Verdict(faults=error.args, feasible=False, plan=None)
     measured, faults = drive(scenario, given)
+    if faults and not isinstance(plan, PlanFile | str | os.PathLike):
+        faults[0] += index_hint(scenario, given)
     untrue = [] if measured is None else false_claims(given, measured)
     if (faults or untrue) and _ignores_rules(scenario, given):
         untrue.append(_RULES_IGNORED)

@@ -4,10 +4,11 @@ import math
 
 import msgspec
 
-from scp.checking import Verdict
+from scp.checking.verdict import Verdict, outcome
 from scp.costs.legs import vehicles_by_id
 from scp.io.plan.plan_file import summary_of
-from scp.messages import counted, first_few, format_length, format_quality, quote
+from scp.messages import counted, first_few, format_length, format_quality, printable, quote
+from scp.messages.plans import unserved
 from scp.messages.wording import table_lines
 from scp.model import Plan, Scenario
 from scp.planner import is_fleet
@@ -17,12 +18,7 @@ _NEED_A_BOUND = ("lower_bound", "gap", "empty_gap", "optimal", "matching", "cycl
 
 def as_text(verdict: Verdict, scenario: Scenario) -> str:
     """The outcome, each fault, and the figures as measured."""
-    if verdict.ok:
-        left = _unserved(verdict.plan) if verdict.plan else 0
-        lines = ["The plan is valid" + f", but skips {counted(left, 'load')}" * (left > 0) + "."]
-    else:
-        sound = " Its routes are sound; only its figures are wrong." * verdict.feasible
-        lines = [f"The plan FAILS the check.{sound}"]
+    lines = [outcome(verdict)]
     lines += [f"  fault: {fault}" for fault in verdict.faults]
     lines += [f"  unconfirmed: {claim}" for claim in verdict.unconfirmed]
     if verdict.plan is not None:
@@ -45,17 +41,13 @@ def as_json_text(verdict: Verdict) -> str:
         "faults": verdict.faults,
         "unconfirmed": verdict.unconfirmed,
         "summary": summary,
-        "skipped": _unserved(plan) if plan else None,
+        "skipped": unserved(plan.skipped) if plan else None,
         "routes": [
             {"vehicle": route.vehicle, "loads": len(route.order), "length": route.length}
             for route in (plan.routes if plan else ())
         ],
     }
     return msgspec.json.format(msgspec.json.encode(content).decode(), indent=2)
-
-
-def _unserved(plan: Plan) -> int:
-    return sum(row.count for row in plan.skipped)
 
 
 def _figures(plan: Plan, scenario: Scenario, bounded: bool) -> list[str]:
@@ -65,7 +57,7 @@ def _figures(plan: Plan, scenario: Scenario, bounded: bool) -> list[str]:
     rows = [("Loads", f"{plan.demands:,}")]
     if plan.skipped:
         names = first_few([quote(row.demand) for row in plan.skipped[:3]], len(plan.skipped))
-        loads = counted(_unserved(plan), "load")
+        loads = counted(unserved(plan.skipped), "load")
         rows.append(("Not served", f"{loads}, listed as skipped: {names}"))
     parts = f"{shown(plan.loaded)} loaded, {shown(plan.empty)} empty"
     rows.append(("Length", f"{shown(plan.length)} ({parts})"))
@@ -90,6 +82,6 @@ def _vehicle_table(plan: Plan, scenario: Scenario) -> list[str]:
         loads, length = (len(routes[name].order), routes[name].length) if name in routes else (0, 0)
         figures = (length, length + plan.handling * loads, vehicle.max_length)
         shown = [format_length(value, plan.unit) if value < math.inf else "" for value in figures]
-        rows.append([quote(name, 30)[1:-1], f"{loads:,}", *shown])
+        rows.append([printable(name, 30), f"{loads:,}", *shown])
     used = [0, 1, 2] + [3] * bool(plan.handling) + [4] * any(row[4] for row in rows[1:])
     return [line.rstrip() for line in table_lines([[row[c] for c in used] for row in rows], "  ")]

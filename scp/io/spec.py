@@ -270,8 +270,14 @@ def read_json_as(
     root: type[T], path: Path, encoding: str | None, advise: Advise | None = None
 ) -> T:
     """Read a JSON file that holds a scenario, a network or a list of demands."""
-    data = read_json_bytes(path, encoding)
+    return decode_as(root, read_json_bytes(path, encoding), path, advise)
+
+
+def decode_as(
+    root: type[T], data: bytes, path: Path, advise: Advise | None = None, whole: str = "the file"
+) -> T:
+    """The same from JSON in UTF-8, which messages call `path`."""
     limits.check_demands(data.count(b'"pickup"'), path)
     limits.check_network(path, roads=data.count(b'"from"'))
     check_first_row(data, "matrix", path)
-    return decode(data, path, root, VERSION, OTHER_WORDS, advise)
+    return decode(data, path, root, VERSION, OTHER_WORDS, advise, whole)

@@ -33,7 +33,7 @@ _KINDS: dict[type, tuple[str, tuple[type, ...]]] = {
 }
 
 
-class _Misfit(Exception):
+class Misfit(Exception):
     """A value does not fit its type. `steps` gathers its place, from the inside out."""
 
     def __init__(self, cause: str) -> None:
@@ -48,8 +48,12 @@ def decode(
     version: int,
     other_words: Mapping[type, Mapping[str, str]],
     advise: Advise | None,
+    whole: str = "the file",
 ) -> T:
-    """UTF-8 JSON as a `root`. `advise` may give a cause for refusing the whole object."""
+    """UTF-8 JSON as a `root`.
+
+    `advise` may give a cause for refusing the whole object, which other messages call `whole`.
+    """
     check_nesting(data, path)
     try:
         value = msgspec.json.decode(data, type=root)
@@ -71,8 +75,8 @@ def decode(
     walker = _Walker(other_words)
     try:
         tidy: T = walker.of(inspect.type_info(root))(plain)
-    except _Misfit as misfit:
-        place = "".join(reversed(misfit.steps)).removeprefix(".") or "the file"
+    except Misfit as misfit:
+        place = "".join(reversed(misfit.steps)).removeprefix(".") or whole
         raise InputError(f"{path}: {place} {misfit.cause}") from None
     if walker.ignored:
         shown = ", ".join(list(walker.ignored)[:8]) + ", ..." * (len(walker.ignored) > 8)
@@ -112,7 +116,7 @@ def _may_be_null(info: inspect.Type) -> bool:
 
 def _whole(value: float) -> int:
     if isinstance(value, float) and not (value.is_integer() and abs(value) < 2**53):
-        raise _Misfit(f"is {value!r}, but a number here must be whole")
+        raise Misfit(f"is {value!r}, but a number here must be whole")
     return int(value)
 
 
@@ -120,7 +124,7 @@ def _real(value: float) -> float:
     try:
         return float(value)
     except OverflowError:
-        raise _Misfit("is too large a number") from None
+        raise Misfit("is too large a number") from None
 
 
 def _one_of(values: tuple[Any, ...]) -> Walk:
@@ -128,7 +132,7 @@ def _one_of(values: tuple[Any, ...]) -> Walk:
         plain = _folded(value) if isinstance(value, str) else value
         if isinstance(value, bool) or plain not in values:
             choices = " or ".join(msgspec.json.encode(choice).decode() for choice in values)
-            raise _Misfit(f"is {_shown(value)}, but must be {choices}")
+            raise Misfit(f"is {_shown(value)}, but must be {choices}")
         return values[values.index(plain)]
 
     return walk
@@ -156,7 +160,7 @@ class _Walker:
 
         def walk(value: Any) -> Any:
             if type(value) not in walks:
-                raise _Misfit(f"is {_shown(value)}, but must be {wanted}{_hint(value, options)}")
+                raise Misfit(f"is {_shown(value)}, but must be {wanted}{_hint(value, options)}")
             return walks[type(value)](value)
 
         return walk
@@ -166,10 +170,10 @@ class _Walker:
             return self._of_struct(info)
         if isinstance(info, inspect.ListType):
             item = self.of(info.item_type)
-            return lambda values: [_inside(i, item, value) for i, value in enumerate(values)]
+            return lambda values: [inside(i, item, value) for i, value in enumerate(values)]
         if isinstance(info, inspect.DictType):
             entry = self.of(info.value_type)
-            return lambda values: {key: _inside(key, entry, values[key]) for key in values}
+            return lambda values: {key: inside(key, entry, values[key]) for key in values}
         if isinstance(info, inspect.IntType):
             return _whole
         return _real if isinstance(info, inspect.FloatType) else lambda value: value
@@ -184,7 +188,7 @@ class _Walker:
             tidy: dict[str, Any] = {}
             for key, value in given.items():
                 if _folded(key) in tidy:
-                    raise _Misfit(f"has the key {quote(_folded(key))} twice")
+                    raise Misfit(f"has the key {quote(_folded(key))} twice")
                 if _folded(key) in fields:
                     tidy[_folded(key)] = value
             for key in given:
@@ -195,7 +199,7 @@ class _Walker:
                     self.ignored[f"{quote(key)} in {info.cls.__name__.removesuffix('File')}"] = None
                 word = words.get(_folded(key).replace("_", "").replace("-", ""))
                 if meant := typos[key] or (word if word not in tidy else None):
-                    raise _Misfit(
+                    raise Misfit(
                         f'has the unknown key {quote(key)}; did you mean "{meant}"? '
                         '(A key of your own may begin with "_".)'
                     )
@@ -205,10 +209,10 @@ class _Walker:
             if not given.keys() <= fields.keys():
                 given = known_keys(given)
             if not required <= given.keys():
-                raise _Misfit(f'needs the key "{min(required - given.keys())}"')
+                raise Misfit(f'needs the key "{min(required - given.keys())}"')
             return info.cls(
                 **{
-                    fields[key][0]: _inside(key, fields[key][1], value)
+                    fields[key][0]: inside(key, fields[key][1], value)
                     for key, value in given.items()
                     if value is not None or key in required
                 }
@@ -217,10 +221,11 @@ class _Walker:
         return walk
 
 
-def _inside(step: int | str, walk: Walk, value: Any) -> Any:
+def inside(step: int | str, walk: Callable[..., Any], *arguments: Any) -> Any:
+    """Walk the value at this index or key, which a `Misfit` then names."""
     try:
-        return walk(value)
-    except _Misfit as misfit:
+        return walk(*arguments)
+    except Misfit as misfit:
         misfit.steps.append(f"[{step}]" if isinstance(step, int) else f".{quote(step)[1:-1]}")
         raise
 

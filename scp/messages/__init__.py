@@ -3,10 +3,18 @@
 from scp.errors import InputError, ScpError, UnreachableError
 from scp.messages.progress import note, stage, warn
 from scp.messages.units import aligned, alike, format_gap, format_length, format_quality
-from scp.messages.wording import check_choice, choices, counted, first_few, nearest, quote
+from scp.messages.wording import (
+    check_choice,
+    choices,
+    counted,
+    first_few,
+    nearest,
+    printable,
+    quote,
+)
 
 __all__ = [
     "InputError", "ScpError", "UnreachableError", "aligned", "alike", "check_choice", "choices",
     "counted", "first_few", "format_gap", "format_length", "format_quality", "nearest", "note",
-    "quote", "stage", "warn",
+    "printable", "quote", "stage", "warn",
 ]  # fmt: skip

@@ -18,6 +18,11 @@ def quote(text: str, limit: int = 60) -> str:
     return f'"{text}"'
 
 
+def printable(text: str, limit: int = 60) -> str:
+    """A user's text, shortened and with control characters escaped."""
+    return quote(text, limit)[1:-1]
+
+
 def nearest(word: str, choices: Iterable[str], likeness: float = 0.75) -> str | None:
     """The choice of which `word` looks like a misspelling, if there is one.
 

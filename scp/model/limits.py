@@ -31,6 +31,8 @@ MAX_FILE_BYTES = 4 * 2**30
 """The size of a file that is read into memory, after any unpacking."""
 MAX_RESTRICTION_MEMBERS = 256
 """The members of an OpenStreetMap turn restriction, and the paths that it may name."""
+MAX_LIST_ITEMS = MAX_WRITTEN_PLACES**2
+"""The entries of a list or an array in a scenario that is a dict."""
 MAX_NESTING = 64
 """Lists and objects inside each other in JSON."""
 

@@ -3,10 +3,28 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
+from weakref import WeakValueDictionary
+
+import numpy as np
 
 from roadmatch.arrays import Ints
+from scp.messages import counted, first_few, format_length, plans, quote
 from scp.model.ids import Ids
-from scp.model.scenario import Objective, Skipped
+from scp.model.scenario import Objective, Skipped, unbox
+
+_IDS_SHOWN = 4
+_orders: WeakValueDictionary[int, Any] = WeakValueDictionary()
+"""The arrays that hold the orders of living routes, by their identity."""
+
+
+def _owner(array: Any) -> Any:
+    return array.base if isinstance(array.base, np.ndarray) else array
+
+
+def is_route_order(value: object) -> bool:
+    """Whether this is some route's `order` or a slice of it, and so holds indices and not ids."""
+    return isinstance(value, np.ndarray) and id(_owner(value)) in _orders
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,10 +42,25 @@ class Route:
     length: float
     _ids: Ids = field(repr=False)
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.order, np.ndarray):
+            object.__setattr__(self, "order", np.array(self.order, np.int64))
+        _orders[id(_owner(self.order))] = _owner(self.order)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
     @cached_property
     def demands(self) -> list[str]:
         """The demands' ids, in driving order."""
         return self._ids.take(self.order)
+
+    def __repr__(self) -> str:
+        first = [quote(name, 16) for name in self._ids.take(self.order[:_IDS_SHOWN])]
+        ids = f": {first_few(first, len(self.order))}" if first else ""
+        size = f"length {format_length(self.length, '')}, {counted(len(self.order), 'load')}"
+        return f"Route(vehicle {quote(self.vehicle, 24)}, {size}{ids})"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,6 +94,9 @@ class Plan:
     unit: str = ""
     skipped: tuple[Skipped, ...] = ()
     phases: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        unbox(self, "method")
 
     @property
     def demands(self) -> int:
@@ -97,3 +133,9 @@ class Plan:
         if self.optimal or self.value <= self.lower_bound:
             return 0.0
         return (self.value - self.lower_bound) / bound if bound > 0 else float("inf")
+
+    def __repr__(self) -> str:
+        return f"Plan({plans.one_line(self)})"
+
+    def _repr_html_(self) -> str:
+        return plans.as_html(self)

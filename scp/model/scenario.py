@@ -9,12 +9,20 @@ import numpy as np
 
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints
-from scp.messages import warn
+from scp.messages import counted, format_length, plans, printable, quote, warn
+from scp.messages.html import html_table
 from scp.model.ids import Ids
 from scp.model.rules import Move, Rules, Stretches
 
 Objective: TypeAlias = Literal["total", "longest"]
 MetricName: TypeAlias = Literal["euclidean", "manhattan", "chebyshev", "geodesic"]
+
+
+def unbox(frozen: object, *names: str) -> None:
+    """Make Python values of NumPy scalars in these fields, since a float32 would round sums."""
+    for name in names:
+        if isinstance(value := getattr(frozen, name), np.generic):
+            object.__setattr__(frozen, name, value.item())
 
 
 class Polylines(NamedTuple):
@@ -73,6 +81,7 @@ class Network:
 
     def __post_init__(self) -> None:
         """Keep the rules in their places when `dataclasses.replace` has changed the roadmap."""
+        unbox(self, "unit", "credit", "crs")
         old, rules, no_stopping = self._ruled or (self.roadmap, None, None)
         if old is not self.roadmap and (rules or no_stopping):
             move = _rescaling(old, self.roadmap)
@@ -82,6 +91,19 @@ class Network:
                         warn(f"the network has other roads now, so it loses its {name}")
                     object.__setattr__(self, name, move and kept.moved(move))
         object.__setattr__(self, "_ruled", (self.roadmap, self.rules, self.no_stopping))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({_network_words(self)})"
+
+
+def _network_words(network: Network) -> str:
+    if network.metric is not None:
+        kind = f"{network.metric.name} metric"
+    elif network.matrix is not None:
+        kind = f"matrix of {counted(len(network.node_ids), 'place')}"
+    else:
+        kind = counted(network.roadmap.road_count, "road") + " with rules" * bool(network.rules)
+    return kind + (f" in {printable(network.unit, 12)}" if network.unit else "")
 
 
 def _rescaling(old: Roadmap, new: Roadmap) -> Move | None:
@@ -110,6 +132,15 @@ class Demands:
     def __len__(self) -> int:
         return len(self.ids)
 
+    def __repr__(self) -> str:
+        return f"Demands({_demand_words(self)})"
+
+
+def _demand_words(demands: Demands) -> str:
+    loads = int(np.sum(demands.counts))
+    rows = "" if loads == len(demands) else f" in {counted(len(demands), 'demand')}"
+    return counted(loads, "load") + rows
+
 
 class Place(NamedTuple):
     """One point: the index of a `road`, and an `offset` along it from the road's tail."""
@@ -133,6 +164,9 @@ class Vehicle:
     start: Place | None = None
     end: Place | None = None
     max_length: float = math.inf
+
+    def __post_init__(self) -> None:
+        unbox(self, "id", "max_length")
 
 
 @dataclass(frozen=True)
@@ -166,6 +200,34 @@ class Scenario:
     name: str = ""
     skipped: tuple[Skipped, ...] = ()
     made_by: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        unbox(self, "objective", "handling", "name")
+        for name in ("vehicles", "skipped"):
+            if isinstance(getattr(self, name), list | np.ndarray):
+                object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    def __repr__(self) -> str:
+        parts = [quote(self.name, 40)] if self.name else []
+        parts += [_demand_words(self.demands), _network_words(self.network)]
+        parts += [counted(len(self.vehicles), "vehicle")] if self.vehicles else []
+        parts += [f"{plans.unserved(self.skipped):,} skipped"] if self.skipped else []
+        return f"Scenario({', '.join(parts)})"
+
+    def _repr_html_(self) -> str:
+        network, fleet = self.network, len(self.vehicles)
+        rows = [
+            ("demands", _demand_words(self.demands)),
+            ("network", _network_words(network)),
+            ("coordinates", printable(network.crs or "")),
+            ("vehicles", f"{fleet:,}" if fleet else "none, so the plan is one closed tour"),
+            ("objective", self.objective if fleet > 1 else ""),
+            ("handling", self.handling and format_length(self.handling, printable(network.unit))),
+            ("map data", printable(network.credit, 200)),
+            *plans.skipped_rows(self.skipped, "the scenario's `skipped` lists them with reasons"),
+        ]
+        title = f"Scenario: {printable(self.name)}" if self.name else "Scenario"
+        return html_table([], [row for row in rows if row[1]], title)
 
 
 def as_points(*places: Place) -> Points:

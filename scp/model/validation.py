@@ -41,9 +41,13 @@ def validate(scenario: Scenario) -> None:
             raise InputError(f"{count} vehicles have the id {quote(name)}")
     for vehicle in scenario.vehicles:
         check_max_length(vehicle.max_length, f"vehicle {quote(vehicle.id)}: max_length")
-    for place in {place for each in scenario.vehicles for place in (each.start, each.end)} - {None}:
+    places = [
+        end for each in scenario.vehicles for end in (each.start, each.end) if end is not None
+    ]
+    for place in places:
         if not isinstance(place, Place):
             raise InputError(f"a vehicle's start or end must be a Place or None, not {place!r}")
+    for place in set(places):
         try:
             check_on(scenario.network.roadmap, as_points(place), "place")
         except RoadmatchError:
@@ -171,6 +175,7 @@ def check_belongs(plan: Plan, scenario: Scenario, name: str = "the plan") -> Non
 
 def _number(value: Any) -> Any:
     """The value if it is a number other than True. Otherwise NaN, which fails every range test."""
+    value = value.item() if isinstance(value, np.number) else value
     return value if isinstance(value, Real) and value is not True else math.nan
 
 

@@ -7,6 +7,7 @@ from scp.io import spec
 from scp.io.demands.draft import Draft
 from scp.io.demands.inline import draft_of
 from scp.io.locations.places import Locator
+from scp.io.table import Frame, Source, source_of
 from scp.io.text import ending, opened
 from scp.messages import InputError
 
@@ -24,13 +25,13 @@ _MAP_ENDINGS = (
 )
 
 
-def read_demands(file: spec.DemandFile, locator: Locator, nodes: Path | None = None) -> Draft:
+def read_demands(file: spec.DemandFile, locator: Locator, nodes: Source | None = None) -> Draft:
     """The rows of a demand file, read with the options that the scenario gives for it.
 
     `nodes` is the network's node table, which may place zones.
     """
     path = Path(file.file)
-    kind = _kind_of(path)
+    kind = "" if isinstance(file.file, Frame) else _kind_of(path)
     if kind in (".npz", ".tntp", ".json") and (file.columns or file.sheet is not None):
         raise InputError(f"{path}: this is not a table, so it has no columns or sheet to name")
     if kind in (".npz", ".json") and file.sites is not None:
@@ -47,7 +48,8 @@ def read_demands(file: spec.DemandFile, locator: Locator, nodes: Path | None = N
 
     places = Places(locator)
     if file.sites is not None:
-        places = Places(locator, read_sites(Path(file.sites), locator, file.encoding, file.decimal))
+        sites = read_sites(source_of(file.sites), locator, file.encoding, file.decimal)
+        places = Places(locator, sites)
     if kind == ".tntp":
         from scp.io.demands.tntp import read_trips
 

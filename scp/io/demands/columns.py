@@ -98,7 +98,7 @@ def parse_columns(columns: Mapping[str, str | int] | Iterable[str] | str | None)
     if isinstance(columns, Mapping):
         pairs = [(role, str(name)) for role, name in columns.items()]
     else:
-        texts = [columns] if isinstance(columns, str) else columns or ()
+        texts = [columns] if isinstance(columns, str) else () if columns is None else columns
         items = [item.partition("=") for text in texts for item in text.split(",")]
         if not all(sign for _, sign, _ in items):
             raise InputError("columns are named as ROLE=COLUMN, such as pickup_lon=East")

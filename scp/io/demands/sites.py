@@ -12,7 +12,7 @@ from scp.io.demands.locations import LocationReader
 from scp.io.demands.names import Sites, find_loosely, whole_name
 from scp.io.locations.faults import Faults
 from scp.io.locations.places import Locator, Stops
-from scp.io.table import TABLE_ENDINGS, Table, plain_name, read_table
+from scp.io.table import TABLE_ENDINGS, Source, Table, plain_name, read_table
 from scp.io.text import ending
 from scp.messages import InputError, counted, quote, warn
 from scp.model import Ids, Place
@@ -31,7 +31,7 @@ _ROLES = {
 _ZONE_COLUMNS = ("zone_id", "node_id", "id", "is_centroid", "node_type")
 
 
-def read_sites(path: Path, locator: Locator, encoding: str | None, decimal: str | None) -> Sites:
+def read_sites(path: Source, locator: Locator, encoding: str | None, decimal: str | None) -> Sites:
     """The sites of a table, each placed by a road and an offset, a node, or coordinates."""
     table = read_table(
         path, {*_NAMES, *_ROLES}, keep_ragged=True, encoding=encoding, decimal=decimal
@@ -47,6 +47,8 @@ def read_sites(path: Path, locator: Locator, encoding: str | None, decimal: str 
             raise InputError(f"{path}: both {both} could be the {_ROLES[name][5:]}; rename one")
     if not forms_of("site", columns) and "location" in plain and len(keys) > 1:
         keys.remove(columns.setdefault("site_point", plain.index("location")))
+    if not keys and table.labels not in (None, *columns.values()):
+        keys = [table.labels or 0]
     if not keys:  # The first column that places nothing names the sites, or else that of nodes.
         keys = [i for i, name in enumerate(plain) if name and i not in columns.values()][:1]
         keys = keys or ([columns.pop("site_node")] if "site_node" in columns else [])
@@ -86,9 +88,9 @@ def place_of(sites: Sites, name: str) -> Place:
     return Place(int(sites.points.roads[rows[0]]), float(sites.points.offsets[rows[0]]))
 
 
-def read_zones(path: Path | None, locator: Locator, encoding: str | None) -> Sites | None:
+def read_zones(path: Source | None, locator: Locator, encoding: str | None) -> Sites | None:
     """The zones of a node table, each at one of its nodes, if it has a column `zone_id`."""
-    if path is None or ending(path) not in (*TABLE_ENDINGS, ".txt") or not os.path.isfile(path):
+    if path is None or (isinstance(path, Path) and not _is_table_file(path)):
         return None
     table = read_table(path, _ZONE_COLUMNS, only_known=True, encoding=encoding)
     zone, node = table.find("zone_id"), table.find("node_id", "id")
@@ -99,6 +101,10 @@ def read_zones(path: Path | None, locator: Locator, encoding: str | None) -> Sit
     rows = _centroids(table, zones, table.texts(node))
     names = Ids.compact([zones[row] for row in rows.tolist()])
     return _placed(table.subset(rows, [node]), "zone", [names], {"site_node": node}, locator)
+
+
+def _is_table_file(path: Path) -> bool:
+    return ending(path) in (*TABLE_ENDINGS, ".txt") and os.path.isfile(path)
 
 
 def _centroids(table: Table, zones: list[str], nodes: list[str]) -> Ints:

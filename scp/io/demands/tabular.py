@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from functools import cache
-from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 
 from roadmatch.arrays import Floats
-from scp.io.demands.columns import ENDS, assign, is_third_axis, names_zones, says_node
+from scp.io.demands.columns import ENDS, assign, is_third_axis, listing, names_zones, says_node
 from scp.io.demands.counts import holds_flows, warn_of_unused_counts
 from scp.io.demands.draft import Draft
 from scp.io.demands.flows import whole_loads
@@ -20,7 +19,7 @@ from scp.io.demands.points import read_point
 from scp.io.demands.sites import read_zones
 from scp.io.demands.totals import check_last_row
 from scp.io.spec import DemandFile
-from scp.io.table import Table, plain_name, read_table, release_memory
+from scp.io.table import Frame, Source, Table, plain_name, read_table, release_memory, source_of
 from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Ids
 
@@ -28,15 +27,17 @@ Zones: TypeAlias = Callable[[], Sites | None]
 """Gives the zones of the node table, which is read only if they are needed."""
 
 
-def read_rows(file: DemandFile, places: Places, nodes: Path | None) -> Draft:
+def read_rows(file: DemandFile, places: Places, nodes: Source | None) -> Draft:
     """The demands in a table of any format."""
     chosen = file.columns or {}
     zones = cache(lambda: read_zones(nodes, places.locator, file.encoding))
     header = TripHeader(chosen, places)
     table = read_table(
-        Path(file.file), header, keep_ragged=True,
+        source_of(file.file), header, keep_ragged=True,
         encoding=file.encoding, decimal=file.decimal, sheet=file.sheet,
     )  # fmt: skip
+    if isinstance(file.file, Frame):
+        _refuse_positions_beside_numbers(table, chosen)
     if header.corner is None:
         draft = _read_list(table, chosen, places, zones)
     else:
@@ -47,6 +48,17 @@ def read_rows(file: DemandFile, places: Places, nodes: Path | None) -> Draft:
     del table
     release_memory()
     return draft
+
+
+def _refuse_positions_beside_numbers(table: Table, chosen: Mapping[str, str]) -> None:
+    """Beside the names 0 and 1, which pandas gives by default, position 2 would be the column 1."""
+    if any(map(str.isdigit, table.names)):
+        for role, name in chosen.items():
+            if name.isdigit() and name not in table.names:
+                raise InputError(
+                    f"{table.path}: there is no column {name} for {role}; its columns have "
+                    f"numbers as names, so choose by those: {listing(table)}"
+                )
 
 
 def _places_of_matrix(table: Table, corner: int, places: Places, zones: Zones) -> Places:
@@ -76,7 +88,7 @@ def _read_list(table: Table, chosen: Mapping[str, str], places: Places, zones: Z
         _warn_of_third_axis(table, columns)
     if not len(table):
         warn(f"{table.path}: there are no rows below the header")
-    ids = table.ids(columns["id"]) if "id" in columns else Ids.numbered(len(table))
+    ids = _ids(table, columns, chosen)
     counts = None
     if "count" in columns:
         counts = table.numbers(columns["count"], beside=number_columns(columns))
@@ -103,6 +115,16 @@ def _read_list(table: Table, chosen: Mapping[str, str], places: Places, zones: Z
         if places.locator.network.named_nodes and len(table) > 1 and draft.faults.bad.all():
             note(f"{table.path}: if the trips name sites and not nodes, place them with --sites")
     return draft
+
+
+def _ids(table: Table, columns: Mapping[str, int], chosen: Mapping[str, str]) -> Ids:
+    """The column of ids, or else a DataFrame's index of names, or else the positions from 1."""
+    if "id" in columns:
+        return table.ids(columns["id"])
+    if table.labels is None or table.labels in columns.values() or "id" in chosen:
+        return Ids.numbered(len(table))
+    note(f"{table.path}: its index gives the ids")
+    return table.ids(table.labels)
 
 
 def _warn_of_third_axis(table: Table, columns: Mapping[str, int]) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from scp.io.networks.checks import check_network
 from scp.io.networks.options import Options
 from scp.io.networks.signs import MATRIX_ENDINGS, MATRIX_SIGNS, PROLOGUE
-from scp.io.table import check_decimal
+from scp.io.table import Frame, check_decimal, source_of
 from scp.io.text import GIS_SIGN, ending, read_head
 from scp.messages import InputError
 from scp.model import Network
@@ -59,22 +59,22 @@ def read_network(
     reference system and `unit` that of the weight. `encoding` settles how text is read where
     the file leaves it open, and `decimal` the numbers of a table. `scp.load` describes the rest.
     """
-    path = Path(path)
+    source, path = source_of(path), Path(path)
     check_decimal(decimal)
     crs = None if crs is None else normal_crs(crs, path)
-    nodes = None if nodes is None else Path(nodes)
+    nodes = None if nodes is None else source_of(nodes)
     vehicle = (profile, truck, ignore_turns or None)
     options = Options(
         weight, nodes, crs, unit, encoding, decimal, directed or None, *vehicle, layer
     )
-    reader = _reader_of(path)
+    reader = "frames" if isinstance(source, Frame) else _reader_of(path)
     if profile is not None or truck is not None:
         import_module(f"{__name__}.tagged").check_options(options, path)
     if reader != "gis":
         options.refuse(path, "a file without layers", "layer")
     if reader in _STATE_DIRECTIONS:
         options.refuse(path, _STATE_DIRECTIONS[reader], "directed")
-    network: Network = import_module(f"{__name__}.{reader}").read(path, options)
+    network: Network = import_module(f"{__name__}.{reader}").read(source, options)
     if network.has_roads:
         check_network(network, path)
     return replace(network, rules=None) if ignore_turns else network

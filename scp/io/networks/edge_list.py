@@ -8,6 +8,7 @@ from scp.io.networks.edge_table import network_of_edges, nodes_of
 from scp.io.networks.lines import is_from_osm, network_of_lines
 from scp.io.networks.options import OSM_CREDIT, Options
 from scp.io.networks.shapes import table_lines
+from scp.io.table import Table
 from scp.messages import InputError, note, quote
 from scp.model import Network, limits
 
@@ -15,6 +16,11 @@ from scp.model import Network, limits
 def read(path: Path, options: Options) -> Network:
     """An edge list: a row for each road, with its two nodes, its line, or both."""
     table = options.read_table(path, lambda name: columns.is_needed(name, options))
+    return network_of_table(table, options)
+
+
+def network_of_table(table: Table, options: Options) -> Network:
+    path = table.path
     limits.check_network(path, roads=len(table))
     if not len(table):
         raise InputError(f"{path}: the network has no roads")

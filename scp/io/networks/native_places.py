@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from scp.io.networks.build import Nodes
 from scp.io.networks.matrices.cells import from_lists
 from scp.io.networks.native_nodes import listed_nodes, node_spec_rows
 from scp.io.networks.options import ROAD_OPTIONS, Options
+from scp.io.table import source_of
 from scp.messages import InputError, quote
 from scp.model import Metric, Network, limits
 from scp.model.geometry import LONLAT, check_coordinates, is_geographic, normal_crs
@@ -28,9 +28,9 @@ def build(given: spec.Network, source: object) -> Network:
     unit = (given.unit or "").strip()
     places = None if given.places is None else _places(given.places, source)
     if isinstance(given.matrix, str):
-        nodes = Path(given.nodes) if isinstance(given.nodes, str) else None
+        nodes = source_of(given.nodes) if isinstance(given.nodes, str) else None
         options = Options(given.weight, nodes, crs, unit or None, given.encoding, given.decimal)
-        network = matrices.read(Path(given.matrix), options, places)
+        network = matrices.read(source_of(given.matrix), options, places)
     elif given.matrix is None:
         metric = metric_of(str(given.metric), given.speeds, crs, unit, source)
         network = _of_metric(metric, places, crs, unit, source)

@@ -11,11 +11,11 @@ from scp.io.networks.columns import SHAPE_NAMES, find_all, find_pair, listed
 from scp.io.networks.options import Options
 from scp.io.networks.shapes import check_range, geometries_of
 from scp.io.networks.tntp_text import tntp_node_table
-from scp.io.table import Table
+from scp.io.table import Source, Table
 from scp.io.text import ending
 from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Ids, limits
-from scp.model.geometry import LONLAT, is_geographic, project
+from scp.model.geometry import LONLAT, is_geographic, normal_crs, project
 
 _ID_NAMES = (
     "id", "nodeid", "node", "osmid", "name", "label", "n", "nodeindex", "vertexid", "vertex",
@@ -31,6 +31,7 @@ _LONLAT = (
     ("nodelon", "nodelat"), ("stoplon", "stoplat"),
 )  # fmt: skip
 COORDINATE_NAMES = frozenset(name for pair in _PLANE + _LONLAT for name in pair)
+_NAME_THE_INDEX = '; if its index holds the ids, name it with rename_axis("id")'
 _ZONE_MARKS = {
     "nodetype": ("centroid", "zone_centroid", "zone centroid"),  # GMNS
     "iscentroid": ("1", "1.0", "true"),  # AequilibraE
@@ -38,20 +39,26 @@ _ZONE_MARKS = {
 }
 
 
-def placed_by(nodes: Nodes, path: Path, options: Options) -> Nodes:
+def placed_by(nodes: Nodes, source: Source, options: Options) -> Nodes:
     """`nodes` with the coordinates and zones that a node table or a TNTP node file gives them."""
+    path = Path(source)
     if ending(path) == ".tntp":
         table = tntp_node_table(path, options.encoding)
     else:
         known = {*_ID_NAMES, *COORDINATE_NAMES, *SHAPE_NAMES, *_ZONE_MARKS}
-        table = options.read_table(path, known)
-    column, (coordinates, crs) = table.find(*_ID_NAMES), coordinates_of(table, options.crs)
+        table = options.read_table(source, known)
+    column = table.find(*_ID_NAMES)
+    column = table.labels if column is None else column
+    coordinates, crs = _own_points(table, options.crs)
+    if coordinates is None:
+        coordinates, crs = coordinates_of(table, options.crs)
     if coordinates is None:
         coordinates, crs = _points(table, crs)
     if column is None or coordinates is None:
+        advice = _NAME_THE_INDEX * (column is None and table.noun == "index")
         raise InputError(
             f"{path}: a node table needs the columns id, x, y or id, lon, lat "
-            f"(it has: {listed(table)})"
+            f"(it has: {listed(table)}){advice}"
         )
     limits.check_network(path, nodes=len(table))
     ids = table.required_ids(column)
@@ -109,6 +116,19 @@ def coordinates_of(table: Table, crs: str | None) -> tuple[Floats | None, str | 
         xy[placed] = project(xy[placed], crs)
     check_range(table, xy, np.arange(len(xy)), crs)
     return xy, crs
+
+
+def _own_points(table: Table, crs: str | None) -> tuple[Floats | None, str | None]:
+    """A GeoDataFrame's points. They beat its x and y, which its `to_crs` leaves as they were."""
+    if table.geometry is None or not table.filled(table.geometry).all():
+        return None, crs
+    stated = table.systems.get(table.names[table.geometry])
+    if stated and crs and (own := normal_crs(stated, table.path)) != crs:
+        raise InputError(
+            f"{table.path}: its points are in {own[:40]}, but the network is in {crs[:40]}; "
+            "convert one of them with to_crs"
+        )
+    return _points(table, crs)
 
 
 def _points(table: Table, crs: str | None) -> tuple[Floats | None, str | None]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from scp.io.table import Table, read_table
+from scp.io.table import Source, Table, read_table
 from scp.messages import InputError
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
@@ -35,7 +35,7 @@ class Options:
     """The options of `read_network`. None leaves the choice to the file."""
 
     weight: str | None = None
-    nodes: Path | None = None
+    nodes: Source | None = None
     crs: str | None = None
     unit: str | None = None
     encoding: str | None = None
@@ -48,7 +48,7 @@ class Options:
     known_units: Mapping[str, str] = field(default_factory=dict)
     """The units that the format gives to columns, by their names."""
 
-    def read_table(self, path: Path, known: Collection[str] | Callable[[str], bool]) -> Table:
+    def read_table(self, path: Source, known: Collection[str] | Callable[[str], bool]) -> Table:
         """The `known` columns of a table, in this encoding and with this decimal mark."""
         encoding, decimal = self.encoding, self.decimal
         return read_table(path, known, only_known=True, encoding=encoding, decimal=decimal)

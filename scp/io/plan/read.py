@@ -15,7 +15,8 @@ from scp.io.json_text import check_nesting, parse_json
 from scp.io.plan.cells import unguarded
 from scp.io.plan.plan_file import VERSION, PlanFile, RouteEntry, SkippedEntry, Summary, plan_json
 from scp.io.plan.read_tour import read_tour
-from scp.io.table import TABLE_ENDINGS, Table, read_table
+from scp.io.table import TABLE_ENDINGS, Frame, Source, Table, read_table
+from scp.io.table.frame import as_list, is_column, is_dict_of_columns, is_frame
 from scp.io.text import ending, read_head, read_json_bytes
 from scp.messages import InputError, warn
 from scp.model import Plan, limits
@@ -40,17 +41,21 @@ def name_of(source: PlanSource) -> Path:
 
 
 def read_plan(source: PlanSource, encoding: str | None = None) -> PlanFile:
-    """The content of a plan file, of the value that its JSON would give, or of a `Plan`."""
+    """The content of a plan file, of the value that its JSON would give, of a table or a `Plan`."""
     if isinstance(source, PlanFile):
         return source
     path = name_of(source)
     if isinstance(source, Plan):
         given = _from_json(plan_json(source), path)
+    elif _is_table(source):
+        given = _from_table(Frame(str(path), source, trims=False), None)
     elif not isinstance(source, str | os.PathLike):
         try:
-            data = msgspec.json.encode(source, enc_hook=lambda value: value.tolist())
+            data = msgspec.json.encode(source, enc_hook=_as_builtin)
         except (AttributeError, TypeError, ValueError, RecursionError):
-            raise InputError("a plan must be a Plan, a path, or plain lists and dicts") from None
+            raise InputError(
+                "a plan must be a Plan, a path, a table, or plain lists and dicts"
+            ) from None
         given = _from_json(data, path)
     elif _is_tour(path):
         given = PlanFile(routes=[RouteEntry(demands=read_tour(path, encoding).tolist())])
@@ -66,6 +71,17 @@ def read_plan(source: PlanSource, encoding: str | None = None) -> PlanFile:
         if not 0 <= entry.count <= limits.MAX_DEMANDS:
             raise InputError(f"{path}: skipped[{index}].count is {entry.count}, out of range")
     return given
+
+
+def _is_table(source: Any) -> bool:
+    """Whether this is an itinerary in memory: a table, its columns, or its rows."""
+    if isinstance(source, list | tuple):
+        return bool(source) and isinstance(source[0], Mapping) and "demand" in source[0]
+    return is_frame(source) or (is_dict_of_columns(source) and "demand" in source)
+
+
+def _as_builtin(value: Any) -> Any:
+    return as_list(value) if is_column(value) else value.tolist()
 
 
 def _is_tour(path: Path) -> bool:
@@ -98,14 +114,15 @@ def _advise(value: dict[str, Any]) -> str | None:
     return None
 
 
-def _from_table(path: Path, encoding: str | None) -> PlanFile:
+def _from_table(path: Source, encoding: str | None) -> PlanFile:
     """Read an itinerary in row order, or by its column `order`. Its lengths are ignored."""
     names = ("demand", "id", "vehicle", "order", "skipped", "reason")
     table = read_table(path, names, only_known=True, encoding=encoding)
     if (column := table.find("demand", "id")) is None:
         raise InputError(f'{path}: a plan as a table needs a column "demand", in driving order')
+    as_typed = str if isinstance(path, Frame) else unguarded
     demands, vehicles, reasons = (
-        [""] * len(table) if at is None else list(map(unguarded, table.texts(at)))
+        [""] * len(table) if at is None else list(map(as_typed, table.texts(at)))
         for at in (column, table.find("vehicle"), table.find("reason"))
     )
     counts, order = _numbers(table, "skipped"), _numbers(table, "order")

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from roadmatch import Points
 from roadmatch.arrays import Floats
-from scp.io.networks.matrices.cells import accepted, aligned_columns, check_square
+from scp.io.arrays import distinct_ids, listed
+from scp.io.networks.matrices.frames import of_array
 from scp.io.scenario import arguments
-from scp.io.scenario.arguments import distinct_ids, listed, numbers
 from scp.messages import InputError
 from scp.model import Ids, Scenario
 from scp.model.geometry import check_coordinates, normal_crs
@@ -76,21 +76,16 @@ def from_matrix(
 
 def _labelled(matrix: Any, places: Iterable[str | int] | None) -> tuple[Ids, Floats]:
     """The places' ids, and a copy of the costs whose rows and columns are in their order."""
-    if hasattr(matrix, "shape"):
-        check_square(matrix.shape, "matrix")
-    costs = numbers(matrix, "matrix", none=np.inf)
-    check_square(costs.shape, "matrix")
-    if hasattr(matrix, "index") and hasattr(matrix, "columns"):
+    read = of_array(matrix)
+    costs, labels = read.costs, read.ids
+    if labels is not None:
         if places is not None:
             raise InputError("a DataFrame's labels are its places; for others, give its to_numpy()")
-        labels = distinct_ids(list(matrix.index), "matrix.index[{}]")
-        across = distinct_ids(list(matrix.columns), "matrix.columns[{}]")
-        costs = costs[:, aligned_columns(labels, across, "matrix")]
     elif places is None:
         labels = Ids.numbered(len(costs), 0)
     elif len(labels := distinct_ids(listed(places, "places"), "places[{}]")) != len(costs):
         raise InputError(f"the matrix has {len(costs):,} rows but places has {len(labels):,}")
-    return labels, accepted(costs, "matrix[{}][{}]".format)
+    return labels, costs
 
 
 def _points(places: Ids, stops: list[Any], entry: Callable[[int], str]) -> Points:

@@ -18,7 +18,7 @@ from scp.io.atomic import atomic_write, check_writable
 from scp.io.demands.archive import write_archive
 from scp.io.networks import native
 from scp.io.networks.native_rules import rule_specs
-from scp.io.scenario.read import OTHER_ENDINGS
+from scp.io.scenario.outline import OTHER_ENDINGS
 from scp.io.text import ending
 from scp.messages import InputError
 from scp.model import Network, Place, Scenario, limits

@@ -1,4 +1,4 @@
-"""Tables as people save them: delimited text, workbooks and Parquet."""
+"""Tables as people save them: delimited text, workbooks and Parquet, or in memory."""
 
 import re
 import sys
@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 from scp.io.table.cells import BLANKS, Cells
+from scp.io.table.frame import Frame, Source, source_of
 from scp.io.table.header import Header, plain_name
 from scp.io.table.model import Table, no_number
 from scp.io.table.numbers import check_decimal
@@ -13,8 +14,8 @@ from scp.io.text import GIS_SIGN, ending, read_bytes, to_utf8
 from scp.messages import InputError
 
 __all__ = [
-    "BLANKS", "TABLE_ENDINGS", "WORKBOOK_ENDINGS", "Cells", "Header", "Table",
-    "check_decimal", "no_number", "plain_name", "read_table", "release_memory",
+    "BLANKS", "TABLE_ENDINGS", "WORKBOOK_ENDINGS", "Cells", "Frame", "Header", "Source", "Table",
+    "check_decimal", "no_number", "plain_name", "read_table", "release_memory", "source_of",
 ]  # fmt: skip
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
@@ -24,7 +25,7 @@ _GIS = re.compile(GIS_SIGN + rb'|\s*\{\s*"type"\s*:\s*"Feature')
 
 
 def read_table(
-    path: Path,
+    source: Source,
     known: Collection[str] | Callable[[str], bool] | Header = (),
     *,
     only_known: bool = False,
@@ -42,6 +43,21 @@ def read_table(
     """
     check_decimal(decimal)
     header = known if isinstance(known, Header) else Header(known, only_known)
+    if isinstance(source, Frame):
+        from scp.io.table.frame_reader import read_frame
+
+        if sheet is not None:
+            raise InputError(f"{source}: a sheet was named, but this is not a workbook")
+        table = read_frame(source, header)
+    else:
+        table = _read_file(source, header, encoding, sheet)
+    table.decimal = decimal
+    if table.ragged and not keep_ragged:
+        raise InputError(f"{table.where(table.ragged[0])}: {table.ragged_cause}")
+    return table
+
+
+def _read_file(path: Path, header: Header, encoding: str | None, sheet: str | None) -> Table:
     data = read_bytes(path)
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from scp.io.table.workbook import read_workbook
@@ -70,9 +86,6 @@ def read_table(
                 "save it from there as .xlsx or .csv"
             )
         table = read_delimited(data, path, header)
-    table.decimal = decimal
-    if table.ragged and not keep_ragged:
-        raise InputError(f"{table.where(table.ragged[0])}: {table.ragged_cause}")
     return table
 
 

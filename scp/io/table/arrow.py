@@ -7,6 +7,7 @@ installed, which takes longer than reading a million rows.
 import copy
 import csv
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ from scp.io.table.numbers import Typed, plain_pattern
 from scp.model import Ids, limits
 from scp.model.ids import WHOLE_NUMBER
 
+_BINARY = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
+
 
 def _to_numpy(array: Any, dtype: type) -> NDArray[Any]:
     """An array of numbers with no nulls, without a copy."""
@@ -34,13 +37,18 @@ def _flags(array: Any) -> Bools:
     return _to_numpy(array.cast(pa.uint8()), np.uint8).astype(np.bool_)
 
 
-def from_numpy(numbers: Ints) -> Any:
-    data = pa.py_buffer(np.ascontiguousarray(numbers, np.int64))
-    return pa.Array.from_buffers(pa.int64(), len(numbers), [None, data])
+def from_numpy(numbers: NDArray[Any], filled: Bools | None = None) -> Any:
+    """These numbers in Arrow, with nulls where they are not `filled`."""
+    numbers = np.ascontiguousarray(numbers, numbers.dtype.newbyteorder("="))
+    valid = None
+    if filled is not None and not filled.all():
+        valid = pa.py_buffer(np.packbits(filled, bitorder="little"))
+    kind = pa.from_numpy_dtype(numbers.dtype)
+    return pa.Array.from_buffers(kind, len(numbers), [valid, pa.py_buffer(numbers)])
 
 
 def _take(array: Any, rows: Ints) -> Any:
-    return array.take(from_numpy(rows))
+    return array.take(from_numpy(np.asarray(rows, np.int64)))
 
 
 class ArrowCells(Cells):
@@ -148,16 +156,60 @@ def _kind_of(array: Any) -> type[ArrowCells]:
     return DecimalCells if pa.types.is_decimal(array.type) else NumberCells
 
 
-def store(texts: Sequence[str]) -> Cells:
-    """Trimmed texts, held compactly."""
+def cells_of(array: Any) -> Cells:
+    """The cells of an array of numbers or of text."""
+    return _kind_of(array)(array)
+
+
+def from_texts(texts: Sequence[str]) -> Any:
     encoded = list(map(str.encode, texts))
     offsets = group_starts(np.fromiter(map(len, encoded), np.int64, len(encoded)))
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
-    return ArrowCells(pa.Array.from_buffers(pa.large_string(), len(texts), buffers))
+    return pa.Array.from_buffers(pa.large_string(), len(texts), buffers)
+
+
+def store(texts: Sequence[str]) -> Cells:
+    """Trimmed texts, held compactly."""
+    return ArrowCells(from_texts(texts))
 
 
 def trimmed(array: Any) -> Any:
     return pc.utf8_trim(array, BLANKS)
+
+
+def plain_array(array: Any, *, trims: bool = True) -> Any:
+    """The array as numbers or as text, which is trimmed unless `trims` is false."""
+    if isinstance(array, pa.ExtensionArray):
+        array = array.storage
+    if pa.types.is_dictionary(array.type):
+        return plain_array(array.dictionary, trims=trims).take(array.indices)
+    if pa.types.is_float16(array.type):
+        array = array.cast(pa.float32())
+    if pa.types.is_float32(array.type):  # Via text, so that 0.1 does not overshoot a road of 0.1.
+        return array.cast(pa.string()).cast(pa.float64())
+    if pa.types.is_integer(array.type) or pa.types.is_floating(array.type):
+        return array
+    if pa.types.is_decimal(array.type):
+        return array
+    if any(test(array.type) for test in _BINARY) or array.type == pa.binary_view():
+        return _text_or_hex(array.cast(pa.binary()))
+    try:
+        texts = array.cast(pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # Lists and structs.
+        return pa.array([None if v is None else str(v) for v in array.to_pylist()], pa.string())
+    return trimmed(texts) if trims else texts
+
+
+def _text_or_hex(array: Any) -> Any:
+    """Bytes as the text that older writers store in them, or else in hex, as WKB is written."""
+    if not pc.any(pc.match_substring_regex(array, r"^[\x00\x01]")).as_py():
+        with suppress(pa.ArrowInvalid):
+            return trimmed(array.cast(pa.string()))
+    validity, offsets, data = array.buffers()
+    doubled = 2 * np.frombuffer(offsets, np.int32, array.offset + len(array) + 1).astype(np.int64)
+    buffers = [validity, pa.py_buffer(doubled), pa.py_buffer(data.hex())]
+    hexed = pa.Array.from_buffers(pa.large_string(), len(array), buffers, offset=array.offset)
+    return hexed.cast(pa.string())
 
 
 def append_columns(

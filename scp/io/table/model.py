@@ -33,6 +33,10 @@ class Table:
         """What a Parquet file says of itself, by key."""
         self.systems: dict[str, str] = {}
         """The coordinate system that a GeoParquet file gives to a column, by its name."""
+        self.labels: int | None = None
+        """The column that holds a DataFrame's index, if that tells its rows apart by name."""
+        self.geometry: int | None = None
+        """The column that a table in memory types as its geometry. It holds WKB."""
         self.ragged: list[int] = []
         """The rows that have more cells than the header."""
         self.short: list[int] = []

@@ -7,10 +7,9 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from scp.io.table.arrow import append_columns, from_numpy, trimmed
+from scp.io.table.arrow import append_columns, from_numpy, plain_array
 from scp.io.table.cells import BLANKS
 from scp.io.table.header import Header, plain_name
 from scp.io.table.model import Table
@@ -19,7 +18,6 @@ from scp.model import limits
 from scp.model.geometry import LONLAT
 
 _BATCH = 2**16
-_BINARY = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
 
 
 def read_parquet(data: bytes, path: Path, header: Header) -> Table:
@@ -30,13 +28,11 @@ def read_parquet(data: bytes, path: Path, header: Header) -> Table:
         limits.check_rows(rows, path)
         groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
         limits.check_size(sum(group.total_byte_size for group in groups), f"{path}, unpacked")
-        metadata = {
-            k.decode(errors="replace"): v for k, v in (file.metadata.metadata or {}).items()
-        }
-        ranges = _range_index(metadata, fields, rows)
+        metadata = text_keys(file.metadata.metadata)
+        ranges = range_index(metadata, fields, rows)
         names = [name.strip(BLANKS) for name in (*fields, *ranges)]
         table = Table(path, names, header.kept(names), "row")
-        table.metadata, table.systems = metadata, _systems(metadata)
+        table.metadata, table.systems = metadata, systems_of(metadata)
         stored = {i: fields[i] for i in table.columns if i < len(fields)}
         if len(set(stored.values())) < len(stored):
             raise InputError(f"{path}: two columns have the same name; rename one")
@@ -47,7 +43,7 @@ def read_parquet(data: bytes, path: Path, header: Header) -> Table:
             ):
                 size += batch.nbytes
                 limits.check_size(size, f"{path}, unpacked")
-                columns = {i: _plain(batch.column(name)) for i, name in stored.items()}
+                columns = {i: plain_array(batch.column(name)) for i, name in stored.items()}
                 for i, index in enumerate(ranges.values(), len(fields)):
                     part = index[len(table) : len(table) + len(batch)]
                     columns[i] = from_numpy(part.start + part.step * np.arange(len(part)))
@@ -66,14 +62,19 @@ def crs_of(column: dict[str, Any]) -> str | None:
     return crs if crs is None or isinstance(crs, str) else json.dumps(crs)
 
 
-def _systems(metadata: dict[str, bytes]) -> dict[str, str]:
+def text_keys(metadata: dict[bytes, bytes] | None) -> dict[str, bytes]:
+    return {key.decode(errors="replace"): value for key, value in (metadata or {}).items()}
+
+
+def systems_of(metadata: dict[str, bytes]) -> dict[str, str]:
+    """The reference system of each column that GeoParquet's metadata give one."""
     with suppress(ValueError, TypeError, LookupError, AttributeError, RecursionError):
         columns = json.loads(metadata["geo"])["columns"]
         return {name: crs for name, about in columns.items() if (crs := crs_of(about))}
     return {}
 
 
-def _range_index(metadata: dict[str, bytes], fields: list[str], rows: int) -> dict[str, range]:
+def range_index(metadata: dict[str, bytes], fields: list[str], rows: int) -> dict[str, range]:
     """A named index of evenly spaced numbers, which pandas keeps in the metadata alone."""
     with suppress(KeyError, TypeError, ValueError, OverflowError, RecursionError):
         (index,) = json.loads(metadata["pandas"])["index_columns"]
@@ -82,35 +83,3 @@ def _range_index(metadata: dict[str, bytes], fields: list[str], rows: int) -> di
         if fits and plain_name(name) not in ("", *map(plain_name, fields)):
             return {name: numbers}
     return {}
-
-
-def _plain(array: Any) -> Any:
-    """The array as numbers or as trimmed text."""
-    if isinstance(array, pa.ExtensionArray):
-        array = array.storage
-    if pa.types.is_dictionary(array.type):
-        array = array.dictionary_decode()
-    if pa.types.is_float32(array.type):  # Via text, so that 0.1 does not overshoot a road of 0.1.
-        return array.cast(pa.string()).cast(pa.float64())
-    if pa.types.is_integer(array.type) or pa.types.is_floating(array.type):
-        return array
-    if pa.types.is_decimal(array.type):
-        return array
-    if any(test(array.type) for test in _BINARY) or array.type == pa.binary_view():
-        return _text_or_hex(array.cast(pa.binary()))
-    try:
-        return trimmed(array.cast(pa.string()))
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # Lists and structs.
-        return pa.array([None if v is None else str(v) for v in array.to_pylist()], pa.string())
-
-
-def _text_or_hex(array: Any) -> Any:
-    """Bytes as the text that older writers store in them, or else in hex, as WKB is written."""
-    if not pc.any(pc.match_substring_regex(array, r"^[\x00\x01]")).as_py():
-        with suppress(pa.ArrowInvalid):
-            return trimmed(array.cast(pa.string()))
-    validity, offsets, data = array.buffers()
-    doubled = 2 * np.frombuffer(offsets, np.int32, array.offset + len(array) + 1).astype(np.int64)
-    buffers = [validity, pa.py_buffer(doubled), pa.py_buffer(data.hex())]
-    hexed = pa.Array.from_buffers(pa.large_string(), len(array), buffers, offset=array.offset)
-    return hexed.cast(pa.string())

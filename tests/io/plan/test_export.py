@@ -9,7 +9,7 @@ import pyproj
 import pytest
 
 import scp
-from scp.io.plan import cells, gpx, itinerary, tracks
+from scp.io.plan import cells, gpx, itinerary_columns, tracks
 from scp.io.plan.export import check_output
 from scp.model import Ids, Polylines
 
@@ -137,7 +137,7 @@ def test_the_size_of_chunks_does_not_change_a_file(tour, tmp_path, monkeypatch, 
     scp.save_plan(*tour, tmp_path / f"whole{ending}")
     monkeypatch.setattr(tracks, "FIRST_LEGS", 1)
     monkeypatch.setattr(tracks, "VERTICES", 4)
-    monkeypatch.setattr(itinerary, "_ROWS", 3)
+    monkeypatch.setattr(itinerary_columns, "_ROWS", 3)
     monkeypatch.setattr(gpx, "_ROWS", 3)
     scp.save_plan(*tour, tmp_path / f"parts{ending}")
     assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1

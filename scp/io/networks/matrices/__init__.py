@@ -11,6 +11,7 @@ from scp.io.networks.build import Nodes
 from scp.io.networks.matrices.cells import Matrix
 from scp.io.networks.options import ROAD_OPTIONS, Options
 from scp.io.networks.signs import MATRIX_ENDINGS, MATRIX_SIGNS
+from scp.io.table import Frame, Source
 from scp.io.text import ending, read_head
 from scp.messages import InputError, note
 from scp.model import Ids, Network
@@ -18,10 +19,12 @@ from scp.model.geometry import check_coordinates
 from scp.model.places import matrix_network
 
 
-def read(path: Path, options: Options, places: Nodes | None = None) -> Network:
+def read(source: Source, options: Options, places: Nodes | None = None) -> Network:
     """The network of a matrix file. `places` names its rows in order, or places its labels."""
+    path = Path(source)
     options.refuse(path, "a matrix, which has no roads", *ROAD_OPTIONS)
-    matrix: Matrix = import_module(f"{__name__}.{_reader_of(path)}").read(path, options)
+    reader = "frames" if isinstance(source, Frame) else _reader_of(path)
+    matrix: Matrix = import_module(f"{__name__}.{reader}").read(source, options)
     for option, own in (("unit", matrix.unit), ("crs", matrix.crs)):
         if own and (asked := getattr(options, option)) not in (None, own):
             raise InputError(f"{path}: the file's {option} is {own}, so it cannot be {asked}")
@@ -69,7 +72,7 @@ def _as_listed(own: Nodes, places: Nodes, has_labels: bool, path: Path) -> Nodes
     )
 
 
-def _placed(own: Nodes, path: Path, options: Options, *, is_numbered: bool) -> Nodes:
+def _placed(own: Nodes, path: Source, options: Options, *, is_numbered: bool) -> Nodes:
     """The places with the coordinates that a node table gives them."""
     from scp.io.networks.node_table import placed_by
 

@@ -12,7 +12,7 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints
 from scp.io.networks.matrices.cells import Matrix, accepted, aligned_columns
 from scp.io.networks.options import Options
-from scp.io.table import WORKBOOK_ENDINGS, Header, Table, read_table
+from scp.io.table import WORKBOOK_ENDINGS, Header, Source, Table, read_table
 from scp.io.table.numbers import proven_marks, read_number
 from scp.io.text import ending
 from scp.messages import InputError, quote, warn
@@ -51,7 +51,7 @@ class _Labels(Header):
         return super().kept(names)
 
 
-def read(path: Path, options: Options) -> Matrix:
+def read(path: Source, options: Options) -> Matrix:
     """The matrix, with its columns in the order of its rows. The weight may name a sheet."""
     table = _table(path, options)
     columns = [c for c in table.columns if table.names[c] or table.filled(c).any()]
@@ -79,12 +79,13 @@ def read(path: Path, options: Options) -> Matrix:
     return Matrix(costs, ids)
 
 
-def _table(path: Path, options: Options) -> Table:
+def _table(source: Source, options: Options) -> Table:
+    path = Path(source)
     if ending(path) not in WORKBOOK_ENDINGS:
         options.refuse(path, "a table that holds one matrix", "weight")
     encoding, decimal, sheet = options.encoding, options.decimal, options.weight
     try:
-        return read_table(path, _Labels(path), encoding=encoding, decimal=decimal, sheet=sheet)
+        return read_table(source, _Labels(path), encoding=encoding, decimal=decimal, sheet=sheet)
     except InputError as error:  # The option --sheet belongs to the demands.
         raise InputError(str(error).replace("with --sheet", "with --weight")) from None
 

@@ -1,0 +1,69 @@
+"""A plan as an Arrow table, with a row for each load."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from scp.io.plan.itinerary_columns import Column, Itinerary, Texts, distinct
+from scp.io.table.arrow import from_numpy, from_texts
+from scp.messages import InputError, quote
+from scp.model import Plan, Scenario
+from scp.model.validation import check_belongs, validate
+
+_SAME_LENGTH = 1e-6
+"""The share of a plan's length by which a route's may differ. `check` lets less pass."""
+
+
+def itinerary(scenario: Scenario, plan: Plan) -> pa.Table:
+    """The plan as an Arrow table. `check` takes the table back, or a DataFrame made of it.
+
+    Args:
+        scenario, plan: The scenario, and a plan that was made for it.
+    Returns: A row for each load in driving order, and then one for each skipped demand. The
+        columns are those of the CSV itinerary in docs/plans.md. Ids are strings, `order` and
+        `skipped` are int64, the other numbers are float64, and an empty cell is null.
+    Raises:
+        InputError: An argument is wrong, or the plan is for another scenario.
+
+    >>> import scp
+    >>> scenario = scp.from_points([(0, 0)], [(3, 4)], ids=["crate"])
+    >>> itinerary(scenario, scp.plan(scenario)).select(["demand", "loaded"]).to_pylist()
+    [{'demand': 'crate', 'loaded': 5.0}]
+    """
+    if isinstance(scenario, Plan):
+        raise InputError("give the scenario first, then the plan")
+    validate(scenario)
+    if not isinstance(plan, Plan):
+        raise InputError(
+            f"plan must be a Plan, not a {type(plan).__name__}; scp.check(scenario, plan).plan "
+            "makes one of any other form"
+        )
+    check_belongs(plan, scenario)
+    measured = Itinerary(plan, scenario)
+    slack = _SAME_LENGTH * plan.length
+    for route, length in zip(plan.routes, measured.route_lengths, strict=True):
+        if not math.isclose(route.length, length, rel_tol=0, abs_tol=slack):
+            raise InputError(
+                f"the plan is for another scenario: vehicle {quote(route.vehicle)} drives "
+                f"{route.length:,.10g} in the plan, but {length:,.10g} here; if the plan was "
+                "edited, scp.check(scenario, plan).plan has its true lengths"
+            )
+    return pa.Table.from_batches(
+        [
+            pa.RecordBatch.from_arrays(list(map(_array, part.values())), list(part))
+            for part in measured.parts()
+        ]
+    )
+
+
+def _array(column: Column) -> Any:
+    if not isinstance(column, Texts):
+        return from_numpy(column, ~np.isnan(column) if column.dtype.kind == "f" else column >= 0)
+    if column.ids.are_numbers and len(column.ids):
+        numbers = column.ids.values[column.indices]
+        return from_numpy(numbers, column.indices >= 0).cast(pa.string())
+    texts, slots = distinct(column)
+    filled = np.fromiter(map(bool, texts), np.bool_, len(texts))[slots]
+    return from_texts(texts).take(from_numpy(slots, filled)).cast(pa.string())
