@@ -35,8 +35,8 @@ class Verdict:
 
     def __repr__(self) -> str:
         if self.faults:
-            first = printable(self.faults[0], 120)
-            return f"Verdict(FAILS with {counted(len(self.faults), 'fault')}: {first})"
+            more = "; see .faults for more" * (len(self.faults) > 1)
+            return f"Verdict(FAILS: {printable(self.faults[0], 140)}{more})"
         doubts = f", {counted(len(self.unconfirmed), 'unconfirmed claim')}" * bool(self.unconfirmed)
         return f"Verdict(valid{doubts}{f': {plans.one_line(self.plan)}' if self.plan else ''})"
 

@@ -41,7 +41,7 @@ def _plain(value: Any, depth: int, may_be_infinite: bool) -> Any:
         raise Misfit(f"is {value}, not a finite number")
     if depth >= limits.MAX_NESTING:
         raise Misfit(f"nests more than {limits.MAX_NESTING} levels deep")
-    if isinstance(value, dict | Mapping):
+    if type(value) is dict or isinstance(value, Mapping):
         return _plain_dict(value, depth + 1)
     if (is_column(value) or getattr(value, "ndim", 0) > 1) and not is_frame(value):
         if (size := math.prod(getattr(value, "shape", [len(value)]))) > limits.MAX_LIST_ITEMS:
@@ -60,7 +60,7 @@ def _plain_dict(value: Mapping[Any, Any], depth: int) -> dict[str, Any]:
             if not isinstance(key, str | Integral) or (key != str(key) and str(key) in value):
                 raise Misfit(f"has the key {key!r}, but keys must be distinct texts")
             key = str(key)
-        is_atom = type(item) in _ATOMS
+        is_atom = type(item) in _ATOMS or (type(item) is float and math.isfinite(item))
         plain[key] = item if is_atom else inside(key, _plain, item, depth, key in _MAY_BE_INFINITE)
     return plain
 

@@ -102,8 +102,9 @@ def _network_words(network: Network) -> str:
     elif network.matrix is not None:
         kind = f"matrix of {counted(len(network.node_ids), 'place')}"
     else:
-        kind = counted(network.roadmap.road_count, "road") + " with rules" * bool(network.rules)
-    return kind + (f" in {printable(network.unit, 12)}" if network.unit else "")
+        kind = counted(network.roadmap.road_count, "road")
+    unit = f" in {printable(network.unit, 12)}" if network.unit else ""
+    return kind + unit + ", with rules" * bool(network.rules)
 
 
 def _rescaling(old: Roadmap, new: Roadmap) -> Move | None:
