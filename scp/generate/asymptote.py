@@ -60,7 +60,7 @@ def limit(network: NetworkSource, *, pattern: str = "uniform", seed: int = 0) ->
     Raises:
         InputError: A recipe, a file or the seed is wrong, or the pattern is a function.
     Complexity: At most 2**22 shortest paths, and one `roadmatch.transport` or, in the square, one
-        auction between at most 16,384 cells.
+        auction between 4,096 cells.
     Reference: Treleaven, Pavone and Frazzoli, IEEE TAC 58(9), 2013.
 
     >>> round(limit("line:3").length, 2)

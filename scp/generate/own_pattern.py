@@ -99,6 +99,8 @@ def _coordinates(network: Network, metric: Metric, given: object, name: str, cou
 def _numbers(given: object, name: str, shape: tuple[int, ...], meaning: str) -> Floats:
     """A new array of this shape, with NaN for a masked value."""
     wanted = f"an array of numbers with the shape {shape}: {meaning}"
+    if isinstance(given, Points):  # NumPy would take each point for a sequence of itself.
+        raise _unexpected(_described(given), name, wanted)
     try:
         array: NDArray[Any] = np.asarray(given)
     except (TypeError, ValueError):

@@ -32,8 +32,8 @@ def scenario(
         demands: How many demands to draw.
         pattern: The recipe of their distribution, such as `hotspots:3`. Or a function of the
             network, the number of demands and a NumPy generator, which returns the pickups and the
-            deliveries: two `roadmatch.Points` on roads, two arrays with rows of x and y under a
-            metric, and two arrays of the indices of places on a matrix.
+            deliveries. These are two `roadmatch.Points` on roads, two arrays with rows of x and y
+            under a metric, and two arrays of the indices of places on a matrix.
         seed: The same seed and arguments give the same scenario.
     Returns: A scenario with no vehicles, whose `made_by` records these arguments.
     Raises:

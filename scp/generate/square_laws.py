@@ -20,8 +20,8 @@ _EXACT_HUBS = 1024  # More hubs than this are counted by cell, to keep the trans
 class Imbalance(NamedTuple):
     """The deliveries' distribution less the pickups' is `weight` times (a crowd less uniform).
 
-    The crowd has the mass `cells[i, j]` in column i and row j of a grid, and the rest of its mass
-    in equal parts at the `points`.
+    The crowd has the mass `cells[i, j]` in column i and row j of a grid. If there are `points`,
+    it lies in equal parts at those instead, and the cells are empty.
     """
 
     weight: float

@@ -29,6 +29,16 @@ def test_the_file_holds_the_scenario_of_its_own_record(tmp_path, demands):
     assert (tmp_path / "made.json").stat().st_size < 50_000
 
 
+def test_the_square_is_written_as_a_metric(tmp_path):
+    done = command(tmp_path, "--network square:2,metric=chebyshev --demands 30 -o made.json")
+    assert "30 demands in a square of side 2, under the chebyshev metric" in done.stdout
+    saved, again = (
+        scp.load(tmp_path / "made.json"),
+        generate.scenario("square:2,metric=chebyshev", 30),
+    )
+    assert scp.plan(saved, "splice").length == scp.plan(again, "splice").length
+
+
 def test_a_network_file_is_referred_to_and_never_overwritten(tmp_path):
     text = json.dumps({"roads": [{"id": "r", "from": "a", "to": "b", "length": 5}]})
     (tmp_path / "roads.json").write_text(text)

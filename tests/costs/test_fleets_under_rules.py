@@ -58,7 +58,7 @@ def test_plans_agree_with_enumeration_on_the_line_graph(path, monkeypatch):
     assert results["optimal"] > 15
 
 
-@pytest.mark.parametrize("method", ["auto", "largearcs"])
+@pytest.mark.parametrize("method", ["auto", "largearcs", "splice"])
 @pytest.mark.parametrize("objective", ["total", "longest"])
 @pytest.mark.parametrize("seed", range(4))
 def test_a_fleet_with_no_limit_serves_all_that_one_vehicle_can(method, objective, seed):

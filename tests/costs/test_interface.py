@@ -87,7 +87,7 @@ def test_tours_on_any_matrix_agree_with_enumeration(on_matrix, monkeypatch, matr
         pickups, deliveries = scenario.demands.pickups.roads, scenario.demands.deliveries.roads
         legs = matrix[np.ix_(deliveries, pickups)]
         optimum = matrix[pickups, deliveries].sum() + best_tour_cost(legs)
-        for method in ("largearcs", "auto"):
+        for method in ("largearcs", "splice", "auto"):
             plan = scp.plan(scenario, method)
             order = plan.routes[0].order
             assert sorted(order) == list(range(7))

@@ -54,6 +54,7 @@ def tour_result(seed, most=6):
         scenario = replace(scenario, vehicles=(replace(fleet.vehicles[0], max_length=math.inf),))
     method, options = OTHER_WAYS[seed % 5]
     compare_tour(scenario, method, **options)
+    compare_tour(scenario, "splice")
     return compare_tour(scenario, "auto")
 
 
@@ -62,6 +63,7 @@ def fleet_result(seed, most=4):
         return None
     method, options = OTHER_WAYS[seed % 5]
     compare_fleet(fleet, method, **options)
+    compare_fleet(fleet, "splice")
     return compare_fleet(fleet, "auto")
 
 

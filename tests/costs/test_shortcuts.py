@@ -74,6 +74,7 @@ def test_tours_and_single_routes_equal_enumeration(path, monkeypatch):
             scenario = replace(scenario, vehicles=(vehicle,))
         results[compare_tour(scenario, "auto")] += 1
         assert compare_tour(scenario, ["largearcs", "smallarcs", "fhk"][seed % 3]) != "missed"
+        assert compare_tour(scenario, "splice") != "missed"
     assert results["impossible"] > 5
     assert results["optimal"] > 40
     assert not results["missed"]
@@ -86,7 +87,7 @@ def test_fleets_agree_with_enumeration(path, monkeypatch):
         scenario, fleet = random_case(monkeypatch, seed, 4)
         if is_fleet(scenario := replace(scenario, **fleet)):
             results[compare_fleet(scenario, "auto")] += 1
-            compare_fleet(scenario, ["largearcs", "fhk"][seed % 2])
+            compare_fleet(scenario, ["largearcs", "fhk", "splice"][seed % 3])
     assert results["optimal"] > 30
     assert results["valid"] <= 5
     assert not results["valid"] + results["best"] or path != "subsets"

@@ -12,6 +12,7 @@ from roadmatch import Points, Roadmap
 from scp import planner
 from scp.control import SETTINGS
 from scp.model import Place, Vehicle
+from scp.tour import METHODS
 from tests.truth import random_points, random_roadmap, scenario_of
 from tests.truth_of_routes import assert_sound, fleet_optima, random_place, route_lengths, slack
 
@@ -38,7 +39,7 @@ def random_fleet(seed):
     )  # fmt: skip
 
 
-@pytest.mark.parametrize("path", ["subsets", "search", "groups", "largearcs"])
+@pytest.mark.parametrize("path", ["subsets", "search", "groups", "largearcs", "splice"])
 def test_plans_are_valid_and_bounds_never_exceed_the_optimum(path, monkeypatch):
     if path != "subsets":
         monkeypatch.setattr(SETTINGS, "fleet_held_karp_limit", 0)
@@ -53,7 +54,7 @@ def test_plans_are_valid_and_bounds_never_exceed_the_optimum(path, monkeypatch):
         optima = fleet_optima(scenario)
         most = max(map(len, optima))
         try:
-            plan = scp.plan(scenario, path if path == "largearcs" else "auto")
+            plan = scp.plan(scenario, path if path in METHODS else "auto")
         except scp.UnreachableError:
             assert seed % 4 == 0
             continue
@@ -67,7 +68,7 @@ def test_plans_are_valid_and_bounds_never_exceed_the_optimum(path, monkeypatch):
         assert plan.optimal or path != "subsets", seed
         planned, best = planned + 1, best + is_best
     assert planned > 120
-    assert best >= 0.9 * planned or path == "largearcs"
+    assert best >= 0.9 * planned or path in METHODS
 
 
 def city_fleet(loads, vehicles, objective, limit=math.inf, places="depot"):
@@ -133,7 +134,7 @@ def test_towns_far_apart_are_all_served_and_bounds_survive_the_scales(scale, lin
         objective = "total" if handling or seed % 3 == 0 else "longest"
         scenario = two_towns(seed, scale, link, objective=objective, handling=handling)
         optimum = (sum if objective == "total" else max)(town_optima(scenario))
-        for options in ({"method": "largearcs"}, {"time_limit": 0}, {}):
+        for options in ({"method": "largearcs"}, {"method": "splice"}, {"time_limit": 0}, {}):
             plan = scp.plan(scenario, **options)
             assert plan.demands == 12
             assert plan.lower_bound <= optimum * (1 + 1e-9), seed

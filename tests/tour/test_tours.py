@@ -71,6 +71,16 @@ def test_textbook_guarantees_on_two_way_roads(method, of_optimum, of_loaded):
         assert not plan.optimal or plan.length <= optimum + slack(scenario)
 
 
+def test_the_bound_of_splice_never_exceeds_the_optimum():
+    for seed in range(150):
+        scenario, _ = random_scenario(seed)
+        plan = scp.plan(scenario, "splice")
+        assert_sound(scenario, plan)
+        optimum = plan.loaded + best_tour_cost(empty_legs(scenario))
+        assert plan.lower_bound <= optimum + slack(scenario), seed
+        assert not plan.optimal or plan.length <= optimum + slack(scenario)
+
+
 @pytest.mark.usefixtures("either_path")
 def test_one_vehicle_equals_enumeration_also_on_roads_of_no_return():
     planned = refused = 0
@@ -86,7 +96,7 @@ def test_one_vehicle_equals_enumeration_also_on_roads_of_no_return():
                 scp.plan(scenario)
             refused += 1
             continue
-        for method in ("largearcs", "auto"):
+        for method in ("largearcs", "splice", "auto"):
             plan = scp.plan(scenario, method)
             assert_sound(scenario, plan)
             assert plan.lower_bound <= optimum + slack(scenario), seed
