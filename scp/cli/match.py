@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 from scp.cli.options import ScenarioPath, ScenarioSource, output_option, with_source
-from scp.messages import counted, format_length, note, stage
+from scp.messages import counted, format_length, note, printable, stage
 
 _PAIRS_SHOWN = 10
 
@@ -24,7 +24,7 @@ def command(
     ] = False,
 ) -> None:
     """Send every delivery to a pickup at least cost, and make no tour."""
-    from scp.cli.summary import labelled, printable
+    from scp.cli.summary import labelled
     from scp.io.plan import pairs_file
     from scp.planner import match_demands
 
