@@ -10,6 +10,7 @@ from scp.cli.options import ScenarioPath, ScenarioSource, output_option, panel_o
 from scp.messages import InputError
 from scp.tour import METHODS
 
+_PLOT = "Draw .png, .svg, .pdf or .html. Repeatable. For a size or a style, use scp plot."
 _FEWEST = "Use as few vehicles as can do the work within --max-length."
 
 
@@ -22,7 +23,7 @@ def command(
     ] = None,
     plots: Annotated[
         list[Path] | None,
-        Option("--plot", metavar="FILE", help="Draw .png, .svg, .pdf or .html. Repeatable."),
+        Option("--plot", metavar="FILE", help=_PLOT),
     ] = None,
     as_json: Annotated[
         bool, Option("--json", help="Print the plan file instead of the summary.")

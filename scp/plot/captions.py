@@ -6,7 +6,7 @@ import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
 from scp.messages import alike, counted, first_few, format_quality
-from scp.model import Network, Plan, Scenario
+from scp.model import Plan, Scenario
 from scp.model.places import has_name
 from scp.plot.layout import Layout
 
@@ -84,7 +84,7 @@ def small_print(layout: Layout) -> str:
     return " · ".join(filter(None, [*parts, plain(layout.network.credit)]))
 
 
-def named_places(network: Network) -> Ints:
+def named_places(layout: Layout) -> Ints:
     """The places of a matrix or a metric whose names are drawn."""
-    named = np.flatnonzero(has_name(network))
+    named = np.flatnonzero(has_name(layout.network))[layout.corners :]
     return named if len(named) <= NAMED_PLACES else named[:0]

@@ -19,6 +19,7 @@ BACKGROUND_PLACES = 2000
 LOCAL_DEGREES = 5.0
 """Places that spread over more than this get axes in degrees, since no one scale bar is true."""
 DEGREES = ("longitude", "latitude")
+_CORNERS = ("south-west", "south-east", "north-east", "north-west")
 _AISLE = ("x, along the aisle", "y, height")
 
 
@@ -30,7 +31,7 @@ class Layout:
     """The same roads, with the sheet's coordinates."""
     nodes: Floats
     lines: Polylines
-    """The roads, or a crane's rack."""
+    """The roads, a crane's rack, or the sides of a square."""
     street: Ints
     """For each road, itself, or the opposite one-way road with which it is drawn as one."""
     origin: Floats
@@ -45,6 +46,8 @@ class Layout:
     """The names of the axes, if they are drawn."""
     floor: float | None = None
     """The height of the floor under a crane."""
+    corners: int = 0
+    """4 if the first four places only mark the corners of a square that holds all the others."""
 
     @property
     def is_schematic(self) -> bool:
@@ -54,7 +57,8 @@ class Layout:
     @property
     def is_diagram(self) -> bool:
         is_wide = self.axes in (DEGREES, _AISLE)
-        return self.network.roadmap.road_count <= DIAGRAM_ROADS and not is_wide
+        is_small = self.network.roadmap.road_count <= DIAGRAM_ROADS
+        return is_small and not is_wide and not self.corners
 
 
 _layouts: WeakKeyDictionary[Network, Layout] = WeakKeyDictionary()
@@ -97,7 +101,7 @@ def _layout(network: Network) -> Layout:
 
 
 def _place_layout(network: Network) -> Layout:
-    """The layout of a matrix or a metric. It is never turned."""
+    """The layout of a matrix or a metric."""
     lines = Polylines(np.zeros(1, np.int64), np.empty((0, 2)))
     nodes = network.coordinates
     nodes = np.full((network.roadmap.node_count, 2), np.nan) if nodes is None else nodes
@@ -106,7 +110,10 @@ def _place_layout(network: Network) -> Layout:
     origin, scale = np.zeros(2), np.ones(2)
     unit: str | None = None
     axes: tuple[str, str] | None = ("x", "y")
-    if network.metric is not None and network.metric.name == "chebyshev":
+    corners = _corners(network, nodes)
+    if corners:
+        lines = Polylines(np.array([0, corners + 1]), nodes[np.arange(corners + 1) % corners])
+    elif network.metric is not None and network.metric.name == "chebyshev":
         first, xy = rack_lines(nodes)
         origin, (width, height) = xy[0], np.ptp(np.r_[xy, nodes], axis=0)
         scale[1] = np.clip(height, width / 6, 3 * width) / height
@@ -121,7 +128,18 @@ def _place_layout(network: Network) -> Layout:
     elif network.matrix is not None and guessed:
         nodes, unit, axes = fill_in(nearest_roads(network.matrix), nodes), None, None
     flat, street = replace(network, coordinates=nodes, crs=None), np.arange(len(lines.first) - 1)
-    return Layout(flat, nodes, lines, street, origin, scale, unit, guessed, False, axes, floor)
+    has_north = unit is not None and network.crs is not None
+    return Layout(
+        flat, nodes, lines, street, origin, scale, unit, guessed, has_north, axes, floor, corners
+    )
+
+
+def _corners(network: Network, nodes: Floats) -> int:
+    """How many places are the corners of a generated square. Its saved file has only their ids."""
+    count = len(_CORNERS)
+    if network.metric is None or network.crs is not None or len(nodes) < count:
+        return 0
+    return count * (tuple(network.node_ids.take(np.arange(count))) == _CORNERS)
 
 
 def _place_projection(network: Network, known: Floats) -> tuple[Floats, Floats, str | None]:

@@ -11,17 +11,28 @@ from roadmatch.arrays import Floats, Ints
 from roadmatch.lowlevel import concatenate
 from scp.costs import costs_of
 from scp.costs.legs import Legs
-from scp.io import palette
-from scp.messages import InputError, alike, counted, format_quality
+from scp.messages import InputError, alike, counted, format_length, format_quality
 from scp.model import Plan, Scenario
-from scp.plot.captions import left_out
+from scp.plot.arrange import Drawing, Subject, draw_new, draw_on
+from scp.plot.captions import heading, left_out
 from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
-from scp.plot.frame import Frame, frame_around
+from scp.plot.frame import Extent, frame_around
 from scp.plot.leg_lines import draw_legs, leg_key, line_width
 from scp.plot.links import Links
-from scp.plot.scene import Scene
-from scp.plot.sheet import Sheet, add_legend, entitle, new_axes
-from scp.plot.stops import Entries, Labels, mark_plain_stops, mark_termini, stop_keys
+from scp.plot.look import Look
+from scp.plot.printing import Size
+from scp.plot.scene import LEG_LOADS, Scene
+from scp.plot.sheet import Sheet
+from scp.plot.stops import (
+    Stops,
+    mark_plain_stops,
+    mark_termini,
+    marker_key,
+    stop_keys,
+    termini_keys,
+)
+from scp.plot.switches import Switches
+from scp.plot.trim import Entries, Words
 from scp.tour.cycles import find_cycles
 
 NAMED_CYCLES = 3
@@ -44,56 +55,95 @@ class _Matching(NamedTuple):
 
 
 def plot_method(
-    scenario: Scenario, plan: Plan, *, axes: Sequence[Axes] | None = None
+    scenario: Scenario,
+    plan: Plan,
+    *,
+    axes: Sequence[Axes] | None = None,
+    size: Size | None = None,
+    title: bool | str = True,
+    legend: bool = True,
+    labels: bool | None = None,
+    turn: bool | float = False,
 ) -> Sequence[Axes]:
     """Draw three maps: the matching, its cycles, and the plan.
 
     Args:
         scenario, plan: The plan, and the scenario that it was made for.
         axes: Three Matplotlib axes to draw on. The default is a new pyplot figure.
+        size: The size of a new figure, as in `save`.
+        title: False for no titles, or a text of your own to stand above those of the maps.
+        labels: True to number the loads of the third map in driving order.
+        legend, turn: As in `save`.
     Returns: The three axes.
     Raises:
-        InputError: The plan is for another scenario, or not all stops can reach each other.
+        InputError: The plan is for another scenario, not all stops can reach each other, or an
+            option cannot apply.
     """
-    if axes is not None and len(axes) != 3:
-        raise InputError(f"the method view needs 3 axes, not {len(axes)}")
-    scene = Scene(scenario, plan)
-    axes = new_axes(3, (15, 6), scene.layout) if axes is None else axes
-    draw_method(axes, scene, frame_around(scene.layout, scene.outline, may_turn=False))
+    if axes is not None and (count := np.size(np.array(axes, object))) != 3:
+        raise InputError(f"the method view needs 3 axes, not {count}")
+    switches = Switches(title, legend, labels, turn)
+    subject = method_maps(Scene(scenario, plan), switches, alone=axes is None)
+    if axes is None:
+        return draw_new(subject, size, shown=True)
+    draw_on(list(np.array(axes, object).flat), subject, size, titled=bool(title))
     return axes
 
 
-def draw_method(axes: Sequence[Axes], scene: Scene, frame: Frame) -> None:
+def method_maps(scene: Scene, switches: Switches, *, alone: bool = True) -> Subject:
+    """The three maps. Unless they are `alone` in their figure, there is no title over them all."""
+    if switches.labels and scene.as_flow:
+        raise InputError(
+            f"above {LEG_LOADS} loads the method view shows flow maps, which have no order labels"
+        )
     plan, matching = scene.plan, _match(scene)
-    sheets = [Sheet(ax, scene.layout, frame, margin=14) for ax in axes]
-    for sheet in sheets:
-        sheet.roads(most=1.5)
-    legends: list[Entries] = [[], [], []]
-    remarks: list[list[str]] = [[], [], []]
-    if plan.demands and scene.as_flow:
-        legends, remarks = _flow_maps(sheets, scene, matching)
-    elif plan.demands:
-        legends = _leg_maps(sheets, scene, matching)
-    legends[2] += mark_termini(sheets[2], scene, Labels(sheets[2]))
-    sheets[2].furnish()
+    frame = frame_around(scene.layout, scene.outline, switches.turn)
+    titles = _titles(scene, matching)
+    if not alone and switches.heading(""):
+        titles[0] = f"{switches.heading('')}\n{titles[0][0]}", titles[0][1]
 
-    sizes = np.bincount(matching.cycle, minlength=1) // 2
+    def compose(look: Look, extent: Extent) -> Drawing:
+        words, draw_body = [Words()] * 3, None
+        if plan.demands and scene.as_flow:
+            words, draw_body = _flow_maps(scene, matching, look, extent)
+        elif plan.demands:
+            stops = Stops(scene, look, extent, True) if switches.labels else None
+            words, draw_body = _leg_maps(scene, matching, look, stops)
+        words[2] = words[2]._replace(
+            entries=[*words[2].entries, *termini_keys(scene, look)],
+            notes=[*words[2].notes, left_out(plan)],
+        )
+
+        def draw(sheets: list[Sheet]) -> None:
+            for sheet in sheets:
+                sheet.roads(most=1.5)
+            mark_termini(sheets[2], scene)
+            if draw_body:
+                draw_body(sheets)
+
+        return [
+            each._replace(subtitle=line).switched(title if switches.title else "", switches.legend)
+            for each, (title, line) in zip(words, titles, strict=True)
+        ], draw
+
+    usual = f"{heading(scene.scenario, plan)}, length {format_length(plan.length, plan.unit)}"
+    room = 1.0 if plan.demands <= 20 else 1.3
+    return Subject(scene.layout, frame, compose, 3, switches.heading(usual), room)
+
+
+def _titles(scene: Scene, matching: _Matching) -> list[tuple[str, str]]:
+    """The title of each map, and the line under it."""
+    plan, sizes = scene.plan, np.bincount(matching.cycle, minlength=1) // 2
     cost, empty = alike([matching.cost, plan.empty], plan.unit)
     largest = f", the largest with {counted(sizes[0], 'load')}" if len(sizes) > 1 else ""
-    titles = (
-        ("1  Match each delivery to a pickup", f"{cost} empty, the least possible"),
+    least = "as for a closed tour" if scene.scenario.vehicles else "the least possible"
+    return [
+        ("1  Match each delivery to a pickup", f"{cost} empty, {least}"),
         ("2  Follow the cycles", counted(int(np.count_nonzero(sizes)), "cycle") + largest),
         (
             "3  Join them into " + ("routes" if scene.is_fleet else "one tour"),
             f"{empty} empty · {format_quality(plan.optimal, plan.gap)}",
         ),
-    )
-    if scene.scenario.vehicles:
-        titles = ((titles[0][0], f"{cost} empty, as for a closed tour"), *titles[1:])
-    remarks[2].append(left_out(plan))
-    for ax, title, entries, notes in zip(axes, titles, legends, remarks, strict=True):
-        entitle(ax, *title, size=11.5)
-        add_legend(ax, entries, notes)
+    ]
 
 
 def _match(scene: Scene) -> _Matching:
@@ -127,32 +177,35 @@ def _match(scene: Scene) -> _Matching:
     return _Matching(legs, np.tile(rank[cycle], 2), float(cost))
 
 
-def _leg_maps(sheets: list[Sheet], scene: Scene, matching: _Matching) -> list[Entries]:
-    legs, loads = matching.legs, scene.plan.demands
-    width = line_width(sheets[0], scene)
-    size = 2 + 1.9 * width
-    draw_legs(sheets[0], scene, matching.empty, [palette.EMPTY] * loads, width)
-    mark_plain_stops(sheets[0], legs, [palette.INK] * loads, size)
+def _leg_maps(scene: Scene, matching: _Matching, look: Look, stops: Stops | None) -> Drawing:
+    legs, loads, colours, page = matching.legs, scene.plan.demands, look.map, look.page
 
-    colours = np.array(palette.distinct_colours(matching.cycle.max() + 1))[matching.cycle].tolist()
-    draw_legs(sheets[1], scene, legs, colours, width)
-    mark_plain_stops(sheets[1], legs, colours[:loads], size)
+    def draw(sheets: list[Sheet]) -> None:
+        width = line_width(sheets[0], scene)
+        size = 2 * max(sheets[0].zoom, 0.7) + 1.9 * width
+        draw_legs(sheets[0], scene, matching.empty, [colours.empty] * loads, width)
+        mark_plain_stops(sheets[0], legs, [colours.ink] * loads, size)
 
-    kept = _kept_from_matching(scene, matching)
-    colours = np.where(scene.legs.loaded, palette.LOADED, palette.EMPTY)
-    colours = np.where(scene.legs.loaded | kept, colours, palette.INK).tolist()
-    draw_legs(sheets[2], scene, scene.legs, colours, width)
-    mark_plain_stops(sheets[2], scene.legs, [palette.INK] * loads, size)
+        tints = np.array(colours.series(matching.cycle.max() + 1))[matching.cycle].tolist()
+        draw_legs(sheets[1], scene, legs, tints, width)
+        mark_plain_stops(sheets[1], legs, tints[:loads], size)
+
+        kept = np.where(_kept_from_matching(scene, matching), colours.empty, colours.ink)
+        tints = np.where(scene.legs.loaded, colours.loaded, kept).tolist()
+        draw_legs(sheets[2], scene, scene.legs, tints, width)
+        if stops:
+            stops.draw(sheets[2])
+        else:
+            mark_plain_stops(sheets[2], scene.legs, [colours.ink] * loads, size)
 
     def key(colour: str, label: str) -> tuple[Line2D, str]:
-        return leg_key(colour, loaded=label == "loaded"), label
+        return leg_key(look, colour, loaded=label == "loaded"), label
 
-    legends: list[Entries] = [
-        [key(palette.EMPTY, "empty"), *stop_keys()],
-        [key(palette.MUTED, "loaded"), key(palette.MUTED, "empty")],
-        [key(palette.LOADED, "loaded"), key(palette.EMPTY, "matched"), key(palette.INK, "changed")],
-    ]
-    return [legends[0], *(entries[scene.only_visits :] for entries in legends[1:])]
+    cycles = [key(page.muted, "loaded"), key(page.muted, "empty")]
+    joined = [key(page.loaded, "loaded"), key(page.empty, "matched"), key(page.ink, "changed")]
+    legends = cycles[scene.only_visits :], joined[scene.only_visits :]
+    first = [key(page.empty, "empty"), *stop_keys(look)]
+    return [Words(entries=entries) for entries in (first, *legends)], draw
 
 
 def _kept_from_matching(scene: Scene, matching: _Matching) -> list[bool]:
@@ -166,39 +219,46 @@ def _kept_from_matching(scene: Scene, matching: _Matching) -> list[bool]:
     return [leg in matched for leg in ends(scene.legs)]
 
 
-def _flow_maps(
-    sheets: list[Sheet], scene: Scene, matching: _Matching
-) -> tuple[list[Entries], list[list[str]]]:
-    """Draw the three maps, and return the legend and the remarks of each."""
+def _flow_maps(scene: Scene, matching: _Matching, look: Look, extent: Extent) -> Drawing:
     legs, loads, flows = matching.legs, scene.plan.demands, scene.flows
-    widths = flow_widths(sheets[2], flows)
+    widths, cycle = flow_widths(scene, extent), matching.cycle[:loads]
     if scene.has_roads:
         trips = scene.segments.trips(legs.starts[loads:], legs.ends[loads:])
         matched, omitted = flows._replace(loaded=0 * trips, empty=trips), ""
     else:
         links = Links(scene.scenario.network, matching.empty)
         matched, omitted = links.flows, links.remark
-    draw_flows(sheets[0], matched, widths)
-    draw_flows(sheets[2], flows, widths)
-    dots = _cycle_dots(sheets[1], scene.at(legs.starts[:loads]), matching.cycle[:loads])
-    entries, remark = flow_keys(widths)
-    legends = [[entry for entry in entries if "empty" in entry[1]], dots, entries]
-    return legends, [[omitted], [], [remark, scene.flow_remark]]
+
+    def draw(sheets: list[Sheet]) -> None:
+        draw_flows(sheets[0], matched, widths)
+        _cycle_dots(sheets[1], scene.at(legs.starts[:loads]), cycle)
+        draw_flows(sheets[2], flows, widths)
+
+    entries, widening = flow_keys(widths, look)
+    return [
+        Words(entries=[entry for entry in entries if "empty" in entry[1]], notes=[omitted]),
+        Words(entries=_cycle_keys(cycle, look)),
+        Words(entries=entries, notes=[widening, scene.flow_remark]),
+    ], draw
 
 
-def _cycle_dots(sheet: Sheet, pickups: Floats, cycle: Ints) -> Entries:
+def _cycle_dots(sheet: Sheet, pickups: Floats, cycle: Ints) -> None:
     """Show cycles by their pickups, since their bands would mix. Small cycles get large dots."""
     group = np.minimum(cycle, NAMED_CYCLES)
-    colours = palette.distinct_colours(NAMED_CYCLES + 1)
-    entries: Entries = []
+    colours = sheet.look.map.series(NAMED_CYCLES + 1)
     for index, loads in enumerate(np.bincount(group).tolist()):
         xy = pickups[group == index][:: loads // 30_000 + 1]
-        size = float(np.clip(0.15 * np.sqrt(sheet.size.prod() / len(xy)), 0.7, 5))
+        size = float(np.clip(0.15 * np.sqrt(sheet.size.prod() / len(xy)), 0.7, 5 * sheet.zoom))
         style = {"linewidths": 0, "zorder": 3, "rasterized": len(xy) > 5000, "gid": "pickups"}
         sheet.marks(xy, size, color=colours[index], **style)
+
+
+def _cycle_keys(cycle: Ints, look: Look) -> Entries:
+    colours = look.map.series(NAMED_CYCLES + 1)
+    entries: Entries = []
+    for index, loads in enumerate(np.bincount(np.minimum(cycle, NAMED_CYCLES)).tolist()):
         label = f"pickups of a cycle of {loads:,}" if index == 0 else f"of {loads:,}"
         if index == NAMED_CYCLES and cycle.max() > index:
             label = f"of {cycle.max() + 1 - index:,} smaller cycles"
-        key = Line2D([], [], linestyle="", marker="o", markersize=5, color=colours[index])
-        entries.append((key, label))
+        entries.append((marker_key(look, "o", 0.6, colours[index]), label))
     return entries

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from roadmatch.arrays import Floats, owners
 from scp.io import palette
 from scp.messages import alike, counted, format_quality
-from scp.model import Plan, Polylines, Scenario
+from scp.model import Plan, Polylines
 from scp.model.geometry import line_lengths, take_lines
 from scp.plot import captions
 from scp.plot.flows import Segments, band_scales
@@ -24,6 +24,7 @@ from scp.plot.layout import BACKGROUND_PLACES, DEGREES, Layout
 from scp.plot.links import lines_between, link_lanes, widest_link
 from scp.plot.rack import GROUND
 from scp.plot.scene import Scene
+from scp.plot.switches import Switches
 
 PAGE_LOADS = 20_000
 """Up to this many loads, the page holds every leg. Above it, only the flow map."""
@@ -35,13 +36,14 @@ LISTED_SKIPS = 200
 _SCRIPTS = ("model", "view", "backdrop", "draw", "hover", "panel", "player", "main")
 
 
-def page_html(scenario: Scenario, plan: Plan, view: str) -> str:
+def page_html(scene: Scene, view: str, switches: Switches) -> str:
     """The whole page. Its security policy allows no request and no script but its own."""
-    scene = Scene(scenario, plan, view)
+    usual = captions.heading(scene.scenario, scene.plan)
     script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
-    data = json.dumps(page_data(scene, view), separators=(",", ":"), allow_nan=False)
+    data = json.dumps(page_data(scene, view, switches.turn), separators=(",", ":"), allow_nan=False)
     return Template(_asset("page.html")).substitute(
-        title=html.escape(captions.heading(scenario, plan)),
+        title=html.escape(switches.heading(usual) or usual),
+        hidden="" if switches.heading(usual) else " hidden",
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         style=_asset("page.css"),
         data=data.replace("<", "\\u003c"),
@@ -53,10 +55,10 @@ def _asset(name: str) -> str:
     return files("scp.plot").joinpath("assets", name).read_text("utf-8")
 
 
-def page_data(scene: Scene, view: str) -> dict[str, Any]:
+def page_data(scene: Scene, view: str, turn: bool | float = False) -> dict[str, Any]:
     """All that the scripts need. Positions are relative to the middle of the first view."""
     plan, layout = scene.plan, scene.layout
-    frame = frame_around(layout, scene.outline, may_turn=True)
+    frame = frame_around(layout, scene.outline, turn)
     has_legs = 0 < plan.demands <= PAGE_LOADS and view != "flow"
     if has_legs and scene.as_flow and isinstance(scene.segments, Segments):
         passed = (scene.flows.loaded + scene.flows.empty).sum()
@@ -96,9 +98,10 @@ def page_data(scene: Scene, view: str) -> dict[str, Any]:
 
 def _places(scene: Scene, frame: Frame) -> dict[str, Any]:
     network, nodes = scene.scenario.network, scene.layout.nodes
-    named = captions.named_places(network)
+    shown = nodes[scene.layout.corners :]
+    named = captions.named_places(scene.layout)
     return {
-        "xy": _points(nodes if len(nodes) <= BACKGROUND_PLACES else nodes[:0], frame),
+        "xy": _points(shown if len(shown) <= BACKGROUND_PLACES else shown[:0], frame),
         "named": _points(nodes[named], frame),
         "names": [captions.plain(name, 24) for name in network.node_ids.take(named)],
         "onlyVisits": scene.only_visits,
@@ -139,7 +142,8 @@ def _skipped(plan: Plan) -> dict[str, Any] | None:
 
 
 def _routes(scene: Scene) -> list[dict[str, Any]]:
-    rows = zip(scene.plan.routes, scene.colours, scene.table, strict=True)
+    colours = palette.distinct_colours(len(scene.plan.routes))
+    rows = zip(scene.plan.routes, colours, scene.table, strict=True)
     return [
         {
             "vehicle": route.vehicle,

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from scp.messages import InputError, check_choice, choices, quote
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
     from roadmatch.arrays import Floats
 
-Size: TypeAlias = "float | str | Sequence[float] | Floats"
+Size: TypeAlias = Union[float, str, Sequence[float], "Floats"]
 """A width in inches, a width and a height, or a text such as "3.5x2.5" or "89mm"."""
 Style: TypeAlias = str | PathLike[str]
 """The name of a Matplotlib style, or a .mplstyle file."""
@@ -186,5 +186,15 @@ def figure_bytes(figure: "Figure", format: str, dpi: float) -> bytes:
     dpi = min(dpi, math.sqrt(MOST_PIXELS / (width * height)))
     content, settings = io.BytesIO(), dict[Any, Any](_FILE_SETTINGS)
     with matplotlib.rc_context(settings):
-        figure.savefig(content, format=format, dpi=dpi, metadata=_UNDATED[format])
+        try:
+            figure.savefig(content, format=format, dpi=dpi, metadata=_UNDATED[format])
+        except (RuntimeError, LookupError, FileNotFoundError) as error:
+            if not matplotlib.rcParams["text.usetex"]:
+                raise
+            lines = str(error).strip().splitlines()
+            cause = next((line for line in lines if line.startswith("!")), "".join(lines[:1]))
+            raise InputError(
+                f"the style sets text.usetex, but TeX failed: {cause[:200]}; Matplotlib needs "
+                "latex, dvipng and the packages cm-super and type1cm"
+            ) from None
     return content.getvalue()

@@ -12,7 +12,6 @@ from roadmatch.routing import Paths
 from scp.costs import costs_of
 from scp.costs.driving import leg_paths
 from scp.costs.legs import joined_legs, route_legs, vehicles_by_id
-from scp.io.palette import distinct_colours
 from scp.messages import InputError, aligned, counted
 from scp.model import Plan, Scenario
 from scp.model.geometry import positions, take_lines, trace
@@ -56,7 +55,6 @@ class Scene:
         if not made_here or plan.demands <= REMEASURED_LOADS:
             _check_length(plan, float(self.lengths.sum()), self.has_roads)
         self.layout = layout_of(scenario.network)
-        self.colours = distinct_colours(len(plan.routes))
 
     @cached_property
     def route(self) -> Ints:
@@ -162,7 +160,7 @@ class Scene:
         network, nodes = self.scenario.network, self.layout.nodes
         stops = self.legs.starts.roads, self.legs.ends.roads
         shown = np.full(len(nodes), not self.plan.demands or len(nodes) <= 200)
-        shown[np.concatenate([*stops, named_places(network)])] = True
+        shown[np.concatenate([*stops, named_places(self.layout)])] = True
         lines = self.flows.lines if self.as_flow else lines_between(network, *stops).lines
         return np.concatenate([nodes[shown], lines.xy, self.layout.lines.xy, self.depots])
 

@@ -1,54 +1,31 @@
-"""A map on Matplotlib axes: its extent, its roads and what stands round it."""
+"""A map on Matplotlib axes: its extent, its roads and what stands on it."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.patches import Rectangle
 from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
-from matplotlib.text import Annotation
-from matplotlib.transforms import Affine2D, ScaledTranslation
+from matplotlib.transforms import Affine2D
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from roadmatch.arrays import Bools, Floats, owners
-from scp.io import palette
 from scp.model import Polylines
 from scp.model.geometry import take_lines
-from scp.plot.axes import AXIS_POINTS, draw_axes
-from scp.plot.captions import small_print
-from scp.plot.frame import Frame, turned
+from scp.plot.axes import draw_axes
+from scp.plot.captions import plain
+from scp.plot.frame import Extent, turned
+from scp.plot.labels import Labels
 from scp.plot.layout import BACKGROUND_PLACES, Layout
+from scp.plot.lettering import Font
+from scp.plot.look import Look
 from scp.plot.rounding import round_number
+from scp.plot.trim import write_at
 
-MARGIN = 24.0
-"""Points between what a map must show and its edge."""
-FOOT = 14.0
-"""More points at the bottom, for the scale bar and the small print."""
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
-"""Text options under which `$` and `\\` are plain characters."""
-HALO = [withStroke(linewidth=2.2, foreground="white")]
-
-
-def new_axes(
-    count: int = 1, size: tuple[float, float] = (9, 7), layout: Layout | None = None
-) -> list[Axes]:
-    """Axes side by side in a new pyplot figure, for a caller who gave none."""
-    from matplotlib import pyplot
-
-    spacing = {"left": 0.03, "right": 0.97, "bottom": 0.14, "top": 0.86, "wspace": 0.05}
-    if layout is not None and layout.axes:
-        spacing |= {"left": 0.9 / size[0], "bottom": 0.21, "wspace": 0.22}
-    return list(pyplot.subplots(1, count, figsize=size, squeeze=False, gridspec_kw=spacing)[1][0])
-
-
-def points_of(ax: Axes) -> Floats:
-    """The width and height that the axes may fill, in points."""
-    box = ax.get_position(original=True).transformed(ax.figure.transSubfigure)
-    return np.asarray(np.array([box.width, box.height]) * 72 / ax.figure.dpi)
+SCALE_SHARE = 0.25
+"""The most of a map's width that its scale bar takes."""
 
 
 def one_path(lines: Polylines) -> Path:
@@ -61,26 +38,27 @@ def one_path(lines: Polylines) -> Path:
 class Sheet:
     """Axes that show a layout. Its methods take positions on the sheet and sizes in points.
 
-    Unless the frame is turned, the axes' data coordinates are the network's own x and y.
+    Under the extent are `foot` more points, for the scale bar and the small print. Unless the
+    frame is turned, the axes' data coordinates are the network's own x and y.
     """
 
-    def __init__(self, ax: Axes, layout: Layout, frame: Frame, margin: float = MARGIN) -> None:
-        self.ax, self.layout, self.frame = ax, layout, frame
-        self.size = np.maximum(points_of(ax) - (0, FOOT), 1.0)
-        self.point = float((frame.size / np.maximum(self.size - 2 * margin, self.size / 2)).max())
-        """The length on the sheet of one point."""
-        to_data = Affine2D()
+    def __init__(self, ax: Axes, layout: Layout, extent: Extent, look: Look, foot: float) -> None:
+        self.ax, self.layout, self.look, self.labels = ax, layout, look, Labels(extent)
+        self.frame, self.size, self.point, self.zoom = extent
+        frame, to_data = self.frame, Affine2D()
         if not frame.angle:
             to_data.scale(*1 / layout.scale).translate(*layout.origin)
-        half = self.size * self.point / 2
-        self._corners = frame.centre - half - (0, FOOT * self.point), frame.centre + half
+        self._corners = extent.corners - [(0, foot * self.point), (0, 0)]
         low, high = to_data.transform(self._corners)
         self.transform = Affine2D().rotate(frame.angle) + to_data + ax.transData
         aspect = 1.0 if frame.angle else layout.scale[1] / layout.scale[0]
         ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=aspect)
         ax.set_axis_off()
         if layout.axes:
-            draw_axes(ax, layout, self.point)
+            draw_axes(ax, layout, extent, look)
+        elif look.map.paper != look.page.paper:  # Axes that are off show no background.
+            style: dict[str, Any] = {"fc": look.map.paper, "lw": 0, "zorder": 0, "gid": "paper"}
+            ax.add_artist(Rectangle((0, 0), 1, 1, transform=ax.transAxes, **style))
 
     def shows(self, lines: Polylines) -> Bools:
         """Which lines may cross the map. A line that lies wholly beyond one edge cannot."""
@@ -89,9 +67,14 @@ class Sheet:
         counts = [np.bincount(line[side], minlength=len(lines.first) - 1) for side in within]
         return np.asarray(np.all(counts, axis=0))
 
+    def clearance(self, xy: Floats) -> Floats:
+        """The points from each position to the nearest edge of the map."""
+        from_middle = np.abs(turned(xy, self.frame.angle) - self.frame.centre) / self.point
+        return np.asarray((self.size / 2 - from_middle).min(axis=1))
+
     def lines(self, lines: Sequence[Floats], **style: Any) -> None:
         """Draw lines that each have their own colour or width."""
-        style = {"capstyle": "round", "joinstyle": "round", **style}
+        style = {"capstyle": "round", "joinstyle": "round", "linestyles": "solid", **style}
         self.ax.add_collection(LineCollection(lines, transform=self.transform, **style), False)
 
     def bands(self, lines: Polylines, widths: Floats, colour: Any, **style: Any) -> None:
@@ -112,101 +95,86 @@ class Sheet:
         bands.set(transform=self.transform, rasterized=len(shown) > 100_000)
         self.ax.add_collection(bands, False)
 
-    def roads(self, most: float = 2.2, colour: str = palette.ROAD) -> None:
-        """Draw the network in grey, the thinner the denser it is."""
-        lines = self.layout.lines
+    def roads(self, most: float = 2.2, *, alone: bool = False) -> None:
+        """Draw the network in grey: the thinner the denser it is, and darker if it is `alone`."""
+        lines, colours = self.layout.lines, self.look.map
         if not self.layout.network.has_roads:
-            self._places(colour)
+            self._places(alone)
             return
         own = self.layout.street == np.arange(len(self.layout.street))
         density = np.count_nonzero(own & self.shows(lines)) / self.size.prod()
-        width = np.clip(0.065 / np.sqrt(density + 1e-9), 0.2, most)
+        width = np.clip(0.065 / np.sqrt(density + 1e-9), 0.2, most * self.zoom)
+        colour = colours.faint if alone else colours.road
         self.bands(lines, width * own, colour, zorder=1, gid="roads")
 
-    def _places(self, colour: str) -> None:
-        """Draw a crane's rack, and the places. Behind a plan, a crowd of them is left out."""
-        lines, nodes = self.layout.lines, self.layout.nodes
-        if bars := len(lines.first) - 1:
-            self.bands(lines, np.full(bars, 0.7), palette.ROAD, zorder=1, gid="rack")
-        if len(nodes) <= BACKGROUND_PLACES or colour != palette.ROAD:
+    def _places(self, alone: bool) -> None:
+        """Draw a crane's rack or a square's sides, and the places unless they crowd a plan."""
+        layout, colours = self.layout, self.look.map
+        nodes = layout.nodes[layout.corners :]
+        if bars := len(layout.lines.first) - 1:
+            colour, name = (colours.faint, "square") if layout.corners else (colours.road, "rack")
+            self.bands(layout.lines, np.full(bars, 0.7 * self.zoom), colour, zorder=1, gid=name)
+        if len(nodes) <= BACKGROUND_PLACES or alone:
             size = np.clip(0.15 * np.sqrt(self.size.prod() / max(len(nodes), 1)), 0.7, 4.5)
             style = {"linewidths": 0, "zorder": 1.5, "rasterized": len(nodes) > 5000}
-            self.marks(nodes, size, color=palette.FAINT, gid="places", **style)
+            self.marks(
+                nodes, min(size, 4.5 * self.zoom), color=colours.faint, gid="places", **style
+            )
 
-    def marks(self, xy: Floats, size: float, **style: Any) -> None:
+    def marks(self, xy: Floats, size: float | Floats, **style: Any) -> None:
         """Draw markers that are `size` points across."""
         if len(xy):
-            self.ax.scatter(xy[:, 0], xy[:, 1], s=size**2, transform=self.transform, **style)
+            style = {"marker": "o", "transform": self.transform, **style}
+            self.ax.scatter(xy[:, 0], xy[:, 1], s=size**2, **style)
 
-    def text(self, xy: Floats, text: str, **style: Any) -> None:
-        style = {"ha": "center", "va": "center_baseline", "clip_on": True, **LITERAL, **style}
-        self.ax.text(xy[0], xy[1], text, transform=self.transform, **style)
+    def text(self, xy: Floats, text: str, font: Font, **style: Any) -> None:
+        made = self.ax.text(xy[0], xy[1], "", transform=self.transform, clip_on=True)
+        made.set(**font.set(text))
+        made.set(**{"ha": "center", "va": "center_baseline", **style})
 
-    def furnish(self) -> None:
+    def furnish(self, small_print: str) -> None:
         """Add the scale bar, the north arrow of a turned map, and the small print."""
+        colours = self.look.map
         if self.layout.unit is not None:
             self._scale_bar(self.layout.unit)
         if self.frame.angle:
-            north = turned(np.array([0.0, 24.0]), self.frame.angle)
-            tip = np.array([-26, -22]) + north / 2
-            arrow = {"arrowstyle": "-|>", "color": palette.MUTED, "lw": 0.8, "shrinkB": 6}
-            letter = note(self.ax, "N", (1, 1), tip, ha="center", va="center", size=8)
-            self.ax.annotate(
-                "", (0.5, 0.5), tuple(-north), letter, "offset points",
-                arrowprops={**arrow, "mutation_scale": 9},
-            )  # fmt: skip
-        backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 2}
-        if text := small_print(self.layout):
-            note(self.ax, text, (1, 0), (-2, 2), ha="right", va="bottom", size=7.5, bbox=backing)
+            self._north_arrow()
+        if small_print:
+            backing = {"facecolor": colours.paper, "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
+            style = {"ha": "right", "va": "bottom", "color": colours.muted, "bbox": backing}
+            write_at(self.ax, small_print, self.look.small, (1, 0), (-2, 2), **style)
+
+    def _north_arrow(self) -> None:
+        font, colour = self.look.small, self.look.map.muted
+        side = 4.6 * font.size
+        north = turned(np.array([0.0, 3 * font.size]), self.frame.angle)
+        style = {"ha": "center", "va": "center", "color": colour, "gid": "north"}
+        letter = write_at(self.ax, "N", font, (1, 1), (north - side) / 2, **style)
+        arrow = {"arrowstyle": "-|>", "color": colour, "lw": 0.8, "shrinkB": 0.75 * font.size}
+        self.ax.annotate(
+            "", (0.5, 0.5), tuple(-north), letter, "offset points", zorder=20,
+            arrowprops={**arrow, "mutation_scale": 1.1 * font.size},
+        )  # fmt: skip
+        self.labels.reserve_points((self.size[None] - side) / 2, side, side)
 
     def _scale_bar(self, unit: str) -> None:
-        length = round_number(min(self.size[0] / 4, 110) * self.point)
+        font, colours = self.look.small, self.look.map
+        length = round_number(min(SCALE_SHARE * self.size[0], 110) * self.point)
         number, unit = (length / 1000, "km") if unit == "m" and length >= 1000 else (length, unit)
+        text = font.cut(plain(f"{number:,.12g} {unit}".strip()), scale_room(self.size[0], font))
         width = length / (1.0 if self.frame.angle else self.layout.scale[0])
         bar = AnchoredSizeBar(
-            self.ax.get_xaxis_transform(), width, f"{number:,.12g} {unit}".strip(), "lower left",
-            pad=0.3, borderpad=0, sep=3, size_vertical=1.6 / self.size[1], label_top=True,
-            color=palette.INK, fontproperties={"size": 8.5}, fill_bar=True,
+            self.ax.get_xaxis_transform(), width, "", "lower left", pad=0.25, borderpad=0,
+            sep=0.25 * font.size, size_vertical=0.18 * font.size / self.size[1], label_top=True,
+            color=colours.ink, fontproperties={"size": font.size}, fill_bar=True,
         )  # fmt: skip
-        bar.txt_label.get_children()[0].set(**LITERAL)
+        bar.txt_label.get_children()[0].set(**font.set(text))
         bar.size_bar.get_children()[0].set(linewidth=0)
-        bar.patch.set(edgecolor="none", facecolor="white", alpha=0.85)
+        bar.patch.set(edgecolor="none", facecolor=colours.paper, alpha=0.85)
         bar.set(zorder=20, gid="scale")
         self.ax.add_artist(bar)
 
 
-def note(ax: Axes, text: str, corner: Any, shift: Any, **style: Any) -> Annotation:
-    """Write `shift` points away from a `corner` of the axes."""
-    style = {"color": palette.MUTED, "size": 9, "zorder": 20, **LITERAL, **style}
-    return ax.annotate(text, corner, tuple(shift), "axes fraction", "offset points", **style)
-
-
-def entitle(ax: Axes, title: str, subtitle: str, size: float = 13) -> None:
-    """Add a title and a subtitle. A subtitle that is too long is broken at its " · "."""
-    if len(subtitle) * 0.39 * size > points_of(ax)[0]:
-        subtitle = subtitle.replace(" · ", "\n")
-    pad = 10 + size * (subtitle.count("\n") + 1)
-    ax.set_title(title, loc="left", pad=pad, size=size, weight="bold", color=palette.INK, **LITERAL)
-    note(ax, subtitle, (0, 1), (0, 6), va="bottom", size=0.77 * size, color=palette.INK)
-
-
-def add_legend(ax: Axes, entries: Sequence[tuple[Artist, str]], notes: Sequence[str] = ()) -> None:
-    """A legend under the axes, in as many columns as fit, and lines of text under that."""
-    width, below = points_of(ax)[0], 6.0 + AXIS_POINTS * ax.axison
-    if entries:
-        handles, labels = zip(*entries, strict=True)
-        needed = sum(38 + 4.9 * len(label) for label in labels)
-        rows = min(math.ceil(needed / width), len(entries))
-        ax.legend(
-            handles, labels, loc="upper left", bbox_to_anchor=(0, 0), frameon=False, fontsize=9,
-            ncols=math.ceil(len(entries) / rows), borderpad=0, borderaxespad=0.0, handlelength=2.1,
-            columnspacing=1.4, handletextpad=0.5, labelcolor=palette.INK,
-            bbox_transform=ax.transAxes + _down(ax, below),
-        )  # fmt: skip
-        below += 14 * rows + 2
-    if text := "\n".join(filter(None, notes)):
-        note(ax, text, (0, 0), (0, -below), va="top", linespacing=1.4)
-
-
-def _down(ax: Axes, points: float) -> ScaledTranslation:
-    return ScaledTranslation(0, -points / 72, ax.figure.dpi_scale_trans)
+def scale_room(width: float, font: Font) -> float:
+    """The most points that the scale bar and its label take of a map this wide."""
+    return max(SCALE_SHARE * width, min(8.5 * font.size, 0.9 * width))

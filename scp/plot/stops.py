@@ -1,131 +1,167 @@
-"""Mark pickups, deliveries, starts, ends and depots, and name the parts of a small network."""
+"""Mark pickups, deliveries, starts, ends and depots, and number the stops as room allows."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 
-from roadmatch.arrays import Floats, Ints
+from roadmatch.arrays import Bools, Floats
 from scp.costs.legs import Legs
-from scp.io import palette
-from scp.messages import format_length
-from scp.model.geometry import positions, take_lines
-from scp.plot.captions import named_places, plain
-from scp.plot.frame import turned
+from scp.messages import warn
+from scp.model.geometry import positions
+from scp.plot.frame import Extent
+from scp.plot.look import SMALLEST, Look
 from scp.plot.scene import Scene
-from scp.plot.sheet import HALO, Sheet
+from scp.plot.sheet import Sheet
+from scp.plot.trim import Entries
 
 NUMBERED_DELIVERIES = 30
-NUMBERED_PICKUPS = 150
+"""In a plan of more loads than this, deliveries have no numbers."""
 HUB_STOPS = 6
 """Without roads, a place with more stops than this gets no numbers."""
+NEAR_SHARE, MAP_SHARE = 0.05, 0.026
+"""Numbers may cover this share of the ground near the stops, or this share of the whole map."""
+STEPS = (1, 2, 5, 10, 20, 50, 100, 200)
+"""If not all loads can have a number, every second one has, or every fifth, and so on."""
 
-# Where a label may go, in label sizes from its point: on it, then on ever wider rings.
-_SPOTS = np.concatenate(
-    [[0j]]
-    + [
-        (0.45 + 0.6 * ring) * 1j * np.exp(2j * np.pi * np.arange(12 * ring) / (12 * ring))
-        for ring in range(1, 12)
-    ]
-)
+_KINDS = ("pickups", "deliveries")
 _TERMINI = {"start": ("*", 1.55), "end": ("X", 1.0), "depot": ("D", 0.85)}
 
-Entries = list[tuple[Artist, str]]
+
+def _termini(scene: Scene) -> dict[str, Floats]:
+    groups = zip(_TERMINI, (*scene.termini, scene.depots), strict=True)
+    return {name: xy for name, xy in groups if len(xy)}
 
 
-class Labels:
-    """Finds room on a map for markers, so that none hides another."""
-
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
-        self._centres = np.empty(0, np.complex128)
-        self._radii = np.empty(0)
-
-    def reserve(self, xy: Floats, size: float) -> None:
-        """Keep clear the circles of this diameter round `xy`."""
-        self._centres = np.append(self._centres, xy @ np.array([1, 1j]) / self._sheet.point)
-        self._radii = np.append(self._radii, np.full(len(xy), size / 2))
-
-    def place(self, xy: Floats, size: float, width: float = 0.0) -> Floats:
-        """For each point, the nearest free spot for a marker of this size, or a `width` of text."""
-        sheet, placed = self._sheet, xy.copy()
-        wing = max(width - size, 0.0) / 2
-        across = np.outer(np.linspace(-wing, wing, 1 + int(np.ceil(4 * wing / size))), [1, 0])
-        across = turned(across, -sheet.frame.angle) * sheet.point
-        for index, point in enumerate(xy):
-            at = complex(*point) / sheet.point
-            spots = at + size * _SPOTS
-            near = np.abs(self._centres - at) < 9 * size + wing
-            apart = (spots[:, None] - self._centres[near]) * np.exp(1j * sheet.frame.angle)
-            room = np.hypot(np.maximum(abs(apart.real) - wing, 0), apart.imag) - self._radii[near]
-            options = np.column_stack([spots.real, spots.imag]) * sheet.point
-            from_centre = np.abs(turned(options, sheet.frame.angle) - sheet.frame.centre)
-            inside = (from_centre / sheet.point < (sheet.size - size) / 2 - (wing, 0)).all(axis=1)
-            placed[index] = options[(inside & (room >= size / 2).all(axis=1)).argmax()]
-            self.reserve(placed[index] + across, size)
-        return placed
-
-
-def mark_termini(sheet: Sheet, scene: Scene, labels: Labels) -> Entries:
+def mark_termini(sheet: Sheet, scene: Scene) -> None:
     """Draw the depots and where routes start and end."""
-    entries: Entries = []
-    groups = dict(zip(_TERMINI, (*scene.termini, scene.depots), strict=True))
+    groups, colours = _termini(scene), sheet.look.map
     size = float(np.clip(22 / max(sum(map(len, groups.values())), 1) ** 0.35, 4, 11))
+    size *= max(sheet.zoom, 0.6)
     for name, xy in groups.items():
-        if len(xy):
-            marker, scale = _TERMINI[name]
-            style = {"facecolors": palette.INK, "edgecolors": "white", "linewidths": size / 14}
-            sheet.marks(xy, scale * size, marker=marker, zorder=9, gid=name, **style)
-            labels.reserve(xy, 1.25 * size)
-            entries.append((_key(marker, 7.5 * scale, palette.INK, "none"), name))
-    return entries
+        marker, scale = _TERMINI[name]
+        style = {"facecolors": colours.ink, "edgecolors": colours.paper, "linewidths": size / 14}
+        sheet.marks(xy, scale * size, marker=marker, zorder=9, gid=name, **style)
+        sheet.labels.reserve(xy, 1.15 * size)
 
 
-def mark_stops(sheet: Sheet, scene: Scene, labels: Labels) -> Entries:
-    """Draw pickups as discs and deliveries as open squares, numbered in driving order."""
-    loads = np.flatnonzero(scene.legs.loaded)
-    route = scene.route[loads]
-    numbers = np.arange(len(loads)) - np.searchsorted(route, route) + 1
-    colours = [scene.colours[r] if scene.is_fleet else palette.INK for r in route]
-    pickups, deliveries = scene.at(scene.legs.starts[loads]), scene.at(scene.legs.ends[loads])
-    size = float(np.clip(30 / len(loads) ** 0.27, 8, 14))
-    if not scene.has_roads:
-        return _mark_places(sheet, scene, labels, numbers, colours, size)
-    if len(loads) <= NUMBERED_DELIVERIES:
-        _badges(sheet, labels, pickups, numbers, colours, size, "pickups")
-        _badges(sheet, labels, deliveries, numbers, colours, size, "deliveries")
-    else:
-        _dots(sheet, deliveries, colours, 0.45 * size, "deliveries")
-        if len(loads) <= NUMBERED_PICKUPS:
-            labels.reserve(deliveries, 0.45 * size)
-            _badges(sheet, labels, pickups, numbers, colours, size, "pickups")
-        else:
-            _dots(sheet, pickups, colours, 0.45 * size, "pickups")
-    pickup = "pickup, in driving order" if len(loads) <= NUMBERED_PICKUPS else "pickup"
-    return stop_keys(pickup)
+def termini_keys(scene: Scene, look: Look) -> Entries:
+    return [
+        (marker_key(look, _TERMINI[name][0], 0.83 * _TERMINI[name][1], look.page.ink), name)
+        for name in _termini(scene)
+    ]
 
 
-def _mark_places(
-    sheet: Sheet, scene: Scene, labels: Labels, numbers: Ints, colours: list[str], size: float
-) -> Entries:
-    """Draw the stops of a plan without roads. A load from a hub has its number at its delivery."""
-    legs, tints = scene.legs, np.array(colours)
-    places = np.stack([legs.starts.roads, legs.ends.roads])[: 2 - scene.only_visits, legs.loaded]
-    numbered = np.bincount(places.ravel())[places] <= HUB_STOPS
-    numbered &= len(numbers) <= NUMBERED_PICKUPS
-    if len(numbers) > NUMBERED_DELIVERIES:
-        numbered[1:] &= ~numbered[0]
-    xy = scene.layout.nodes[places]
-    kinds = list(zip(("pickups", "deliveries"), xy, numbered, strict=False))
-    for kind, at, chosen in kinds[::-1]:
-        _dots(sheet, at[~chosen], tints[~chosen].tolist(), 0.45 * size, kind)
-        labels.reserve(np.unique(at[~chosen], axis=0), 0.45 * size)
-    for kind, at, chosen in kinds:
-        _badges(sheet, labels, at[chosen], numbers[chosen], tints[chosen].tolist(), size, kind)
-    order = ", in driving order" if numbered.any() else ""
-    return stop_keys(("stop" if scene.only_visits else "pickup") + order)[: len(places)]
+def stop_keys(look: Look, pickup: str = "pickup") -> Entries:
+    colours = look.page
+    return [
+        (marker_key(look, "o", 0.8, colours.ink), pickup),
+        (marker_key(look, "s", 0.62, colours.paper, colours.ink), "delivery"),
+    ]
+
+
+def marker_key(look: Look, marker: str, scale: float, face: str, edge: str = "none") -> Line2D:
+    """A marker for the legend, `scale` times as large as its letters."""
+    size = scale * look.legend.size
+    return Line2D([], [], ls="", marker=marker, ms=size, mfc=face, mec=edge, mew=size / 7)
+
+
+class Stops:
+    """A plan's pickups as discs and its deliveries as open squares, numbered in driving order.
+
+    `labels` is True to number all loads, False for none, and None for as many as suit the room.
+    """
+
+    def __init__(self, scene: Scene, look: Look, extent: Extent, labels: bool | None) -> None:
+        self._scene, self._look, self._forced = scene, look, bool(labels)
+        legs, loads = scene.legs, np.flatnonzero(scene.legs.loaded)
+        self._route = scene.route[loads]
+        self._numbers = np.arange(len(loads)) - np.searchsorted(self._route, self._route) + 1
+        ends = (legs.starts[loads], legs.ends[loads])[: 2 - scene.only_visits]
+        self._xy = np.stack([scene.at(points) for points in ends])
+        usual = float(np.clip(30 / len(loads) ** 0.27, 8, 14)) * extent.zoom
+        self._dot = max(0.45 * usual, 2.0)
+        size = max(0.58 * usual, min(look.small.size, SMALLEST))
+        self._font = replace(look.small, size=size, weight="bold")
+
+        self._numbered = np.full(self._xy.shape[:2], labels is not False)
+        if not scene.has_roads:  # A load from a hub has its number at its delivery.
+            places = np.stack([points.roads for points in ends])
+            self._numbered &= np.bincount(places.ravel())[places] <= HUB_STOPS
+            self._numbered[0] |= self._forced & ~self._numbered.any(axis=0)
+        self._step = 1
+        most = np.inf if labels else self._most_badges(extent)
+        if len(loads) > NUMBERED_DELIVERIES or self._numbered.sum() > most:
+            self._numbered[1:] &= ~self._numbered[0]
+            self._thin_out(most)
+
+    def _most_badges(self, extent: Extent) -> float:
+        """How many numbers leave the tour in sight. Stops that crowd together get fewer."""
+        side = self._badge(int(self._numbers.max()))
+        cell = 4.5 * side
+        cells = np.unique(self._xy.reshape(-1, 2) // (cell * extent.point), axis=0)
+        near = min(len(cells) * cell**2, extent.size.prod())
+        return float(max(NEAR_SHARE * near, MAP_SHARE * extent.size.prod()) / (0.8 * side**2))
+
+    def _thin_out(self, most: float) -> None:
+        """Keep the numbers of every so many loads. The first shows which way a lone tour goes."""
+        for self._step in STEPS:
+            kept = self._numbers % self._step == 0
+            kept[0] |= not self._scene.is_fleet
+            if (self._numbered & kept).sum() <= most:
+                self._numbered &= kept
+                return
+        self._numbered[:] = False
+
+    def _badge(self, number: int) -> float:
+        """The width of the disc that holds a number."""
+        return self._font.size * max(1.62, 0.7 * len(str(number)) + 0.42)
+
+    @property
+    def keys(self) -> Entries:
+        name = "stop" if self._scene.only_visits else "pickup"
+        if self._numbered.any():
+            every = f"every {self._step}{'nd' if self._step == 2 else 'th'} numbered"
+            name += ", in driving order" if self._step == 1 else f", {every}"
+        return stop_keys(self._look, name)[: len(self._xy)]
+
+    def draw(self, sheet: Sheet) -> None:
+        scene, colours = self._scene, sheet.look.map
+        tints = colours.series(len(scene.plan.routes)) if scene.is_fleet else [colours.ink]
+        own = np.array(tints)[self._route]
+        # Among many dots, a number that avoided them all would stray from its stop.
+        if (~self._numbered).sum() * self._dot**2 < MAP_SHARE * sheet.size.prod():
+            sheet.labels.reserve(np.unique(self._xy[~self._numbered], axis=0), 0.6 * self._dot)
+        shown = [
+            self._badges(sheet, kind, xy, numbered, own)
+            for kind, xy, numbered in zip(_KINDS, self._xy, self._numbered, strict=False)
+        ]
+        for kind, xy, done in list(zip(_KINDS, self._xy, shown, strict=False))[::-1]:
+            _dots(sheet, xy[~done], own[~done].tolist(), self._dot, kind)
+            sheet.labels.reserve(np.unique(xy[~done], axis=0), self._dot)
+        if self._forced and (missing := np.count_nonzero(~np.any(shown, axis=0))):
+            warn(f"the picture has no room for {missing:,} of the order labels; make it larger")
+
+    def _badges(self, sheet: Sheet, kind: str, xy: Floats, numbered: Bools, own: Any) -> Bools:
+        """Draw numbered markers, and say which. One that gives way is tied to its point."""
+        colours, placed = sheet.look.map, np.full_like(xy, np.nan)
+        sizes = np.array([self._badge(number) for number in self._numbers.tolist()])
+        for load in np.flatnonzero(numbered):
+            spot = sheet.labels.place(xy[load], 1.06 * sizes[load], 1.06 * sizes[load])
+            if spot is not None:
+                placed[load] = spot
+                ink = colours.text_on(own[load]) if kind == "pickups" else colours.ink
+                sheet.text(spot, str(self._numbers[load]), self._font, color=ink, zorder=8)
+        shown = ~np.isnan(placed[:, 0])
+        moved = (np.abs(placed - xy) > sheet.point).any(axis=1)
+        if moved.any():
+            ties = list(np.stack([xy[moved], placed[moved]], axis=1))
+            sheet.lines(ties, colors=colours.ink, linewidths=0.08 * self._font.size, zorder=6)
+            sheet.marks(xy[moved], 0.35 * self._font.size, color=colours.ink, lw=0, zorder=6)
+        _dots(sheet, placed[shown], own[shown].tolist(), sizes[shown], kind, zorder=7.5)
+        return np.asarray(shown)
 
 
 def mark_plain_stops(sheet: Sheet, legs: Legs, colours: Sequence[str], size: float) -> None:
@@ -134,87 +170,13 @@ def mark_plain_stops(sheet: Sheet, legs: Legs, colours: Sequence[str], size: flo
         _dots(sheet, positions(sheet.layout.network, points[legs.loaded]), colours, size, kind)
 
 
-def stop_keys(pickup: str = "pickup") -> Entries:
-    return [
-        (_key("o", 7, palette.INK, palette.INK), pickup),
-        (_key("s", 6, "white", palette.INK), "delivery"),
-    ]
-
-
-def _key(marker: str, size: float, face: str, edge: str) -> Line2D:
-    return Line2D([], [], linestyle="", marker=marker, markersize=size, mfc=face, mec=edge)
-
-
-def _dots(sheet: Sheet, xy: Floats, colours: Sequence[str], size: float, kind: str) -> None:
-    style: dict[str, Any] = {"linewidths": min(size / 6, 1.0), "zorder": 7, "gid": kind}
-    if kind == "pickups":
-        sheet.marks(xy, size * 1.12, marker="o", facecolors=colours, edgecolors="white", **style)
-    else:
-        sheet.marks(xy, size * 0.85, marker="s", facecolors="white", edgecolors=colours, **style)
-
-
-def _badges(
-    sheet: Sheet,
-    labels: Labels,
-    xy: Floats,
-    numbers: Ints,
-    colours: Sequence[str],
-    size: float,
-    kind: str,
+def _dots(
+    sheet: Sheet, xy: Floats, colours: Sequence[str], size: Any, kind: str, zorder: float = 7
 ) -> None:
-    """Numbered markers. One that has to give way is tied to its point by a thin line."""
-    placed = labels.place(xy, size)
-    moved = np.flatnonzero((np.abs(placed - xy) > sheet.point).any(axis=1))
-    ties = list(np.stack([xy[moved], placed[moved]], axis=1))
-    sheet.lines(ties, colors=palette.INK, linewidths=0.55, zorder=6)
-    sheet.marks(xy[moved], 0.2 * size, color=palette.INK, linewidths=0, zorder=6)
-    _dots(sheet, placed, colours, size, kind)
-    ink = "white" if kind == "pickups" else palette.INK
-    for spot, number in zip(placed, numbers.tolist(), strict=True):
-        font = size * (0.6, 0.56, 0.42)[len(str(number)) - 1]
-        sheet.text(spot, str(number), color=ink, size=font, weight="bold", zorder=8)
-
-
-def _along(line: Floats, step: float) -> Floats:
-    """Points along a line, at most `step` apart."""
-    if len(line) < 2:
-        return line
-    run = np.r_[0, np.cumsum(np.hypot(*np.diff(line, axis=0).T))]
-    along = np.linspace(0, run[-1], int(run[-1] / step) + 2)
-    return np.column_stack([np.interp(along, run, column) for column in line.T])
-
-
-def name_network(sheet: Sheet, labels: Labels, drawn: Sequence[Floats] = ()) -> None:
-    """Name the nodes and roads of a diagram, or a few places, clear of the lines in `drawn`."""
-    layout, network = sheet.layout, sheet.layout.network
-    roadmap = network.roadmap
-    if network.has_roads and not layout.is_diagram:
-        return
-    nodes = (
-        np.unique([roadmap.tails, roadmap.heads]) if network.has_roads else named_places(network)
-    )
-    if not len(nodes) and not network.has_roads:
-        return
-    style: dict[str, Any] = {"size": 8.5, "path_effects": HALO, "zorder": 5}
-    style["color"] = palette.MUTED if network.has_roads else palette.INK
-    sheet.marks(layout.nodes[nodes], 5, color=palette.FAINT, linewidths=0, zorder=1.5)
-    # Among many straight legs, a name that avoided them all would stray from its place.
-    for line in drawn if network.has_roads or len(drawn) * len(nodes) <= 200 else ():
-        labels.reserve(_along(line, 3 * sheet.point), 4)
-    labels.reserve(layout.nodes[nodes], 6)
-    for node in nodes.tolist():
-        name = plain(network.node_ids[node], 12)
-        spot = labels.place(layout.nodes[node : node + 1], 12, 5 + 5 * len(name))[0]
-        sheet.text(spot, name, style="italic", **style)
-    if roadmap.road_count > 8 or not network.has_roads:
-        return
-    for road in np.flatnonzero(roadmap.lengths > 0).tolist():
-        line = take_lines(layout.lines, np.array([road])).xy
-        middle = (line[len(line) // 2] + line[(len(line) - 1) // 2]) / 2
-        way = ", one-way" if roadmap.oneway[road] else ""
-        length = format_length(roadmap.lengths[road], network.unit)
-        length = length if network.unit else f"length {length}"
-        text = f"{plain(network.road_ids[road], 12)}\n{length}{way}"
-        labels.reserve(_along(line, 3 * sheet.point), 4)
-        spot = labels.place(middle[None], 24, 10 + 4.8 * max(map(len, text.split("\n"))))[0]
-        sheet.text(spot, text, **{**style, "va": "center"})
+    paper = sheet.look.map.paper
+    edge = np.minimum(size / 6, 0.4 + 0.6 * sheet.zoom)
+    style: dict[str, Any] = {"linewidths": edge, "zorder": zorder, "gid": kind}
+    if kind == "pickups":
+        sheet.marks(xy, size + 0.7 * edge, marker="o", fc=colours, ec=paper, **style)
+    else:
+        sheet.marks(xy, size * 0.88, marker="s", fc=paper, ec=colours, **style)

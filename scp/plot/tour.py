@@ -1,21 +1,29 @@
-"""The map of a plan."""
+"""The map of a plan, or of a network."""
 
 from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from scp.io import palette
-from scp.messages import check_choice
-from scp.model import Plan, Scenario
+from scp.messages import InputError, check_choice, counted
+from scp.model import Network, Plan, Scenario
 from scp.plot import captions
+from scp.plot.arrange import Drawing, Subject, draw_new, draw_on
 from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
-from scp.plot.frame import Frame, frame_around
+from scp.plot.frame import Extent, frame_around
 from scp.plot.layout import layout_of
 from scp.plot.leg_lines import draw_legs, leg_key, line_width
+from scp.plot.look import Look
+from scp.plot.names import name_network
+from scp.plot.printing import Size
 from scp.plot.scene import Scene
-from scp.plot.sheet import Sheet, add_legend, entitle, new_axes
-from scp.plot.stops import Entries, Labels, mark_stops, mark_termini, name_network
+from scp.plot.sheet import Sheet
+from scp.plot.stops import Stops, mark_termini, termini_keys
+from scp.plot.switches import Switches
+from scp.plot.trim import Words
+
+ORDER_LISTED = 40
+"""More ids than this never fit on the line that lists the order."""
 
 
 def plot_plan(
@@ -24,94 +32,155 @@ def plot_plan(
     *,
     ax: Axes | None = None,
     view: Literal["auto", "legs", "flow"] = "auto",
+    size: Size | None = None,
+    title: bool | str = True,
+    legend: bool = True,
+    labels: bool | None = None,
+    turn: bool | float = False,
 ) -> Axes:
-    """Draw a plan on its map.
+    """Draw a plan on its map, in the current Matplotlib style and for the room that it has.
 
     Args:
         scenario, plan: The plan, and the scenario that it was made for.
         ax: The Matplotlib axes to draw on. The default is a new pyplot figure.
         view: "legs" draws every leg, "flow" the traffic, and "auto" chooses by size.
-    Returns: The axes. Their data coordinates are the network's own x and y.
+        size: The size of a new figure, as in `save`.
+        title, legend, labels, turn: As in `save`.
+    Returns: The axes. Unless the map is turned, their data coordinates are the network's x and y.
     Raises:
-        InputError: The plan does not fit the scenario or the view.
+        InputError: The plan does not fit the scenario or the view, or an option cannot apply.
     """
     check_choice("view", view, ("auto", "legs", "flow"))
-    scene = Scene(scenario, plan, view)
-    ax = ax or new_axes(layout=scene.layout)[0]
-    draw_plan(ax, scene, frame_around(scene.layout, scene.outline, may_turn=False))
-    return ax
+    switches = Switches(title, legend, labels, turn)
+    return _plot(plan_map(Scene(scenario, plan, view), switches), ax, size, switches)
 
 
-def plot_network(scenario: Scenario, *, ax: Axes | None = None) -> Axes:
+def plot_network(
+    scenario: Scenario | Network,
+    *,
+    ax: Axes | None = None,
+    size: Size | None = None,
+    title: bool | str = False,
+    labels: bool = True,
+    turn: bool | float = False,
+) -> Axes:
     """Draw the roads alone, or the places of a matrix or a metric.
 
     Args:
-        scenario: The scenario whose network is drawn.
+        scenario: A network, or the scenario whose network is drawn.
         ax: The Matplotlib axes to draw on. The default is a new pyplot figure.
+        size: The size of a new figure, as in `save`.
+        title: True for the scenario's name and the network's size, or a text of your own.
+        labels: Whether the nodes, roads or places of a small network are named.
+        turn: As in `save`.
     Returns: The axes.
+    Raises:
+        InputError: There is no network to draw, or an option cannot apply.
     """
-    layout = layout_of(scenario.network)
-    ax = ax or new_axes(layout=layout)[0]
-    whole = layout.lines.xy if scenario.network.has_roads else np.r_[layout.lines.xy, layout.nodes]
-    sheet = Sheet(ax, layout, frame_around(layout, whole, may_turn=False))
-    sheet.roads(colour=palette.FAINT)
-    name_network(sheet, Labels(sheet))
-    sheet.furnish()
+    if not isinstance(scenario, Scenario | Network):
+        given = type(scenario).__name__
+        raise InputError(f"plot_network needs a Network or a Scenario, not {given}")
+    network = scenario if isinstance(scenario, Network) else scenario.network
+    switches, layout = Switches(title, False, labels, turn), layout_of(network)
+    whole = layout.lines.xy if network.has_roads else np.r_[layout.lines.xy, layout.nodes]
+    name = "" if isinstance(scenario, Network) else captions.plain(scenario.name, 60)
+    places = counted(len(layout.nodes) - layout.corners, "place")
+    parts = counted(network.roadmap.road_count, "road") if network.has_roads else places
+    words = Words(switches.heading(f"{name}: {parts}" if name else parts))
+
+    def draw(sheets: list[Sheet]) -> None:
+        sheets[0].roads(alone=True)
+        if switches.labels is not False:
+            name_network(sheets[0])
+
+    subject = Subject(
+        layout, frame_around(layout, whole, switches.turn), lambda *_: ([words], draw)
+    )
+    return _plot(subject, ax, size, switches)
+
+
+def _plot(subject: Subject, ax: Axes | None, size: Size | None, switches: Switches) -> Axes:
+    if ax is None:
+        return draw_new(subject, size, shown=True)[0]
+    draw_on([ax], subject, size, titled=bool(switches.title))
     return ax
 
 
-def draw_plan(ax: Axes, scene: Scene, frame: Frame) -> None:
-    """Draw the map with its title and legend."""
-    sheet = Sheet(ax, scene.layout, frame)
-    sheet.roads(most=1.0 if scene.as_flow else 2.2)
-    labels = Labels(sheet)
-    termini = mark_termini(sheet, scene, labels)
-    entries: Entries = []
-    remark = ""
-    if scene.plan.demands:
-        entries, remark = (_flow_map if scene.as_flow else _leg_map)(sheet, scene, labels)
-    else:
-        name_network(sheet, labels)
-    sheet.furnish()
-    entitle(ax, captions.heading(scene.scenario, scene.plan), captions.figures(scene.plan))
-    add_legend(ax, entries + termini, [remark, captions.left_out(scene.plan)])
+def plan_map(scene: Scene, switches: Switches) -> Subject:
+    """The map of a plan, with its title and legend."""
+    plan = scene.plan
+    if switches.labels and scene.as_flow:
+        raise InputError("a flow map has no order labels; choose the view legs, or leave them out")
+
+    def compose(look: Look, extent: Extent) -> Drawing:
+        body = _bare_map if not plan.demands else _flow_map if scene.as_flow else _leg_map
+        (words,), draw_body = body(scene, look, extent, switches)
+        words = words._replace(
+            title=captions.heading(scene.scenario, plan),
+            subtitle=captions.figures(plan),
+            entries=[*words.entries, *termini_keys(scene, look)],
+            notes=[*words.notes, captions.left_out(plan)],
+        )
+
+        def draw(sheets: list[Sheet]) -> None:
+            sheets[0].roads(most=1.0 if scene.as_flow else 2.2)
+            mark_termini(sheets[0], scene)
+            draw_body(sheets)
+
+        return [words.switched(switches.heading(words.title), switches.legend)], draw
+
+    room = 1.0 if plan.demands <= 50 else 1.3 if scene.as_flow else 1.5
+    room = room if scene.layout.floor is None else max(room, 1.3)
+    frame = frame_around(scene.layout, scene.outline, switches.turn)
+    return Subject(scene.layout, frame, compose, roominess=room)
 
 
-def _flow_map(sheet: Sheet, scene: Scene, labels: Labels) -> tuple[Entries, str]:
-    widths = flow_widths(sheet, scene.flows)
-    draw_flows(sheet, scene.flows, widths)
-    if not scene.has_roads:
-        named = scene.layout.nodes[captions.named_places(scene.scenario.network)]
-        sheet.marks(named, 6, color=palette.INK, edgecolors="white", linewidths=0.8, zorder=5)
-        labels.reserve(named, 14)
-        name_network(sheet, labels)
-    entries, remark = flow_keys(widths)
-    return entries, f"{remark}\n{scene.flow_remark}".strip()
+def _bare_map(*_: object) -> Drawing:
+    return [Words()], lambda sheets: name_network(sheets[0])
 
 
-def _leg_map(sheet: Sheet, scene: Scene, labels: Labels) -> tuple[Entries, str]:
-    loaded, plan = scene.legs.loaded, scene.plan
-    width = line_width(sheet, scene)
-    if scene.is_fleet:
-        keys = palette.MUTED, palette.MUTED
-        colours = [scene.colours[route] for route in scene.route]
-    else:
-        keys = palette.LOADED, palette.EMPTY
-        colours = np.where(loaded, *keys).tolist()
-    lines = draw_legs(sheet, scene, scene.legs, colours, width)
-    entries: Entries = [
-        (leg_key(keys[0], loaded=True), "loaded"),
-        (leg_key(keys[1], loaded=False), "empty"),
-        *mark_stops(sheet, scene, labels),
+def _flow_map(scene: Scene, look: Look, extent: Extent, switches: Switches) -> Drawing:
+    widths = flow_widths(scene, extent)
+    entries, widening = flow_keys(widths, look)
+
+    def draw(sheets: list[Sheet]) -> None:
+        sheet, colours = sheets[0], look.map
+        draw_flows(sheet, scene.flows, widths)
+        if not scene.has_roads:
+            named = scene.layout.nodes[captions.named_places(scene.layout)]
+            style = {"edgecolors": colours.paper, "linewidths": 0.8 * sheet.zoom, "zorder": 5}
+            sheet.marks(named, 6 * sheet.zoom, color=colours.ink, **style)
+            sheet.labels.reserve(named, 12 * sheet.zoom)
+            name_network(sheet)
+
+    return [Words(entries=entries, notes=[widening, scene.flow_remark])], draw
+
+
+def _leg_map(scene: Scene, look: Look, extent: Extent, switches: Switches) -> Drawing:
+    stops = Stops(scene, look, extent, switches.labels)
+    keys = (look.page.muted,) * 2 if scene.is_fleet else (look.page.loaded, look.page.empty)
+    entries = [
+        (leg_key(look, keys[0], loaded=True), "loaded"),
+        (leg_key(look, keys[1], loaded=False), "empty"),
+        *stops.keys,
     ]
-    name_network(sheet, labels, lines)
-    return entries[scene.only_visits :], "" if scene.is_fleet else _order(
-        plan, int(sheet.size[0] / 5.5)
-    )
+
+    def draw(sheets: list[Sheet]) -> None:
+        sheet = sheets[0]
+        if scene.is_fleet:
+            colours = np.array(look.map.series(len(scene.plan.routes)))[scene.route]
+        else:
+            colours = np.where(scene.legs.loaded, look.map.loaded, look.map.empty)
+        lines = draw_legs(sheet, scene, scene.legs, colours.tolist(), line_width(sheet, scene))
+        stops.draw(sheet)
+        name_network(sheet, lines)
+
+    listed = not scene.is_fleet and switches.labels is not False
+    return [Words(entries=entries[scene.only_visits :], aside=_order(scene.plan) * listed)], draw
 
 
-def _order(plan: Plan, limit: int) -> str:
-    """The demands' ids in driving order, if they fit on a line of `limit` characters."""
-    ids = (captions.plain(name, 24) for name in plan.routes[0].demands)
-    text = "Order of demands: " + " → ".join(ids)
-    return text if len(text) <= limit and plan.demands > 1 else ""
+def _order(plan: Plan) -> str:
+    """The demands' ids in driving order, if there are few."""
+    if not 1 < plan.demands <= ORDER_LISTED:
+        return ""
+    return "Order of demands: " + " → ".join(captions.plain(i, 24) for i in plan.routes[0].demands)

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import scp.plot.page
+from scp.model.geometry import positions
 from scp.plot import save
+from scp.plot.scene import Scene
 from tests.plot import chromium
 from tests.without_roads import in_order, on_matrix, on_metric, with_fleet
 
@@ -78,6 +80,22 @@ def test_summary_credit_and_switches(opened, helsinki):
     assert ink["blue"] == 0 < ink["orange"]
     page.uncheck("#show-empty")
     assert page.evaluate(INK, "map") == {"blue": 0, "orange": 0}
+
+
+def test_north_is_up_unless_the_map_is_turned(opened, helsinki):
+    scenario, plan = helsinki
+    longitude, latitude = positions(scenario.network, Scene(scenario, plan).legs.starts[:6]).T
+    page = opened(scenario, plan, title="<b>Mine</b>")
+    x, y = np.transpose([stop(page, leg) for leg in range(6)])
+    assert np.corrcoef(x, longitude)[0, 1] > 0.9999 < np.corrcoef(-y, latitude)[0, 1]
+    assert page.is_hidden("#north")
+    assert page.inner_text("h1") == page.title() == "<b>Mine</b>"
+
+    page = opened(scenario, plan, turn=90, title=False)
+    x, y = np.transpose([stop(page, leg) for leg in range(6)])
+    assert np.corrcoef(-x, latitude)[0, 1] > 0.9999
+    assert page.is_visible("#north")
+    assert page.is_hidden("h1")
 
 
 def test_hover_gives_a_demands_id_and_lengths(opened, planned, street):

@@ -24,6 +24,31 @@ def test_a_saved_plan_and_a_new_one_give_the_same_picture(run, tmp_path):
     assert "bend: 2 loads" in (tmp_path / "second.html").read_text()
 
 
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        (
+            "--size 3.5x2 --no-title --no-labels",
+            {"size": (3.5, 2), "title": False, "labels": False},
+        ),
+        (
+            "--title Sand --no-legend --style bmh",
+            {"title": "Sand", "legend": False, "style": "bmh"},
+        ),
+    ],
+)
+def test_the_flags_are_the_options_of_save(run, tmp_path, flags, options):
+    assert run(f"plot street.json -o figure --format svg {flags}").exit_code == 0
+    scenario = scp.load("street.json")
+    scp.plot.save(scenario, scp.plan(scenario), "saved.svg", **options)
+    assert (tmp_path / "figure").read_bytes() == (tmp_path / "saved.svg").read_bytes()
+
+
+def test_a_map_with_no_north_is_not_planned_in_vain(run, monkeypatch):
+    monkeypatch.setattr(scp, "plan", lambda *_, **__: pytest.fail("a plan was made"))
+    assert "an arrow must show north" in run("plot street.json -o a.png --turn-by 9").stderr
+
+
 def test_with_network_and_demands_a_lone_file_is_the_plan(run, street, tmp_path):
     (tmp_path / "roads.json").write_text(json.dumps(street["network"]))
     (tmp_path / "trips.csv").write_text("pickup_node,delivery_node\na,b\nb,a\n")
@@ -41,6 +66,11 @@ def test_with_network_and_demands_a_lone_file_is_the_plan(run, street, tmp_path)
         ("plot street.json -o tour.png --dpi 0", "from 10 to 1200 dpi"),
         ("plot street.json -o tour.png --view heat", "there is no view 'heat'"),
         ("plot street.json plan.json -o tour.png --seed 1", "are for making a plan"),
+        ("plot street.json -o tour.png --size wide", "such as 3.5, 3.5x2.5"),
+        ("plot street.json -o tour.png --style none", "there is no style"),
+        ("plot street.json -o tour.png --title a --no-title", "--title or --no-title, not both"),
+        ("plot street.json -o tour.png --turn --turn-by 5", "it or --turn-by, not both"),
+        ("plot street.json -o tour.png -o tour.html --size 3.5", "tour.html: a page fills"),
         ("plot a b c -o tour.png", "at most one plan"),
     ],
 )

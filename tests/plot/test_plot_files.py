@@ -1,6 +1,7 @@
 """Saved pictures, and what is refused."""
 
 import logging
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -33,11 +34,45 @@ def test_each_format_is_written_the_same_each_time(planned, street, tmp_path, na
     scenario, plan = planned(street)
     save(scenario, plan, tmp_path / name, dpi=50)
     first = (tmp_path / name).read_bytes()
-    with matplotlib.rc_context({"text.usetex": True, "figure.facecolor": "black"}):
+    with matplotlib.rc_context({"savefig.bbox": "tight", "savefig.dpi": 30, "pdf.fonttype": 3}):
         save(scenario, plan, tmp_path / name, dpi=50)
-        assert matplotlib.rcParams["text.usetex"]
     assert first.startswith(start)
     assert (tmp_path / name).read_bytes() == first
+
+
+@pytest.mark.parametrize(("name", "format"), [("tour", "pdf"), ("tour.png", "PDF")])
+def test_the_format_stands_in_for_the_ending(planned, street, tmp_path, name, format):
+    save(*planned(street), tmp_path / name, format=format, size="89x60mm")
+    content = (tmp_path / name).read_bytes()
+    box = re.search(rb"/MediaBox \[ 0 0 (\S+) (\S+) \]", content).groups()
+    assert [float(side) / 72 * 25.4 for side in box] == pytest.approx([89, 60])
+    assert b"/Type3" not in content
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("a.png", {"format": "jpg"}, "there is no format 'jpg'"),
+        ("a.png", {"size": 600}, "width must be from 1 to 60 inches"),
+        ("a.png", {"size": (60, 60), "dpi": 1200}, "more than 250,000,000 pixels"),
+        ("a.png", {"style": "gplot"}, "did you mean ggplot"),
+        ("a.png", {"title": 3}, "title must be True, False or a text"),
+        ("a.png", {"title": "x" * 201}, "at most 200 characters"),
+        ("a.png", {"legend": "no"}, "legend must be True or False"),
+        ("a.png", {"labels": True, "view": "flow"}, "a flow map has no order labels"),
+        ("a.png", {"turn": np.nan}, "-360 to 360 degrees"),
+        ("a.png", {"turn": True}, "only a map with a coordinate system"),
+        ("a.html", {"turn": 30}, "only a map with a coordinate system"),
+        ("a.html", {"size": 3.5}, "takes no size"),
+        ("a.html", {"style": "ggplot"}, "takes no style"),
+        ("a.html", {"legend": False}, "legend holds its switches"),
+        ("a", {"format": "html", "labels": False}, "order labels as one zooms in"),
+    ],
+)
+def test_options_that_cannot_apply_are_refused(planned, street, tmp_path, name, options, message):
+    with pytest.raises(scp.InputError, match=message):
+        save(*planned(street), tmp_path / name, **options)
+    assert not (tmp_path / name).exists()
 
 
 def test_a_png_shows_roads_and_both_kinds_of_leg(helsinki, tmp_path):
@@ -50,7 +85,7 @@ def test_a_png_shows_roads_and_both_kinds_of_leg(helsinki, tmp_path):
 
 @pytest.mark.parametrize("view", ["legs", "flow", "method"])
 def test_openstreetmap_is_credited(helsinki, tmp_path, view):
-    save(*helsinki, tmp_path / "tour.svg", view=view)
+    save(*helsinki, tmp_path / "tour.svg", view=view, size=3.5, title=False, legend=False)
     assert "© OpenStreetMap contributors" in svg_comments(tmp_path / "tour.svg")
 
 
