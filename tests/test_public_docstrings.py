@@ -11,7 +11,11 @@ import scp
 from tests.released.record import arguments, public_names
 
 FUNCTIONS = {name: each for name, each in public_names().items() if inspect.isfunction(each)}
-NEVER_RAISE = {"roadmatch.Roadmap.to_networkx", "scp.plot.plot_network"}
+NEVER_RAISE = {
+    "scp.experiment.Results.table",
+    "roadmatch.Roadmap.to_networkx",
+    "scp.plot.plot_network",
+}
 ALGORITHMS = {
     *(f"roadmatch.{name}" for name in roadmatch.__all__ if name.islower()),
     *(f"roadmatch.routing.{name}" for name in roadmatch.routing.__all__ if name.islower()),

@@ -11,19 +11,13 @@ from scipy import stats
 
 import scp
 from scp import experiment
-from scp.experiment import Row
-from scp.experiment.statistics import as_share, curve, fit, on_log_scale
+from scp.experiment.charts.statistics import as_share, curve, fit, on_log_scale
 
 VERSION_1 = Path(__file__).with_name("v1")
 
 
 def curve_of(samples):
-    rows = [
-        Row(network="", pattern="", size=size, seed=seed, method="", length=value)
-        for size, values in samples.items()
-        for seed, value in enumerate(values)
-    ]
-    return curve(rows, lambda row: row.length)
+    return curve((size, value) for size, values in samples.items() for value in values)
 
 
 class Page(HTMLParser):
@@ -97,7 +91,9 @@ def test_the_report_is_drawn_from_saved_results_and_keeps_names_as_text(tmp_path
     assert name in page.text
     assert "1 failed" in page.text
     assert "script" not in page.tags
-    assert page.tags.count("img") == len(list(folder.glob("figures/*.pdf"))) == 7
+    drawn = {path.stem for path in folder.glob("figures/*.pdf")}
+    assert drawn >= {"ratio", "gap", "optimal", "cycles", "length", "empty", "time"}
+    assert page.tags.count("img") == len(drawn)
     summary = list(csv.DictReader((folder / "summary.csv").read_text("utf-8").splitlines()))
     rows = [row for row in experiment.load(folder).rows if row.status == "ok"]
     for line in summary:

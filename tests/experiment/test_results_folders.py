@@ -2,8 +2,10 @@ import csv
 import json
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import scp
@@ -44,6 +46,63 @@ def test_every_method_plans_the_instance_that_generate_gives(tmp_path):
         for name in ("length", "loaded", "empty", "matching", "lower_bound", "cycles", "optimal"):
             assert getattr(row, name) == getattr(plan, name)
         assert 0 < row.match_seconds < row.seconds
+
+
+def test_fleets_have_open_routes_and_share_a_folder_with_closed_tours(tmp_path):
+    spec = {**SPEC, "networks": ["grid:3x3", "square:2"], "methods": ["splice", "largearcs"]}
+    tours = experiment.run(spec, tmp_path).rows
+    results = experiment.run({**spec, "vehicles": [1, 3]}, tmp_path)
+    assert tuple(row for row in results.rows if row.vehicles is None) == tours
+    assert len(results.rows) == 3 * len(tours)
+    for row in set(results.rows) - set(tours):
+        fleet = tuple(scp.Vehicle(str(number)) for number in range(row.vehicles))
+        made = generate.scenario(row.network, row.size, seed=row.seed)
+        plan = scp.plan(replace(made, vehicles=fleet, objective="longest"), row.method)
+        assert (row.longest, row.length) == (plan.longest, plan.length)
+        assert row.lower_bound == plan.lower_bound <= row.longest
+
+
+@pytest.mark.parametrize(
+    ("change", "version"),
+    [
+        ({"patterns": ["hubs:1|2"]}, 1),
+        ({"vehicles": [2]}, 2),
+        ({"networks": ["square:1"]}, 2),
+        ({"methods": ["splice"]}, 2),
+    ],
+)
+def test_a_folder_has_the_lowest_version_that_can_hold_it(tmp_path, change, version):
+    results = experiment.run({**SPEC, "version": 2, **change}, tmp_path)
+    header = (tmp_path / "results.csv").read_text().splitlines()[0].split(",")
+    assert results.manifest["version"] == version
+    assert ({"vehicles", "longest"} <= set(header)) == ("vehicles" in change)
+    assert results.table().column_names == header
+
+
+def test_each_value_of_a_parameter_makes_a_recipe(tmp_path):
+    spec = {**SPEC, "networks": ["grid:2|3x2"], "patterns": ["hubs:1,out=0| 1"], "seeds": 1}
+    rows = experiment.run(
+        {**spec, "sizes": np.array([6]), "time_limit": np.float32(2)}, tmp_path
+    ).rows
+    names = [(f"grid:{rows}x2", f"hubs:1,out={out}") for rows in (2, 3) for out in (0, 1)]
+    assert [(row.network, row.pattern) for row in rows] == names
+    for row in rows:
+        made = generate.scenario(row.network, 6, pattern=row.pattern)
+        assert row.length == scp.plan(made, "largearcs").length
+
+
+def test_results_are_a_table_and_print_shortly(tmp_path):
+    spec = {**SPEC, "sizes": [5, 5000], "methods": ["smallarcs", "largearcs"]}
+    results = experiment.run(spec, tmp_path / "<b>")
+    table = results.table()
+    assert table.to_pylist() == [
+        {name: getattr(row, name) for name in table.column_names} for row in results.rows
+    ]
+    kinds = [str(table[name].type) for name in ("size", "length", "optimal", "status")]
+    assert kinds == ["int64", "double", "bool", "string"]
+    assert repr(results) == '<Results in "<b>": 8 runs of largearcs, smallarcs, 2 failed>'
+    assert "&lt;b&gt;" in results._repr_html_()
+    assert "<b>" not in results._repr_html_()
 
 
 def test_the_manifest_records_spec_versions_and_hardware(tmp_path):
@@ -130,7 +189,7 @@ def test_a_name_stays_text_in_a_spreadsheet_and_a_changed_file_is_refused(tmp_pa
     [
         ("manifest.json", lambda t: t.replace('limit": null', 'limit": 2'), "time_limit 2.0, not"),
         ("manifest.json", lambda t: t.replace('"release": "', '"release": "0'), "by release 0"),
-        ("manifest.json", lambda t: t.replace('"version": 1', '"version": 2'), "is version 2"),
+        ("manifest.json", lambda t: t.replace('"version": 1', '"version": 3'), "is version 3"),
         ("manifest.json", lambda t: "[]", "not the manifest"),
         ("results.csv", lambda t: t.replace(",", ";"), "line 1 must be the header"),
         ("results.csv", lambda t: t.replace(",20,", ",x,"), "line 4 is damaged .size is 'x'"),
@@ -158,7 +217,7 @@ def test_results_that_are_not_ours_are_not_overwritten(tmp_path):
     ("change", "cause"),
     [
         ({"size": [5]}, "did you mean sizes"),
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"networks": None}, "networks is missing"),
         ({"networks": "line:1"}, "must be a list"),
         ({"networks": ["line:1", "grid:0x3"]}, "rows must be"),
@@ -173,6 +232,19 @@ def test_results_that_are_not_ours_are_not_overwritten(tmp_path):
         ({"methods": ["largarcs"]}, "did you mean largearcs"),
         ({"networks": ["oneway-grid:2x2"], "methods": ["auto", "fhk"]}, "needs two-way roads"),
         ({"sizes": [5000], "methods": ["smallarcs"]}, "takes at most"),
+        ({"vehicles": [1, 0]}, r"vehicles\[1\] must be"),
+        ({"vehicles": 4}, "vehicles must be a list"),
+        ({"patterns": ["hubs:out=0.5|"]}, "lacks a value"),
+        ({"patterns": ["hubs:out=0.5|2"]}, "out must be"),
+        ({"patterns": ["hubs:2|2"]}, "has 'hubs:2' twice"),
+        (
+            {"networks": ["grid:" + "x".join(["|".join(map(str, range(200)))] * 2)]},
+            "not understood",
+        ),
+        ({"networks": ["py:city"]}, "plug-ins are methods or patterns"),
+        ({"networks": ["square:1"], "patterns": ["rates:od.csv"]}, "the square has none"),
+        ({"methods": ["py:greedy"]}, "never runs code"),
+        ({"methods": ["py:os.system"]}, "not the name of a function"),
         ({"time_limit": -1}, "time_limit must be"),
     ],
 )
@@ -187,5 +259,5 @@ def test_a_bad_spec_is_refused_before_anything_is_made(tmp_path, change, cause):
     "path", sorted(ROOT.glob("scenarios/*.experiment.json")), ids=os.path.basename
 )
 def test_the_shipped_specs_are_sound(path):
-    spec, where, folder = read_spec(path)
+    spec, where, folder, _ = read_spec(path)
     assert len(build_families(spec, where, folder)[0]) == len(spec.networks) * len(spec.patterns)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator, ScalarFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
 from roadmatch.arrays import Floats
 from scp.experiment.charts.labels import Entry, set_ticks
@@ -16,6 +16,7 @@ from scp.experiment.charts.statistics import Curve, Fit, fit
 from scp.experiment.charts.variables import SIZE, Setting, Variable
 
 _BAND = 0.16
+_FIT: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "marker": ""}
 _LOG_SPAN = 8  # Positive values get a log axis if the largest is this many times the least.
 
 
@@ -43,10 +44,12 @@ def draw_curves(
                 if is_fitted and (law := fit(means)):
                     fits[method] = law
                     _draw_fit(ax, law, pens.of(method)["color"])
-        if (line := curves.theory) and not (measure.is_fitted and line.mean.min() <= 0):
+        if (line := curves.theory) and not (measure.is_fitted and (line.mean <= 0).any()):
             alone: dict[str, Any] = {"marker": "_", "markersize": 30} if len(line.x) == 1 else {}
             ax.plot(line.x, line.mean, zorder=1.9, **pens.theory() | alone)
             theories[curves.theory_label] = pens.theory()
+    if fits:
+        theories["fitted power law"] = {"color": pens.ink, **_FIT}
     if not methods:
         ax.text(0.5, 0.5, "always 0", transform=ax.transAxes, ha="center", alpha=0.6)
     _scale_y(ax, measure, bool(methods))
@@ -124,7 +127,7 @@ def _draw_curve(ax: Axes, measure: Measure, means: Curve, pen: dict[str, Any]) -
 
 def _draw_fit(ax: Axes, law: Fit, colour: str) -> None:
     ends = law.sizes[[0, -1]] * [0.5, 1.0]
-    ax.plot(ends, law.scale * ends**law.exponent, color=colour, linestyle=(0, (1, 1.5)), marker="")
+    ax.plot(ends, law.scale * ends**law.exponent, color=colour, **_FIT)
 
 
 def _scale_y(ax: Axes, measure: Measure, has_curves: bool) -> None:
@@ -138,8 +141,8 @@ def _scale_y(ax: Axes, measure: Measure, has_curves: bool) -> None:
         ax.set_yscale("log")
         low, high = ax.get_ylim()
         if high < 30 * low:  # There are too few powers of ten to read a value from.
-            steps = (1, 2, 5) if high > 5 * low else range(1, 10)
-            ax.yaxis.set_major_locator(LogLocator(subs=steps))
+            even = MaxNLocator(4, steps=[1, 2, 5, 10])
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 5 * low else even)
             ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,.10g}"))
         ax.yaxis.set_minor_locator(NullLocator())
     elif isinstance(formatter := ax.yaxis.get_major_formatter(), ScalarFormatter):

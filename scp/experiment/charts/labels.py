@@ -82,7 +82,8 @@ def add_legend(ax: Axes, entries: Sequence[Entry]) -> None:
     font = Font.of_style(max(size, min(SMALLEST, font.size)))
     legend = legend_on(ax, entries, font, width - font.size, loc=_CORNERS[0])
     legend.set_in_layout(False)
-    wide, high = np.divide(*(each.get_window_extent().size for each in (legend, ax))) + _CLEARANCE
+    wide, high = legend.get_window_extent().transformed(ax.transAxes.inverted()).size
+    wide, high = wide + _CLEARANCE, high + _CLEARANCE
     x, y = _drawn_points(ax).T
     needs = {}
     for corner in _CORNERS:

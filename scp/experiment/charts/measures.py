@@ -108,7 +108,10 @@ class Measure:
         last, line = known[max(known)], curve((x, each.value) for x, each in known.items())
         if last.is_shape:
             seen = min(each.mean[-1] for each in means.values() if each.x[-1] == max(known))
-            line = line._replace(mean=line.mean * seen / last.value)
+            lowest = min(each.mean.min() for each in means.values())
+            scaled = line.mean * seen / last.value
+            # Where fixed costs dominate, the law lies far below and would only stretch the axis.
+            line = line._replace(mean=np.where(scaled >= lowest / 10, scaled, np.nan))
         return Curves(means, line, last.label, unit)
 
 

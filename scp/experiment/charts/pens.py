@@ -5,6 +5,7 @@ from itertools import cycle
 from typing import Any
 
 from matplotlib import rcParams
+from matplotlib.colors import to_rgba
 
 from scp.experiment.charts.measures import EVERY_METHOD
 from scp.plot.colours import Colours
@@ -14,16 +15,17 @@ from scp.plot.printing import is_default
 _OURS = {
     "largearcs": ("#D55E00", "o"),
     "auto": ("#0072B2", "s"),
-    "splice": ("#56B4E9", "v"),
+    "splice": ("#CC79A7", "^"),
     "exact": ("#009E73", "D"),
-    "smallarcs": ("#CC79A7", "^"),
+    "smallarcs": ("#56B4E9", "v"),
     "fhk": ("#E69F00", "p"),
 }
 _SPARE = [
-    *(("#009E73", "D"), ("#CC79A7", "^"), ("#E69F00", "p"), ("#56B4E9", "v"), ("#882255", "X")),
-    *(("#999933", "<"), ("#7E57C2", ">"), ("#8C6D4F", "h"), ("#808080", "*")),
+    *(_OURS[name] for name in ("exact", "splice", "fhk", "smallarcs")),
+    *(("#882255", "X"), ("#999933", "<"), ("#7E57C2", ">"), ("#8C6D4F", "h"), ("#808080", "*")),
 ]
-DASHES = ("-", (0, (5, 1.5)), (0, (1.2, 1.2)), (0, (5, 1.5, 1.2, 1.5)))
+"""The pens of plug-ins, less those of the methods of ours that ran."""
+DASHES = ("-", (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (8, 1.5)))
 """They tell the settings of one method apart."""
 
 
@@ -38,7 +40,8 @@ class Pens:
         self._pens: dict[str, dict[str, Any]] = {}
         for name in names:
             self.of(name)
-        self.ink = Colours(rcParams["figure.facecolor"]).ink if _is_opaque() else "#222222"
+        paper = rcParams["axes.facecolor"]
+        self.ink = Colours(paper if to_rgba(paper)[3] else "white").ink
 
     def of(self, method: str) -> dict[str, Any]:
         """Markers are hollow and of two sizes, so that equal curves both stay visible."""
@@ -57,7 +60,3 @@ class Pens:
 
     def _look(self, method: str) -> tuple[str, str]:
         return self._looks.get(method) or next(self._spare)
-
-
-def _is_opaque() -> bool:
-    return str(rcParams["figure.facecolor"]) != "none"

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from roadmatch.arrays import Floats
 from scp.experiment.charts import profiles
@@ -116,7 +117,7 @@ def curve_figure(
     pens: Pens,
     options: Options,
 ) -> Figure:
-    figure = Figure((grid.width, grid.height), layout="constrained")
+    figure = _new_figure(grid)
     width, shared, own = grid.panel_points[0], dict[str, dict[str, Any]](), []
     places = np.unique(np.concatenate([places_of(panel.settings) for panel in panels]))
     for index, (name, settings) in enumerate(panels):
@@ -146,7 +147,7 @@ def titled(name: Setting, measure: Measure, unit: str) -> str:
 def profile_figure(
     ratios: Mapping[str, Floats], of: str, grid: Grid, pens: Pens, options: Options
 ) -> Figure:
-    figure = Figure((grid.width, grid.height), layout="constrained")
+    figure = _new_figure(grid)
     ax: Axes = figure.add_subplot()
     profiles.draw_profile(ax, ratios, of, pens, grid.panel_points[0])
     if options.title:
@@ -156,6 +157,11 @@ def profile_figure(
     entries = method_entries(list(ratios), pens, {}) * options.legend
     _finish(figure, grid, profiles.X_LABELS[of], profiles.Y_LABEL, entries)
     return figure
+
+
+def _new_figure(grid: Grid) -> Figure:
+    """It has no layout engine, whatever the style says, since one would run for each format."""
+    return Figure((grid.width, grid.height), layout="none")  # type: ignore[arg-type]
 
 
 def _finish(figure: Figure, grid: Grid, x_label: str, y_label: str, entries: list[Entry]) -> None:
@@ -174,11 +180,7 @@ def _finish(figure: Figure, grid: Grid, x_label: str, y_label: str, entries: lis
             (n for n in range(1, len(entries) + 1) if _legend_width(widths, n) <= width), default=1
         )
         legend_on(figure, entries, font, width, loc="outside upper center", ncols=columns)
-    engine = figure.get_layout_engine()
-    assert engine is not None
-    engine.execute(figure)
-    engine.execute(figure)  # The ticks depend on the room that the first pass gave.
-    figure.set_layout_engine("none")
+    ConstrainedLayoutEngine().execute(figure)
 
 
 def _legend_width(widths: list[float], columns: int) -> float:

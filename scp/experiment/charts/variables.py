@@ -106,13 +106,15 @@ def _sweeps(texts: Iterable[str]) -> dict[str, dict[str, _Member]]:
 
 def _without(recipe: Recipe, names: list[str]) -> str:
     """The recipe's text without these parameters, and without those that have their defaults."""
-    usual = recipes.defaults(recipe.kind)
-    kept = [
-        f"{name}={value:.15g}" if isinstance(value, float) else f"{name}={value}"
+    usual, sides = recipes.defaults(recipe.kind), recipes.size_parameters(recipe.kind)
+    kept = {
+        name: f"{value:.15g}" if isinstance(value, float) else str(value)
         for name, value in sorted(recipe.values.items())
-        if name not in names and value != usual.get(name)
-    ]
-    return ",".join([recipe.kind, *kept])
+        if name not in names and (name in sides or value != usual.get(name))
+    }
+    has_size = sides and all(side in kept for side in sides)
+    size = ":" + "x".join(kept.pop(side) for side in sides) if has_size else ""
+    return ",".join([recipe.kind + size, *map("=".join, kept.items())])
 
 
 def _parameter(name: str, column: str, members: dict[str, _Member]) -> Variable:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from scp.experiment.plugins.origin import is_own_file, is_own_module
+from scp.experiment.plugins.origin import PLANNER, is_own_file, is_own_module
 
 _PLAIN = (type(None), bool, int, float, complex, str)
 _NOT_BEHAVIOUR = {"__module__", "__firstlineno__", "__doc__", "__slotnames__", "_abc_impl"}
@@ -29,7 +29,7 @@ class Digest(NamedTuple):
 
 
 def digest(*values: object) -> Digest:
-    """Hash the values and all that they refer to. Installed code counts by name and version.
+    """Hash the values and all that they refer to. Installed code is not followed further.
 
     >>> digest(lambda x: x + 1) == digest(lambda x: x + 1) != digest(lambda x: x + 2)
     True
@@ -72,7 +72,7 @@ def _parts(value: Any, own: set[str]) -> list[object]:
     if isinstance(value, ctypes.CDLL):
         return [_content(value._name)]
     with suppress(Exception):  # An object's own methods may raise anything.
-        if callable(value) and "__wrapped__" in dir(value):  # Such as a compiled function.
+        if "__wrapped__" in dir(value):  # Such as a compiled function.
             return [type(value), value.__wrapped__]
         return _reduced(value)
     return [type(value), getattr(value, "__dict__", None)]
@@ -85,7 +85,7 @@ def _definition(value: ModuleType | FunctionType | type, own: set[str]) -> list[
         own.add(module)
     if isinstance(value, FunctionType):
         made = [value.__defaults__, value.__kwdefaults__, *_cells(value)]
-        if is_own:
+        if is_own_file(value.__code__.co_filename):  # A decorator may have changed its module.
             return [value.__code__, *made, *_globals(value)]
         if "<locals>" in value.__qualname__ or hasattr(value, "__wrapped__"):
             return [value.__qualname__, *made]  # A library made it, maybe of the user's functions.
@@ -95,9 +95,16 @@ def _definition(value: ModuleType | FunctionType | type, own: set[str]) -> list[
         return [_content(file)]
     elif is_own:
         return list(_members(vars(value), {name for name in vars(value) if name[:2] == "__"}))
-    package = sys.modules.get(str(module).partition(".")[0])
-    version = vars(package).get("__version__") if package else None
-    return [module, getattr(value, "__qualname__", ""), str(version)]
+    return [module, getattr(value, "__qualname__", ""), *_installed(str(module))]
+
+
+def _installed(module: str) -> list[object]:
+    """What tells two installations of a module apart: its package's version, and its own file."""
+    top = module.partition(".")[0]
+    if top in PLANNER or top in sys.stdlib_module_names:
+        return []
+    package, loaded = (getattr(sys.modules.get(name), "__dict__", {}) for name in (top, module))
+    return [str(package.get("__version__")), _content(loaded.get("__file__") or "")]
 
 
 def _members(names: Mapping[str, object], left_out: set[str]) -> Iterable[object]:
