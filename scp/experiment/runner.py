@@ -48,7 +48,7 @@ def run(
     Returns: All results in the folder. A run that fails is recorded, and the others go on.
     Raises:
         InputError: The spec or an argument is wrong, or the folder cannot take these runs.
-        ScpError: The connection to the scheduler was lost.
+        ScpError: The scheduler was lost, or stopped answering.
     """
     checked, where, base, functions = read_spec(spec)
     if jobs is not None:

@@ -19,7 +19,8 @@ import pytest
 
 import scp
 from scp import experiment
-from scp.experiment import cluster, dask_scheduler, dask_task
+from scp.experiment import cluster
+from scp.experiment.cluster import dask_scheduler, dask_task
 from scp.experiment.tasks import Failed, Task
 from scp.generate.scenarios import versions
 
@@ -162,6 +163,25 @@ def test_unfit_workers_are_named_and_spared_and_a_lost_one_changes_no_result(
     ])  # fmt: skip
 
 
+def test_plugins_travel_to_a_worker_which_outlives_a_hang_and_a_change(new_cluster, tmp_path):
+    dask, plugin = new_cluster(), tmp_path / "mine.py"
+    worker, _ = dask.worker("worker")
+    spec = {"networks": ["line:1"], "sizes": [7], "time_limit": 0.1}
+    scenario = scp.generate.scenario("line:1", 7)
+
+    def hangs(scenario, seed):
+        while True:
+            pass
+
+    for step, methods in ((1, [hangs, "py:turn"]), (2, ["py:turn"])):
+        plugin.write_text(f"def turn(scenario, seed): return [i * {step} % 7 for i in range(7)]")
+        options = {"scheduler": dask.address, "plugin": plugin}
+        hung, row = experiment.run({**spec, "methods": methods}, tmp_path / "out", **options).rows
+        assert hung.error == "py:hangs ran past the time limit of 0.1 s"
+        assert row.length == scp.check(scenario, order=[i * step % 7 for i in range(7)]).plan.length
+    assert worker.poll() is None
+
+
 def test_a_worker_knows_what_it_cannot_run(monkeypatch):
     assert dask_task.check(RELEASE) is None
     assert dask_task.check("99") == f"has stacker-crane {RELEASE}: install 99 there"
@@ -242,7 +262,7 @@ def test_the_runs_of_a_frozen_worker_go_to_another(new_cluster, monkeypatch, tmp
 
 
 def test_only_a_run_that_keeps_killing_workers_is_blamed(new_cluster, monkeypatch):
-    monkeypatch.setattr("scp.experiment.dask_workers._MAX_DEATHS", 2)
+    monkeypatch.setattr("scp.experiment.cluster.dask_workers._MAX_DEATHS", 2)
     dask = new_cluster()
     for name in "ab":
         dask.worker(name)

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import runpy
 import subprocess
 import sys
@@ -42,15 +43,14 @@ def legs_of(scenario):
 
 def test_the_shipped_example_runs_beside_our_methods_through_one_command(tmp_path):
     assert len((EXAMPLES / "greedy.py").read_text().splitlines()) <= 15
-    spec = (EXAMPLES / "greedy.experiment.json").read_text()
-    spec = spec.replace(", 30, 100, 300, 1000", "").replace('"seeds": 10', '"seeds": 2')
-    (tmp_path / "spec.json").write_text(spec)
-    command = [sys.executable, "-m", "scp", "experiment", tmp_path / "spec.json", "-o", tmp_path]
-    options = ["--plugin", EXAMPLES / "greedy.py", "--jobs", "2", "--no-report"]
-    subprocess.run([*command, *options], check=True, capture_output=True)
+    walk = (EXAMPLES.parent / "docs/research.md").read_text("utf-8")
+    (command,) = re.findall("^scp experiment .*", walk, re.MULTILINE)
+    (tmp_path / "scenarios").symlink_to(EXAMPLES)
+    subprocess.run([sys.executable, "-m", *command.split()], check=True, cwd=tmp_path)
 
-    rows = {(r.network, r.seed, r.method): r for r in experiment.load(tmp_path).rows}
-    assert len(rows) == 12
+    results = experiment.load(tmp_path / "out/greedy")
+    assert "py:greedy" in (results.folder / "report.html").read_text("utf-8")
+    rows = {(r.network, r.seed, r.method): r for r in results.rows if r.size == 10}
     for seed in range(2):
         loaded, empty = legs_of(generate.scenario("square:1", 10, seed=seed))
         order = [0]

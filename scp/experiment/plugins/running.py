@@ -56,8 +56,7 @@ def plan(plugin: Plugin, scenario: Scenario, call: Caller) -> Plan:
         started = time.perf_counter()
         orders = planner.split_tour(scenario, orders[0])
         phases["split"] = time.perf_counter() - started
-    routes = [{"demands": scenario.demands.ids.take(order)} for order in orders]
-    verdict = check(scenario, {"routes": routes}, time_limit=0)
+    verdict = check(scenario, order=orders, time_limit=0)
     if verdict.plan is None or not verdict.ok:
         raise PluginError(f"{plugin.name} returned no valid plan: {verdict.faults[0]}")
     return replace(verdict.plan, seconds=seconds + sum(phases.values()), phases=phases)

@@ -14,8 +14,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from scp.experiment import dask_scheduler
-from scp.experiment.dask_scheduler import Scheduler
+from scp.experiment.cluster import dask_scheduler
+from scp.experiment.cluster.dask_scheduler import Scheduler
 from scp.experiment.tasks import Failed, Outcome, Task, failure
 
 News: TypeAlias = tuple[Task, Outcome] | str  # Text is a warning.

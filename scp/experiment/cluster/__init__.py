@@ -12,8 +12,8 @@ import warnings
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 
-from scp.experiment.dask_scheduler import Scheduler, SchedulerError
-from scp.experiment.dask_workers import News, Workers
+from scp.experiment.cluster.dask_scheduler import Scheduler, SchedulerError
+from scp.experiment.cluster.dask_workers import News, Workers
 from scp.experiment.tasks import Outcome, Task
 from scp.messages import InputError, ScpError, warn
 

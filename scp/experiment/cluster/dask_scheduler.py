@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from scp.experiment import dask_task
+from scp.experiment.cluster import dask_task
 from scp.experiment.tasks import failure
 
 POLL_SECONDS = 0.5
