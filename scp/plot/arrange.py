@@ -97,10 +97,11 @@ def _draw(
     for room, trim in zip(rooms, trims, strict=True):
         size = np.maximum(room.size - (0, top + bottom + foot), LEAST_MAP * room.size)
         extent, ticks = _extent(subject, trim.look, size)
-        spare = (size - extent.size - ticks[:2] - ticks[2:]) / 2
+        # Spare height is no margin, so that it gives way if the caller's layout changes.
+        aside = (size[0] - extent.size[0] - ticks[0] - ticks[2]) / 2
         sheets.append(Sheet(room.ax, layout, extent, trim.look, foot))
-        room.set_back(ticks + np.tile(spare, 2) + (0, bottom, 0, top))
-        trim.draw(room.ax, ticks[0] + spare[0], ticks[1], trims)
+        room.set_back(np.add(ticks, (aside, bottom, aside, top)))
+        trim.draw(room.ax, ticks[0] + aside, ticks[1], trims)
     sheets[-1].furnish(in_foot)
     draw(sheets)
 

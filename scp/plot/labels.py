@@ -5,8 +5,8 @@ import numpy as np
 from roadmatch.arrays import Floats
 from scp.plot.frame import Extent, turned
 
-RINGS = 11
-"""The most rings of spots round a point that are tried."""
+RINGS, NAME_RINGS = 11, 5
+"""The most rings of spots round a point that are tried, for a number and for a name."""
 
 # Where a label may go, in label heights from its point: on it, then on ever wider rings.
 _SPOTS = np.concatenate(
@@ -35,14 +35,24 @@ class Labels:
         halves = np.tile([width / 2, height / 2], (len(middles), 1))
         self._boxes = np.r_[self._boxes, np.c_[middles, halves]]
 
-    def place(self, xy: Floats, width: float, height: float, rings: int = RINGS) -> Floats | None:
-        """Take the nearest free spot for a label of this size, if there is one."""
+    def place(
+        self, xy: Floats, width: float, height: float, rivals: Floats | None = None
+    ) -> Floats | None:
+        """Take the nearest free spot for a label of this size, if there is one.
+
+        A name is not tied to its point, so it stays close, and closer than to any of its `rivals`.
+        """
+        rings = RINGS if rivals is None else NAME_RINGS
         extent, half = self._extent, np.array([width, height]) / 2
         at, steps = self._in_points(xy), _SPOTS[: 1 + 6 * rings * (rings + 1)]
         # A wide label must go further to the side to clear its point.
         aside = height * steps.real + (width - height) / 2 * np.cos(np.angle(steps)) * (steps != 0)
         spots = at + np.column_stack([aside, height * steps.imag])
         spots = spots[(np.abs(spots) + half < extent.size / 2).all(axis=1)]
+        if rivals is not None:
+            gaps = np.abs(spots[:, None] - np.r_[at[None], self._in_points(rivals)]) - half
+            apart = np.linalg.norm(np.maximum(gaps, 0), axis=2)
+            spots = spots[apart[:, 0] <= apart.min(axis=1) + 1]
         middles, reach = self._boxes[:, :2], self._boxes[:, 2:] + half
         near = (np.abs(middles - at) < reach + width + height * abs(steps[-1])).all(axis=1)
         hits = (np.abs(spots[:, None] - middles[near]) < reach[near]).all(axis=2).any(axis=1)

@@ -15,7 +15,6 @@ NAMED_ROADS = 8
 """In a network of up to this many roads, the roads are named too."""
 NAME_SHARE = 0.12
 """Names that would cover more of the map than this are left out."""
-_RINGS = 5  # Further from its point, a name could be taken for another's.
 
 
 def name_network(sheet: Sheet, drawn: Sequence[Floats] = ()) -> None:
@@ -58,7 +57,7 @@ def _write(sheet: Sheet, xy: Floats, names: list[str], area: float, **style: str
     halo = [withStroke(linewidth=0.27 * font.size, foreground=sheet.look.map.paper)]
     halo = [] if font.tex else halo  # It would thin TeX's letters away.
     for at, name, size in zip(xy, names, sizes, strict=True):
-        if area >= 0 and (spot := sheet.labels.place(at, *size, _RINGS)) is not None:
+        if area >= 0 and (spot := sheet.labels.place(at, *size, xy)) is not None:
             sheet.text(spot, name, font, va="center", path_effects=halo, zorder=5, **style)
     return area
 
