@@ -14,7 +14,7 @@ FUNCTIONS = {name: each for name, each in public_names().items() if inspect.isfu
 NEVER_RAISE = {
     "scp.experiment.Results.table",
     "roadmatch.Roadmap.to_networkx",
-    "scp.plot.plot_network",
+    ,
 }
 ALGORITHMS = {
     *(f"roadmatch.{name}" for name in roadmatch.__all__ if name.islower()),
