@@ -11,11 +11,7 @@ import scp
 from tests.released.record import arguments, public_names
 
 FUNCTIONS = {name: each for name, each in public_names().items() if inspect.isfunction(each)}
-NEVER_RAISE = {
-    "scp.experiment.Results.table",
-    "roadmatch.Roadmap.to_networkx",
-    ,
-}
+NEVER_RAISE = {"scp.experiment.Results.table", "roadmatch.Roadmap.to_networkx"}
 ALGORITHMS = {
     *(f"roadmatch.{name}" for name in roadmatch.__all__ if name.islower()),
     *(f"roadmatch.routing.{name}" for name in roadmatch.routing.__all__ if name.islower()),
