@@ -140,9 +140,10 @@ def _scale_y(ax: Axes, measure: Measure, has_curves: bool) -> None:
     elif measure.is_fitted:
         ax.set_yscale("log")
         low, high = ax.get_ylim()
-        if high < 30 * low:  # There are too few powers of ten to read a value from.
+        if high < 100 * low:  # There are too few powers of ten to read a value from.
+            steps = (1, 3) if high > 20 * low else (1, 2, 5)
             even = MaxNLocator(4, steps=[1, 2, 5, 10])
-            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if high > 5 * low else even)
+            ax.yaxis.set_major_locator(LogLocator(subs=steps) if high > 5 * low else even)
             ax.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{y:,.10g}"))
         ax.yaxis.set_minor_locator(NullLocator())
     elif isinstance(formatter := ax.yaxis.get_major_formatter(), ScalarFormatter):

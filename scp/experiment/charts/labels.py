@@ -22,7 +22,7 @@ Entry = tuple[str, dict[str, Any]]
 HANDLE = 3.2
 """The font sizes that a legend's sample takes, with the gaps beside it."""
 _CORNERS: tuple[Any, ...] = ("upper left", "upper right", "lower right", "lower left")
-_MOST_LEGEND = 0.5  # A legend that would take more of the axes' height gets smaller type.
+_MOST_LEGEND = 0.55  # A legend that would take more of the axes' height gets smaller type.
 _CLEARANCE = 0.035  # The share of the axes that stays free round a legend.
 
 
@@ -72,15 +72,23 @@ def legend_on(
     return legend
 
 
+def has_room(ax: Axes, entries: Sequence[Entry]) -> bool:
+    """Whether a legend of these entries fits into the axes whole, in the smallest type."""
+    return not entries or _largest_type(ax, entries) >= SMALLEST
+
+
+def _largest_type(ax: Axes, entries: Sequence[Entry]) -> float:
+    (width, height), font = points_of(ax), font_of("legend.fontsize")
+    widest = max(font.width(words) for words, _ in entries) / font.size + HANDLE
+    return float(min(width / (widest + 1.2), _MOST_LEGEND * height / (1.4 * len(entries) + 0.6)))
+
+
 def add_legend(ax: Axes, entries: Sequence[Entry]) -> None:
     """Put a legend into a free corner. If there is none, extend the y-axis to make one."""
     if not entries:
         return
-    (width, height), font = points_of(ax), font_of("legend.fontsize")
-    widest = max(font.width(words) for words, _ in entries) / font.size + HANDLE
-    size = min(font.size, width / (widest + 1), _MOST_LEGEND * height / (1.4 * len(entries) + 0.6))
-    font = Font.of_style(max(size, min(SMALLEST, font.size)))
-    legend = legend_on(ax, entries, font, width - font.size, loc=_CORNERS[0])
+    size = min(font_of("legend.fontsize").size, max(_largest_type(ax, entries), SMALLEST))
+    legend = legend_on(ax, entries, Font.of_style(size), points_of(ax)[0] - size, loc=_CORNERS[0])
     legend.set_in_layout(False)
     wide, high = legend.get_window_extent().transformed(ax.transAxes.inverted()).size
     wide, high = wide + _CLEARANCE, high + _CLEARANCE

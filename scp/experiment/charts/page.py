@@ -110,7 +110,7 @@ def _paired_table(measure: Measure, settings: Mapping[Setting, Curves], rows: Se
         if method != measure.baseline
     ]
     return html_table(
-        ("setting", "method", "shorter", "equal", "longer", "at the largest M"), lines
+        ("setting", "method", "shorter", "equal", "longer", "at its largest M"), lines
     )
 
 

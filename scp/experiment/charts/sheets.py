@@ -14,7 +14,15 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from roadmatch.arrays import Floats
 from scp.experiment.charts import profiles
 from scp.experiment.charts.curves import draw_curves, method_entries, places_of, scale_x
-from scp.experiment.charts.labels import HANDLE, Entry, add_legend, font_of, legend_on, write
+from scp.experiment.charts.labels import (
+    HANDLE,
+    Entry,
+    add_legend,
+    font_of,
+    has_room,
+    legend_on,
+    write,
+)
 from scp.experiment.charts.measures import EMPTY_LAW, Curves, Measure, law_name
 from scp.experiment.charts.options import Options
 from scp.experiment.charts.pens import Pens
@@ -39,7 +47,7 @@ MOST_PANELS = 40
 """The panels of one figure."""
 _PANEL = 3.3, 2.2  # A panel's usual width and height, in inches.
 _NARROWEST_PANEL = 2.3  # If the height is left open, no panel is made narrower than this.
-_SMALLEST_PANEL = 1.6, 1.05
+_SMALLEST_PANEL = 1.6, 1.2
 _MARGINS = 0.3, 0.55  # For the labels of the axes, and the legend.
 _TICK_INCHES = 0.5  # What the labels of the y-axis take from a panel's width.
 
@@ -66,8 +74,7 @@ def capacity(options: Options) -> int:
     """How many panels fit into one figure."""
     if options.width is None or options.height is None:
         return MOST_PANELS if options.width is None else 8 * _most_columns(options.width, False)
-    rows = max(int((options.height - _MARGINS[1]) / _SMALLEST_PANEL[1]), 1)
-    return min(rows * _most_columns(options.width, True), MOST_PANELS)
+    return min(_most_rows(options.height) * _most_columns(options.width, True), MOST_PANELS)
 
 
 def grid_for(count: int, patterns: int, options: Options) -> Grid:
@@ -80,13 +87,17 @@ def grid_for(count: int, patterns: int, options: Options) -> Grid:
         columns = min(max(columns, int(width / _PANEL[0])), _most_columns(width, False))
     else:
         columns = max(
-            range(1, _most_columns(width, True) + 1),
+            range(math.ceil(count / _most_rows(height)), _most_columns(width, True) + 1),
             key=lambda n: min(width / n / _PANEL[0], height / math.ceil(count / n) / _PANEL[1]),
         )
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     tall = min(max((width - _MARGINS[0]) / columns * _PANEL[1] / _PANEL[0], 1.6), 1.5 * _PANEL[1])
     return Grid(rows, columns, width, height or rows * tall + _MARGINS[1])
+
+
+def _most_rows(height: float) -> int:
+    return max(int((height - _MARGINS[1]) / _SMALLEST_PANEL[1]), 1)
 
 
 def _most_columns(width: float, is_tight: bool) -> int:
@@ -129,13 +140,15 @@ def curve_figure(
             title = titled(name, measure, unit) if options.title else letter(index)
             write(ax.set_title(" ", loc="left"), title, "axes.titlesize", width, 3)
         shared |= method_entries(drawn.methods, pens, {}) + drawn.settings
-        local = [(f"exponent {law}", pens.of(method)) for method, law in drawn.fits.items()]
         laws = [entry for entry in drawn.theories if entry[0].startswith("∝")]
         shared |= [entry for entry in drawn.theories if entry not in laws]
-        own.append((ax, local + laws))
+        own.append((ax, drawn.fits, laws))
     _finish(figure, grid, variable.label, measure.axis, [*shared.items()] * options.legend)
-    for ax, entries in own if options.legend else ():
-        add_legend(ax, entries)
+    for ax, fits, laws in own if options.legend else ():
+        # A small panel gets shorter exponents, or none. The page has them in full.
+        full = [(f"exponent {law}", pens.of(method)) for method, law in fits.items()]
+        short = [(words.partition(" ±")[0], pen) for words, pen in full]
+        add_legend(ax, next((e for e in (full + laws, short + laws) if has_room(ax, e)), laws))
     return figure
 
 
@@ -149,11 +162,10 @@ def profile_figure(
 ) -> Figure:
     figure = _new_figure(grid)
     ax: Axes = figure.add_subplot()
-    profiles.draw_profile(ax, ratios, of, pens, grid.panel_points[0])
+    width = grid.panel_points[0]
+    profiles.draw_profile(ax, ratios, of, pens, width)
     if options.title:
-        write(
-            ax.set_title(" ", loc="left"), profiles.title(ratios), "axes.titlesize", 72 * grid.width
-        )
+        write(ax.set_title(" ", loc="left"), profiles.title(ratios), "axes.titlesize", width)
     entries = method_entries(list(ratios), pens, {}) * options.legend
     _finish(figure, grid, profiles.X_LABELS[of], profiles.Y_LABEL, entries)
     return figure
