@@ -2,6 +2,9 @@
 
 import math
 import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import product
 from typing import NamedTuple, TypeAlias
 
@@ -24,8 +27,21 @@ class Recipe(NamedTuple):
     values: dict[str, Value]
 
 
+class Varying(NamedTuple):
+    """A parameter of the recipes in a column of the results, and its value in each that has it."""
+
+    column: str
+    name: str
+    values: dict[str, Value]
+
+
 def is_plugin(text: str) -> bool:
     return text[:3].lower() == "py:"
+
+
+def are_numbers(values: Iterable[Value]) -> bool:
+    """Whether the values are numbers that a table and an axis can hold."""
+    return all(not isinstance(value, str | bool) and abs(value) < 2**53 for value in values)
 
 
 def expand(text: str) -> list[str]:
@@ -90,6 +106,27 @@ def defaults(text: str) -> dict[str, Value]:
 def size_parameters(text: str) -> list[str]:
     """The parameters that a recipe may give without names, such as the two in `grid:3x4`."""
     return list(form.parameters)[: form.unnamed] if (form := _form(text)) else []
+
+
+def parameters(columns: Mapping[str, Iterable[str]], taken: Iterable[str]) -> dict[str, Varying]:
+    """The parameters that take several values in these columns of recipes.
+
+    A name that is `taken`, or is in two columns, gets that of its column in front.
+
+    >>> parameters({"pattern": ["hubs:2", "hubs:3", "uniform"]}, [])
+    {'count': Varying(column='pattern', name='count', values={'hubs:2': 2, 'hubs:3': 3})}
+    """
+    found: dict[tuple[str, str], dict[str, Value]] = defaultdict(dict)
+    for column, texts in columns.items():
+        for text in dict.fromkeys(texts):
+            with suppress(InputError):  # An edited table may hold any name.
+                for name, value in read(text).values.items():
+                    found[column, name][text] = value
+    varying = [
+        Varying(*key, values) for key, values in found.items() if len({*values.values()}) > 1
+    ]
+    uses = Counter([*taken, *(each.name for each in varying)])
+    return {v.name if uses[v.name] == 1 else f"{v.column}.{v.name}": v for v in varying}
 
 
 def _read_plugin(text: str) -> Recipe:

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import msgspec
 
+from scp.experiment import recipes
 from scp.experiment.spec import VERSION, Run, Spec
 from scp.generate.asymptote import Limit
 from scp.io.json_text import read_json
@@ -136,9 +137,12 @@ class Results:
     manifest: dict[str, Any]
     failed: tuple[Row, ...]
 
-    def table(self) -> "pa.Table":
+    def table(self, *, parameters: bool = False) -> "pa.Table":
         """The rows as an Arrow table. Its `to_pandas()` gives a DataFrame.
 
+        Args:
+            parameters: Whether to add a column for each parameter of the recipes that takes
+                several values, such as `spread`.
         Returns: A row for each run, with the columns of `results.csv`. An empty figure is null.
         """
         import pyarrow as pa
@@ -154,7 +158,12 @@ class Results:
             kind = kinds.get((*get_args(field.type), field.type)[0], pa.string())
             columns[field.name] = pa.array([getattr(row, field.name) for row in self.rows], kind)
         has_fleets = any(spec.get("vehicles") for spec in self.manifest["specs"])
-        return pa.table(columns).select(FLEET_COLUMNS if has_fleets else TOUR_COLUMNS)
+        table = pa.table(columns).select(FLEET_COLUMNS if has_fleets else TOUR_COLUMNS)
+        for name, (column, _, values) in parameters_of(self.rows).items() if parameters else ():
+            as_text = not recipes.are_numbers(values.values())
+            cells = {text: str(value) if as_text else value for text, value in values.items()}
+            table = table.append_column(name, [[cells.get(getattr(r, column)) for r in self.rows]])
+        return table
 
     def __repr__(self) -> str:
         failed = f", {len(self.failed):,} failed" if self.failed else ""
@@ -191,6 +200,11 @@ def load(folder: str | os.PathLike[str]) -> Results:
     limits = {(f.network, f.pattern): f.limit for f in manifest.families if f.limit}
     failed = tuple(row for row in rows.values() if row.status == "failed")
     return Results(folder, tuple(rows.values()), limits, msgspec.to_builtins(manifest), failed)
+
+
+def parameters_of(rows: Sequence[Row]) -> dict[str, recipes.Varying]:
+    columns = {c: [getattr(row, c) for row in rows] for c in ("pattern", "network", "method")}
+    return recipes.parameters(columns, FLEET_COLUMNS)
 
 
 def families_of(results: Results) -> dict[tuple[str, str], Family]:

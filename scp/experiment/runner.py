@@ -79,7 +79,7 @@ def run(
 
 
 def report(
-    folder: str | os.PathLike[str],
+    folder: Results | str | os.PathLike[str],
     *,
     size: "Size | None" = None,
     format: str | Sequence[str] = FORMATS,
@@ -91,7 +91,7 @@ def report(
     """Draw the figures of an experiment, and a page that shows them.
 
     Args:
-        folder: The saved results. The report is written there too.
+        folder: The saved results, or their folder. The report is written there too.
         size: Each figure's width in inches, its width and height, or a text such as "89mm". Panels
             that do not fit go on in further figures.
         format: "png", "svg" or "pdf", or several of them.
@@ -106,7 +106,8 @@ def report(
     """
     from scp.experiment.charts.report import write_report
 
-    return write_report(load(folder), checked_options(size, format, style, dpi, title, legend))
+    results = folder if isinstance(folder, Results) else load(folder)
+    return write_report(results, checked_options(size, format, style, dpi, title, legend))
 
 
 def _open_tasks(

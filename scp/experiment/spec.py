@@ -16,6 +16,7 @@ from scp.experiment.plugins.functions import Function, named
 from scp.generate.recipe import MAX_SEED, kind_of, whole_number
 from scp.io.json_text import read_json
 from scp.messages import InputError, choices, counted
+from scp.model import Network
 from scp.model.limits import MAX_DEMANDS, MAX_VEHICLES
 from scp.tour import METHODS
 
@@ -167,6 +168,11 @@ def _number(low: int, high: int) -> Callable[[object, str], list[int]]:
 def _networks(value: object, place: str) -> list[str]:
     if callable(value) or (isinstance(value, str) and recipes.is_plugin(value.strip())):
         raise InputError(f"{place} must be a recipe or a file; plug-ins are methods or patterns")
+    if isinstance(value, Network):
+        raise InputError(
+            f"{place} is a network in memory, but results need its name: give its recipe, such as "
+            '"grid:10x10", or the path of its file'
+        )
     return _recipes({}, value, place)
 
 
@@ -178,7 +184,8 @@ def _recipes(functions: dict[str, Function], value: object, place: str) -> list[
         name = recipes.read(text).kind
         if functions.setdefault(name, function) != function:
             raise InputError(
-                f"{place} is a second function with the name {name[3:]}; give each its own __name__"
+                f"{place} is a second function or object with the name {name[3:]}; tell them apart "
+                'by setting an attribute, as in solver.__name__ = "deep"'
             )
     if not isinstance(text, str) or not text.strip().isprintable() or not text.strip():
         raise InputError(f"{place} must be one line of text, not {value!r:.80}")

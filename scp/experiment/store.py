@@ -17,7 +17,7 @@ from scp.experiment.results import MANIFEST, TABLE, Family, Machine, Manifest, R
 from scp.experiment.spec import Run, Spec
 from scp.generate.scenarios import versions
 from scp.io.atomic import write_file
-from scp.messages import InputError, counted, warn
+from scp.messages import InputError, counted, first_few, warn
 
 T = TypeVar("T")
 
@@ -126,7 +126,7 @@ class Store:
         write_file(path, [results.csv_line(self._columns), *lines])
         self._save_table()
         moved = counted(len(rows), "old row")
-        warn(f"{' and '.join(changed)} changed since the last run, so {moved} moved to {path}")
+        warn(f"{first_few(changed)} changed since the last run, so {moved} moved to {path}")
 
     def _save_table(self) -> None:
         write_file(self.folder / TABLE, [results.csv_line(self._columns), *self._lines.values()])

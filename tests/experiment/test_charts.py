@@ -6,6 +6,7 @@ from itertools import combinations, product
 from pathlib import Path
 
 import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -145,6 +146,58 @@ def test_a_profile_counts_failures_against_a_method_and_only_shared_instances():
     assert ratios["py:greedy"] == pytest.approx([1.2 / 1.01, 1.2])
     ax = experiment.plot_profile(replace(made_up(), rows=tuple(rows[:-1])), ax=new_axes())
     assert [steps[-1, 1] for steps in lines_of(ax)[::2]] == [0.5, 1, 1]
+
+
+def test_a_swept_plugin_stays_apart_from_its_plain_self_and_can_be_chosen():
+    results = made_up(sizes=[10], methods=["py:greedy", "py:greedy,n=1", "py:greedy,n=20", "auto"])
+    ax = experiment.plot_ratio(results, ax=new_axes(), where={"method": "py:greedy"})
+    curves = dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+    assert np.allclose(curves["py:greedy"].get_xydata(), [(1, 1.2), (20, 1.2)])
+    assert np.allclose(curves["py:greedy,n=…"].get_xydata(), [(1, 1.5), (20, 1.5)])
+    ax = experiment.plot_ratio(results, ax=new_axes(), where={"n": 20, "size": np.array(10)})
+    assert ax.get_legend_handles_labels()[1] == ["auto", "py:greedy", "py:greedy,n=20", "optimal"]
+    assert results.table(parameters=True)["n"].to_pylist()[:4] == [None, 1, 20, None]
+
+
+def test_a_mean_over_the_seeds_that_did_not_fail_is_no_part_of_a_curve(caplog):
+    def fails(row):
+        return row.method == "largearcs" or (row.method, row.size, row.seed) == ("auto", 10, 2)
+
+    rows = [replace(row, status="failed") if fails(row) else row for row in made_up().rows]
+    ax = experiment.plot_length(replace(made_up(), rows=tuple(rows)), ax=new_axes())
+    curve, cross, _ = lines_of(ax)
+    assert np.allclose(curve[:, 1], [np.nan, 2, 2], equal_nan=True)
+    assert cross.tolist() == [[10, 1.5]]
+    texts = [text.get_text() for text in ax.get_legend().texts]
+    assert texts == ["auto", "py:greedy", "largearcs: failed", "some runs failed"]
+    assert "10 runs of auto, largearcs failed" in caplog.text
+
+
+def test_a_plugin_is_set_against_the_best_bound_of_its_instance():
+    (best,) = made_up(sizes=[10], methods=["auto"]).rows[:1]
+    same = replace(best, method="py:same", lower_bound=best.length / 2, optimal=False)
+    longer = replace(same, method="py:longer", length=best.length * 1.1)
+    shared = comparisons.with_shared_bounds([same, best, longer])
+    assert [(row.lower_bound, row.optimal) for row in shared] == [(10, True)] * 2 + [(10, False)]
+    textbook = [best, replace(same, method="largearcs")]
+    assert comparisons.with_shared_bounds(textbook) == textbook
+
+
+def test_runs_outside_the_only_sweep_are_drawn_too(tmp_path, monkeypatch):
+    monkeypatch.setattr(report, "MEASURES", report.MEASURES[:1])
+    results = made_up(
+        tmp_path, patterns=["hubs:1", "hubs:2", "uniform"], sizes=[9], methods=["auto"]
+    )
+    report.write_report(results, checked_options(format="svg"))
+    assert {path.stem for path in tmp_path.glob("figures/*")} == {"ratio", "ratio-by-size"}
+
+
+def test_markers_show_and_labels_stay_on_the_page_with_no_help_from_the_caller():
+    with mpl.style.context("seaborn-v0_8"):
+        ax = experiment.plot_time(made_up(), ax=Figure((3.5, 2.5)).add_subplot())
+    assert_readable(ax.figure)
+    assert all(line.get_markeredgewidth() > 0 for line in ax.get_legend_handles_labels()[0])
+    assert not any("…" in text.get_text() for text in ax.get_legend().texts)
 
 
 @pytest.mark.parametrize("name", PLOTS)

@@ -4,6 +4,7 @@ import csv
 import os
 import re
 import runpy
+import signal
 import subprocess
 import sys
 import threading
@@ -20,6 +21,7 @@ import roadmatch
 import scp
 from scp import experiment, generate, planner
 from scp.experiment.plugins.digest import digest
+from scp.experiment.plugins.functions import named
 from scp.experiment.plugins.orders import read_orders
 from scp.experiment.plugins.registry import METHOD, find_plugins
 
@@ -172,7 +174,20 @@ CODE = """
 import functools
 import numba
 import numpy as np
+import re, types
+from random import shuffle
+from scipy.stats import norm
 WEIGHTS = np.array([1.0, 2.0])
+class Scaled:
+    def __init__(self, function): self.by = "big"; functools.update_wrapper(self, function)
+    def __call__(self): pass
+@Scaled
+def wrapped(): return re.compile("abc"), shuffle, norm
+bound = functools.update_wrapper(functools.partial(max, key="len"), max)
+@numba.experimental.jitclass([("n", numba.int64)])
+class Counter:
+    def __init__(self): self.n = 8
+EXTRAS = wrapped, bound, Counter, types.MappingProxyType({"k": "one"}), re.compile("xyz")
 class Rule:
     names = {"a", "b", "c"}
     @classmethod
@@ -183,14 +198,19 @@ def double(x): return x * 7
 def helper(x, scale=4): return Rule().cost(x) * scale
 def other(): return 5
 def method(scenario, seed): return [helper(x) * WEIGHTS for x in range(6) if x not in {"p", "q"}]
+method.extras = EXTRAS
+method.step = "up"
 """
 
 
 @pytest.mark.parametrize(
     ("old", "new", "matters"),
     [
-        *((old, "9", True) for old in ("2.0", "3", "4", "6", "7")),
-        ('"c"', '"d"', True),
+        *((old, "9", True) for old in ("2.0", "3", "7")),
+        ("scale=4", "scale=9", True),
+        ("range(6)", "range(9)", True),
+        *((f'"{old}"', '"d"', True) for old in ("c", "up", "big", "len", "one", "xyz")),
+        ("n = 8", "n = 9", True),
         ("return 5", "return 9", False),
         ("def method", "# A comment.\n\ndef method", False),
     ],
@@ -203,7 +223,59 @@ def test_an_edit_counts_as_a_change_if_the_function_can_reach_it(tmp_path, old, 
         exec(text, scope := {"__name__": "__main__"})
         digests.append((of_file, digest(scope["method"]).text))
     assert [a != b for a, b in zip(*digests, strict=True)] == [matters] * 2
-    assert "scp_plugin_0" not in sys.modules
+    assert "mine" not in sys.modules
+
+
+def test_imports_are_followed_through_folders_with_no_init_file(tmp_path, monkeypatch):
+    (tmp_path / "rules").mkdir()
+    (tmp_path / "rules/first.py").write_text("from . import second\ndef rule(): second.rule()")
+    (plugin := tmp_path / "mine.py").write_text(
+        "import rules.first\ndef early(a, b): rules.first.rule()\ndef apart(a, b): pass"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def late(a, b):
+        from rules.first import rule
+
+        rule()
+
+    digests = []
+    for number in "12":
+        (tmp_path / "rules/second.py").write_text(f"def rule(): return {number}")
+        wanted = dict.fromkeys(["py:early", "py:late", "py:apart"], METHOD)
+        found = find_plugins(wanted, {"py:late": late}, plugin, "", None)
+        digests.append([each.digest for each in found.values()])
+    assert [a != b for a, b in zip(*digests, strict=True)] == [True, True, False]
+    modules = [source.module for source in found["py:early"].code.file.sources]
+    assert modules == ["mine", "rules.first", "rules.second"]
+
+
+RANDOM = """
+import multiprocessing, numba, numpy as np
+from random import shuffle
+@numba.njit
+def mixed(size): return np.random.permutation(size)
+def same(order): return order
+def pooled(scenario, seed):
+    shuffle(order := list(mixed(len(scenario.demands))))
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(same, [order])
+"""
+
+
+def test_a_plugin_may_use_processes_and_the_global_generators(tmp_path):
+    (plugin := tmp_path / "mine.py").write_text(RANDOM)
+    exec(RANDOM.replace("pooled", "given"), scope := {"__name__": "__main__"})
+    spec = {**SPEC, "sizes": [30], "methods": ["py:pooled", scope["given"]], "time_limit": 100}
+    one, other = experiment.run(spec, tmp_path / "out", plugin=plugin, jobs=1).rows
+    assert (one.error, other.error, one.length) == ("", "", other.length)
+
+
+def test_a_partial_is_named_by_its_keywords_only_if_text_can_hold_them():
+    assert named(partial(max, n=np.int64(2), rate=1e-9)) == ("py:max,n=2,rate=1e-09", max)
+    for value in (signal.SIGINT, "2", "a,b", [1], None):
+        function = partial(max, n=value)
+        assert named(function) == ("py:max", function)
 
 
 def test_the_hash_of_a_function_is_the_same_in_every_process(tmp_path):
@@ -230,6 +302,9 @@ def test_in_a_fleet_a_tour_is_split_and_routes_are_taken_as_they_are(tmp_path):
     def route(order):
         return loaded[list(order)].sum() + sum(empty[leg] for leg in pairwise(order))
 
+    closed = scp.plan(generate.scenario("square:1", 6))
+    fleet = replace(generate.scenario("square:1", 6), vehicles=tuple(map(scp.Vehicle, "ab")))
+    assert read_orders(closed, fleet)[1] is False
     assert rows["py:dealt", 1].longest == pytest.approx(route(range(6)))
     assert rows["py:dealt", 2].longest == pytest.approx(max(route([0, 2, 4]), route([1, 3, 5])))
     turns = [np.roll(range(6), turn) for turn in range(6)]
@@ -312,7 +387,7 @@ def test_a_bad_plugin_file_is_refused_before_anything_is_made(tmp_path, code, me
 
 def test_functions_that_cannot_be_told_apart_or_sent_are_refused(tmp_path):
     lock = threading.Lock()
-    with pytest.raises(scp.InputError, match="second function with the name lambda"):
+    with pytest.raises(scp.InputError, match="second function or object with the name lambda"):
         experiment.run({**SPEC, "methods": [lambda a, b: 1, lambda a, b: 2]}, tmp_path)
     with pytest.raises(scp.InputError, match="cannot be sent to a worker"):
         experiment.run({**SPEC, "methods": [lambda a, b: lock]}, tmp_path)

@@ -3,12 +3,14 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from roadmatch.arrays import Floats
-from scp.experiment.charts.measures import Measure, objective
+from scp.experiment.charts.measures import Measure, in_order, objective
+from scp.experiment.recipes import is_plugin
 from scp.experiment.results import Row
 from scp.messages import check_choice
 from scp.tour.incumbent import TOLERANCE
@@ -29,6 +31,28 @@ def excess(row: Any, other: Any) -> float:
     if abs(value - base) <= TOLERANCE * min(other.empty, base) + _ROUNDING * base:
         return 0.0
     return (value - base) / base if base > 0 else math.inf
+
+
+def with_shared_bounds(rows: Sequence[Row]) -> Sequence[Row]:
+    """If plug-in methods ran, give each row the best bound that any run proved for its instance.
+
+    A plug-in proves nothing itself. Beside the mere matching, its tour would look worse than the
+    very same tour does beside the bound of `auto`.
+    """
+    if not any(is_plugin(row.method) for row in rows):
+        return rows
+    best = {instance_of(each[0]): max(each, key=_strength) for each in _solved(rows)}
+
+    def shared(row: Row) -> Row:
+        proof = best[instance_of(row)]
+        is_optimal = row.optimal or (proof.optimal and excess(row, proof) <= 0)
+        return replace(row, lower_bound=proof.lower_bound, optimal=bool(is_optimal))
+
+    return [shared(row) if row.status == "ok" else row for row in rows]
+
+
+def _strength(row: Any) -> tuple[bool, float]:
+    return row.optimal, row.lower_bound
 
 
 def choose_baseline(rows: Sequence[Row], wanted: str | None = None) -> str:
@@ -54,7 +78,7 @@ def paired(rows: Sequence[Row], baseline: str) -> Measure:
     return Measure(
         name="paired",
         title="Methods on the same instances",
-        axis=f"length above {baseline}",
+        axis=f"{{}} above {baseline}",
         caption=f"By how much each plan is longer than that of {baseline} for the same instance. "
         "The bands are those of these paired differences. An instance on which either method "
         "failed is left out.",
@@ -72,7 +96,7 @@ def profile(rows: Sequence[Row], of: str) -> dict[str, Floats]:
     the instances that every method has tried and some method has solved. A failure is infinite.
     """
     check_choice("profile of", of, list(_RATIOS))
-    (key, ratio), methods = _RATIOS[of], sorted({row.method for row in rows})
+    (key, ratio), methods = _RATIOS[of], in_order({row.method for row in rows})
     tried = Counter(map(instance_of, rows))
     ratios: dict[str, list[float]] = {method: [] for method in methods}
     for solved in _solved([row for row in rows if tried[instance_of(row)] == len(methods)]):

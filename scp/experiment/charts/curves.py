@@ -1,21 +1,23 @@
 """Draw the means of a measure against a variable, on one pair of axes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
-from roadmatch.arrays import Floats
+from roadmatch.arrays import Bools, Floats
 from scp.experiment.charts.labels import Entry, set_ticks
-from scp.experiment.charts.measures import EVERY_METHOD, Curves, Measure
+from scp.experiment.charts.measures import EVERY_METHOD, Curves, Measure, in_order
 from scp.experiment.charts.pens import DASHES, Pens
 from scp.experiment.charts.statistics import Curve, Fit, fit
 from scp.experiment.charts.variables import SIZE, Setting, Variable
 
 _BAND = 0.16
+_FAILED: dict[str, Any] = {"linestyle": "", "marker": "x", "markeredgewidth": 1.2}
 _FIT: dict[str, Any] = {"linestyle": (0, (1, 1.5)), "marker": ""}
 _LOG_SPAN = 8  # Positive values get a log axis if the largest is this many times the least.
 
@@ -26,44 +28,63 @@ class Drawn(NamedTuple):
     methods: list[str]
     fits: dict[str, Fit]
     """The exponents, if there is one setting."""
-    settings: list[Entry]
-    theories: list[Entry]
+    missing: dict[str, str]
+    """The methods that have no curve, each with the reason."""
+    others: dict[str, dict[str, Any]]
+    """The further entries, but for `laws`."""
+    laws: list[Entry]
 
 
 def draw_curves(
     ax: Axes, measure: Measure, variable: Variable, settings: Mapping[Setting, Curves], pens: Pens
 ) -> Drawn:
     """Draw a curve for each method and setting. There are at most as many settings as `DASHES`."""
-    methods: dict[str, None] = {}
-    theories, fits = {}, {}
-    for curves, dashes in zip(settings.values(), DASHES, strict=False):
+    drawn, names = Drawn([], {}, {}, {}, []), differences(list(settings)) or [""]
+    for curves, dashes, name in zip(settings.values(), DASHES, names, strict=False):
+        if name:
+            drawn.others[name] = {"color": pens.ink, "linestyle": dashes, "marker": ""}
+        drawn.missing.update(dict.fromkeys(curves.failed.keys() - curves.means.keys(), "failed"))
         for method, means in curves.means.items():
-            if _draw_curve(ax, measure, means, {**pens.of(method), "linestyle": dashes}):
-                methods[method] = None
-                is_fitted = measure.is_fitted and variable is SIZE and len(settings) == 1
-                if is_fitted and (law := fit(means)):
-                    fits[method] = law
-                    _draw_fit(ax, law, pens.of(method)["color"])
-        if (line := curves.theory) and not (measure.is_fitted and (line.mean <= 0).any()):
-            alone: dict[str, Any] = {"marker": "_", "markersize": 30} if len(line.x) == 1 else {}
-            ax.plot(line.x, line.mean, zorder=1.9, **pens.theory() | alone)
-            theories[curves.theory_label] = pens.theory()
-    if fits:
-        theories["fitted power law"] = {"color": pens.ink, **_FIT}
-    if not methods:
+            pen = {**pens.of(method), "linestyle": dashes}
+            pen["label"] = f"{method}, {name}" if name else method
+            failed = np.isin(means.x, list(curves.failed.get(method, ())))
+            if not _draw_curve(ax, measure, means, failed, pen):
+                drawn.missing[method] = "always 0"
+                continue
+            drawn.methods.append(method)
+            if failed.any():
+                drawn.others["some runs failed"] = {"color": pens.ink, **_FAILED}
+            is_fitted = measure.is_fitted and variable is SIZE and not name
+            if is_fitted and (law := fit(curves.whole(method))):
+                drawn.fits[method] = law
+                drawn.others["fitted power law"] = {"color": pens.ink, **_FIT}
+                _draw_fit(ax, law, means.x[0], pen["color"])
+    for curves in settings.values():
+        _draw_theory(ax, curves, pens, drawn)
+    if not drawn.methods:
         ax.text(0.5, 0.5, "always 0", transform=ax.transAxes, ha="center", alpha=0.6)
-    _scale_y(ax, measure, bool(methods))
-    samples = ({"color": pens.ink, "linestyle": dashes, "marker": ""} for dashes in DASHES)
-    told_apart = list(zip(differences(list(settings)), samples, strict=False))
-    return Drawn(list(methods), fits, told_apart if len(settings) > 1 else [], [*theories.items()])
+    _scale_y(ax, measure, bool(drawn.methods))
+    return drawn
 
 
-def method_entries(methods: list[str], pens: Pens, fits: Mapping[str, Fit]) -> list[Entry]:
-    return [
-        (f"{method}, exponent {fits[method]}" if method in fits else method, pens.of(method))
-        for method in methods
-        if method != EVERY_METHOD or method in fits
-    ]
+def method_entries(
+    methods: Iterable[str], missing: Mapping[str, str], pens: Pens
+) -> dict[str, Entry]:
+    """An entry for each method with a curve, and then for each that has none anywhere."""
+    entries = {method: (method, pens.of(method)) for method in in_order(set(methods))}
+    for method in in_order(missing.keys() - entries.keys()):
+        entries[method] = f"{method}: {missing[method]}", {"linestyle": "", "marker": ""}
+    entries.pop(EVERY_METHOD, None)
+    return entries
+
+
+def exponent_texts(law: Fit) -> tuple[str, str]:
+    """A fit in words: in full, and for a small legend."""
+    return f"exponent {law}", f"exponent {str(law).partition(' ±')[0]}"
+
+
+def curve_names(settings: Iterable[Curves]) -> set[str]:
+    return {name for curves in settings for name in (*curves.means, *curves.failed)}
 
 
 def differences(settings: list[Setting]) -> list[str]:
@@ -111,12 +132,20 @@ def show_shares(ax: Axes) -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(percent))
 
 
-def _draw_curve(ax: Axes, measure: Measure, means: Curve, pen: dict[str, Any]) -> bool:
-    """Draw the means and their band. False where a log axis can show none of them."""
-    shown = means.mean > 0 if measure.is_fitted else np.ones(len(means.mean), np.bool_)
-    if not shown.any():
+def _draw_curve(
+    ax: Axes, measure: Measure, means: Curve, failed: Bools, pen: dict[str, Any]
+) -> bool:
+    """Draw the means and their band. False where a log axis can show none of them.
+
+    Where runs have `failed`, the mean of the others is only a cross beside the curve.
+    """
+    visible = means.mean > 0 if measure.is_fitted else np.ones(len(means.mean), np.bool_)
+    if not visible.any():
         return False
+    shown, crosses = visible & ~failed, visible & failed
     ax.plot(means.x, np.where(shown, means.mean, np.nan), **pen)
+    if crosses.any():
+        ax.plot(means.x[crosses], means.mean[crosses], color=pen["color"], **_FAILED)
     low, paint = np.where(shown, means.low, np.nan), {"color": pen["color"], "alpha": _BAND}
     ax.fill_between(means.x, low, means.high, linewidth=0, **paint)
     known = np.pad(np.isfinite(low), 1)
@@ -125,12 +154,30 @@ def _draw_curve(ax: Axes, measure: Measure, means: Curve, pen: dict[str, Any]) -
     return True
 
 
-def _draw_fit(ax: Axes, law: Fit, colour: str) -> None:
-    ends = law.sizes[[0, -1]] * [0.5, 1.0]
+def _draw_fit(ax: Axes, law: Fit, first: float, colour: str) -> None:
+    ends = np.array([max(law.sizes[0] / 2, first), law.sizes[-1]])
     ax.plot(ends, law.scale * ends**law.exponent, color=colour, **_FIT)
 
 
+def _draw_theory(ax: Axes, curves: Curves, pens: Pens, drawn: Drawn) -> None:
+    line, known = curves.theory, curves.known
+    if line is None or known is None or (known.is_shape and line.mean.min() <= 0):
+        return
+    pen = pens.theory()
+    if len(line.x) == 1:
+        pen.update(marker="_", markersize=30, markeredgewidth=pen["linewidth"])
+    artist = Line2D(line.x, line.mean, zorder=1.9, label=known.label, **pen)
+    if not known.is_shape:
+        ax.add_line(artist)
+        drawn.others[known.label] = pens.theory()
+        return
+    ax.add_artist(artist)  # Where fixed costs dominate, it lies far below and must not scale y.
+    if known.label not in dict(drawn.laws):
+        drawn.laws.append((known.label, pens.theory()))
+
+
 def _scale_y(ax: Axes, measure: Measure, has_curves: bool) -> None:
+    ax.autoscale(axis="y")
     if not has_curves:
         ax.set_yticks([])
     elif measure.is_share:

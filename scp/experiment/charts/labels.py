@@ -84,7 +84,7 @@ def _largest_type(ax: Axes, entries: Sequence[Entry]) -> float:
 
 
 def add_legend(ax: Axes, entries: Sequence[Entry]) -> None:
-    """Put a legend into a free corner. If there is none, extend the y-axis to make one."""
+    """Put a legend into the clearest corner. If none is free, extend the y-axis to make room."""
     if not entries:
         return
     size = min(font_of("legend.fontsize").size, max(_largest_type(ax, entries), SMALLEST))
@@ -97,8 +97,8 @@ def add_legend(ax: Axes, entries: Sequence[Entry]) -> None:
     for corner in _CORNERS:
         under = y[x < wide] if corner.endswith("left") else y[x > 1 - wide]
         reach = under.max(initial=0) if corner.startswith("upper") else 1 - under.min(initial=1)
-        stretch = max(reach / max(1 - high, 0.2), 1.0)
-        if stretch == 1 or corner.startswith("upper"):
+        stretch = reach / max(1 - high, 0.2)
+        if stretch <= 1 or corner.startswith("upper"):
             needs[corner] = stretch
     corner = min(needs, key=lambda each: needs[each])
     legend.set_loc(corner)
@@ -116,4 +116,4 @@ def _drawn_points(ax: Axes) -> Floats:
         corners = (line.get_transform() - ax.transAxes).transform(line.get_path().vertices)
         points += [corners, (corners[:-1] + steps * np.diff(corners, axis=0)).reshape(-1, 2)]
     every = np.concatenate(points)
-    return every[np.isfinite(every).all(axis=1)]
+    return every[((every >= 0) & (every <= 1)).all(axis=1)]

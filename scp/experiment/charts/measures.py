@@ -1,8 +1,9 @@
 """What the report shows against a swept variable: one entry for each figure."""
 
 import math
+import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -33,9 +34,18 @@ class Curves(NamedTuple):
 
     means: dict[str, Curve]
     """A curve for each method that has any value."""
-    theory: Curve | None
-    theory_label: str
-    unit: str
+    failed: dict[str, set[float]]
+    """For each method, every x at which a run failed. A mean there may flatter the method."""
+    theory: Curve | None = None
+    known: Theory | None = None
+    """What the theory's curve is."""
+    unit: str = ""
+
+    def whole(self, method: str) -> Curve:
+        """The method's curve where none of its runs failed."""
+        means = self.means[method]
+        kept = ~np.isin(means.x, list(self.failed.get(method, ())))
+        return Curve._make(array[kept] for array in means)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +53,7 @@ class Measure:
     name: str
     title: str
     axis: str
+    """In this label, {} stands for the length that a run minimised."""
     caption: str
     value: Callable[[Any], float]
     """Gives the value for a row that did not fail. NaN leaves the row out."""
@@ -67,8 +78,12 @@ class Measure:
         """The curves of each setting in which a row has a value."""
         values: dict[Setting, dict[str, dict[tuple[float, int], float]]] = {}
         at: dict[Setting, dict[float, Row]] = defaultdict(dict)
+        failed: dict[Setting, dict[str, set[float]]] = defaultdict(dict)
         for row in rows:
-            if row.status == "ok" and math.isfinite(value := self.value(row)):
+            if row.status == "failed" and self.by_method:
+                for setting, method, x in variable.spots(row):
+                    failed[setting].setdefault(method, set()).add(x)
+            elif row.status == "ok" and math.isfinite(value := self.value(row)):
                 for setting, method, x in variable.spots(row):
                     methods = values.setdefault(setting, defaultdict(dict))
                     methods[method if self.by_method else EVERY_METHOD][x, row.seed] = value
@@ -76,10 +91,11 @@ class Measure:
         found = {}
         for setting, methods in values.items():
             means = {
-                method: self._banded(curve((x, value) for (x, _), value in points.items()))
-                for method, points in sorted(methods.items())
+                method: self._banded(curve((x, y) for (x, _), y in methods[method].items()))
+                for method in in_order(methods)
             }
-            found[setting] = self._with_theory(means, at[setting], variable, families)
+            curves = Curves(means, failed[setting])
+            found[setting] = self._with_theory(curves, at[setting], variable, families)
         return found
 
     def _banded(self, means: Curve) -> Curve:
@@ -91,7 +107,7 @@ class Measure:
 
     def _with_theory(
         self,
-        means: dict[str, Curve],
+        curves: Curves,
         rows: dict[float, Row],
         variable: Variable,
         families: Families,
@@ -104,15 +120,32 @@ class Measure:
             if theory and (not theory.is_shape or (variable is SIZE and theory.value > 0)):
                 known[x] = theory
         if not known:
-            return Curves(means, None, "", unit)
+            return curves._replace(unit=unit)
         last, line = known[max(known)], curve((x, each.value) for x, each in known.items())
         if last.is_shape:
-            seen = min(each.mean[-1] for each in means.values() if each.x[-1] == max(known))
-            lowest = min(each.mean.min() for each in means.values())
-            scaled = line.mean * seen / last.value
-            # Where fixed costs dominate, the law lies far below and would only stretch the axis.
-            line = line._replace(mean=np.where(scaled >= lowest / 10, scaled, np.nan))
-        return Curves(means, line, last.label, unit)
+            seen = min(each.mean[-1] for each in curves.means.values() if each.x[-1] == max(known))
+            line = line._replace(mean=line.mean * seen / last.value)
+        return curves._replace(theory=line, known=last, unit=unit)
+
+    def label(self, settings: Iterable[Setting]) -> str:
+        """The y-axis's label, which tells if the length that is compared is a longest route."""
+        fleets = [bool(each.vehicles or each.is_fleet) for each in settings]
+        word = "longest route" if all(fleets) else "length or longest route" if any(fleets) else ""
+        return self.axis.replace("{}", word or "length")
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """Sorted, with the numbers in them by value.
+
+    >>> in_order(["f,n=10", "f,n=9"])
+    ['f,n=9', 'f,n=10']
+    """
+
+    def key(name: str) -> list[object]:
+        parts = re.split(r"(\d+\.?\d*)", name)
+        return [float(part) if index % 2 else part for index, part in enumerate(parts)]
+
+    return sorted(names, key=key)
 
 
 def objective(row: Any) -> float:
@@ -141,7 +174,7 @@ def empty_law(row: Row, limit: Limit | None = None) -> Theory | None:
 
 
 def law_name(network: str) -> str:
-    return "√(M log M)" if kind_of(network) == "square" else "√M"
+    return "√(M\N{NBSP}log\N{NBSP}M)" if kind_of(network) == "square" else "√M"
 
 
 def _over_law(row: Any) -> float:
@@ -166,9 +199,10 @@ def _equal_share(row: Row, limit: Limit | None) -> Theory | None:
 RATIO = Measure(
     name="ratio",
     title="Length over lower bound",
-    axis="length / lower bound",
+    axis="{} / lower bound",
     caption="No tour is shorter than the bound, so a ratio of 1 proves a tour optimal. For a "
-    "fleet, the length is that of its longest route.",
+    "fleet, the length is that of its longest route. Each method is set against the bound that it "
+    "proved itself; but if plug-in methods ran, all are set against the instance's best bound.",
     value=_ratio,
     floor=1.0,
     theory=lambda row, limit: Theory("optimal", 1.0),
@@ -176,7 +210,7 @@ RATIO = Measure(
 GAP = Measure(
     name="gap",
     title="How fast the ratio falls",
-    axis="length / lower bound − 1",
+    axis="{} / lower bound − 1",
     caption="The same ratio, less 1. Where every plan was optimal, there is no point.",
     value=lambda row: _ratio(row) - 1,
     is_fitted=True,

@@ -46,14 +46,17 @@ def opening(results: Results) -> str:
     title = escape(spec.name or "Stacker Crane experiment")
     counts = [f"{len(results.rows) - len(results.failed):,} runs finished"]
     if results.failed:
-        counts.append(f"<strong>{len(results.failed):,} failed</strong> and are left out")
+        counts.append(
+            f"<strong>{len(results.failed):,} failed</strong>. Where a method failed on some "
+            "seeds, the mean of the others may flatter it, and is only a cross beside its curve"
+        )
     if missing := len(set(spec.runs()) - set(map(run_of, results.rows))):
         counts.append(f"<strong>{missing:,} are still to do</strong>")
     return (
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f"<title>{title}</title>\n<style>{_CSS}</style>\n<h1>{title}</h1>\n"
-        f"<p>{escape(spec.description)}</p>\n<p>{'; '.join(counts)}. Points are means over seeds, "
+        f"<p>{escape(spec.description)}</p>\n<p>{'. '.join(counts)}. Points are means over seeds, "
         f"and bands their {CONFIDENCE:.0%} confidence intervals. Exponents are fitted to the "
         f"larger sizes, as the tables say. The numbers are in {SUMMARY}.</p>"
     )
@@ -77,8 +80,8 @@ def table_of(
         fits = [
             (setting, method, law, f"{law.sizes[0]:,.0f} to {law.sizes[-1]:,.0f}")
             for setting, curves in settings.items()
-            for method, means in curves.means.items()
-            if (law := fit(means))
+            for method in curves.means
+            if (law := fit(curves.whole(method)))
         ]
         return html_table(("setting", "method", "exponent", "fitted on M"), fits)
     if measure is LENGTH:

@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib import rcParams
 from matplotlib.colors import to_rgba
 
-from scp.experiment.charts.measures import EVERY_METHOD
+from scp.experiment.charts.measures import EVERY_METHOD, in_order
 from scp.plot.colours import Colours
 from scp.plot.printing import is_default
 
@@ -25,7 +25,7 @@ _SPARE = [
     *(("#882255", "X"), ("#999933", "<"), ("#7E57C2", ">"), ("#8C6D4F", "h"), ("#808080", "*")),
 ]
 """The pens of plug-ins, less those of the methods of ours that ran."""
-DASHES = ("-", (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (8, 1.5)))
+DASHES = ("-", (0, (1, 1)), (0, (5, 1.5, 1, 1.5)), (0, (2.5, 1)))
 """They tell the settings of one method apart."""
 
 
@@ -33,7 +33,7 @@ class Pens:
     """The same method has the same pen in every figure of the same results."""
 
     def __init__(self, methods: Iterable[str]) -> None:
-        names = sorted(set(methods), key=lambda name: (name not in _OURS, name))
+        names = sorted(in_order(set(methods)), key=lambda name: name not in _OURS)
         self._looks = {name: _OURS[name] for name in names if name in _OURS}
         self._spare = cycle([look for look in _SPARE if look not in self._looks.values()])
         self._colours = cycle(rcParams["axes.prop_cycle"].by_key().get("color", ["C0"]))
@@ -51,8 +51,15 @@ class Pens:
             if not is_default("axes.prop_cycle"):
                 colour = "C0" if method == EVERY_METHOD else next(self._colours)
             size = rcParams["lines.markersize"] * (0.55 if marker == "o" else 0.8)
-            self._pens[method] = {"color": colour, "marker": marker, "ms": size, "mfc": "none"}
+            edge = rcParams["lines.markeredgewidth"] or 1.0  # Without one, no marker would show.
+            hollow = {"marker": marker, "ms": size, "mfc": "none", "mec": colour, "mew": edge}
+            self._pens[method] = {"color": colour, **hollow}
         return self._pens[method]
+
+    def covering(self, names: Iterable[str]) -> "Pens":
+        """These pens, or new ones if some curves are no single method, but a sweep of one."""
+        names = set(names) - {EVERY_METHOD}
+        return self if names <= self._pens.keys() else Pens(names)
 
     def theory(self) -> dict[str, Any]:
         width = 0.75 * rcParams["lines.linewidth"]

@@ -27,7 +27,7 @@ def draw_profile(ax: Axes, ratios: Mapping[str, Floats], of: str, pens: Pens, wi
         shares = np.searchsorted(each, x, "right") / len(each)
         x, shares = np.r_[x - shift, end], np.r_[shares, shares[-1]]
         pen = pens.of(method)
-        ax.step(x, shares, where="post", color=pen["color"], linestyle="-", marker="")
+        ax.step(x, shares, where="post", color=pen["color"], linestyle="-", marker="", label=method)
         marks = _spread(ax, (np.arange(5) + (index + 1) / (len(ratios) + 1)) / 5, x[0], end)
         ax.plot(marks, shares[np.searchsorted(x, marks, "right") - 1], linestyle="", **pen)
     show_shares(ax)

@@ -18,7 +18,7 @@ from scp.experiment.charts.variables import SIZE, Setting, Variable, variables_o
 from scp.experiment.results import Results, csv_line, families_of
 from scp.experiment.store import FIGURES, PAGE, SUMMARY
 from scp.io.atomic import write_file
-from scp.messages import InputError, stage
+from scp.messages import InputError, first_few, note, stage
 from scp.plot.lettering import MISSING_GLYPH
 from scp.plot.printing import figure_bytes
 
@@ -55,12 +55,16 @@ def write_report(results: Results, options: Options) -> Path:
     write_file(results.folder / SUMMARY, report.summary())
     parts.append(page.closing(results))
     write_file(results.folder / PAGE, (f"{part}\n".encode() for part in parts))
+    present = {path.name for path in (results.folder / FIGURES).glob("[!.]*")}
+    if older := sorted(present - report.written):
+        note(f"{results.folder / FIGURES} also keeps older files: {first_few(older, limit=3)}")
     return results.folder / PAGE
 
 
 class _Report:
     def __init__(self, results: Results, options: Options) -> None:
-        self.folder, self.rows, self.options = results.folder, results.rows, options
+        self.folder, self.options, self.written = results.folder, options, set[str]()
+        self.rows = comparisons.with_shared_bounds(results.rows)
         self.families, self.methods = families_of(results), {row.method for row in results.rows}
         self.measures = list(MEASURES)
         if len(self.methods) > 1:
@@ -70,7 +74,9 @@ class _Report:
 
     def sections(self) -> list[Callable[[], str]]:
         """What draws each part of the page. The first variable's figures have the plain names."""
-        first, *others = variables_of(self.rows)
+        first, *others = variables = variables_of(self.rows)
+        if not all(any(each.spots(row) for each in variables) for row in self.rows):
+            others.append(_unswept(variables))
         sections = [partial(self._curves, m, first, m.name) for m in self.measures]
         if len(self.methods) > 1:
             sections[2:2] = [partial(self._profile, of) for of in ("length", "time")]
@@ -86,7 +92,7 @@ class _Report:
         has_fleets = any(row.vehicles for row in self.rows)
         yield csv_line([*_SUMMARY_HEADER, *["vehicles"] * has_fleets])
         for measure, settings in self.by_size.items():
-            for (network, pattern, vehicles, _), curves in settings.items():
+            for (network, pattern, vehicles, *_), curves in settings.items():
                 for method, means in curves.means.items():
                     for size, seeds, mean, _, low, high in zip(*means, strict=True):
                         numbers = [float(x) if np.isfinite(x) else None for x in (mean, low, high)]
@@ -135,13 +141,21 @@ class _Report:
     ) -> page.Picture:
         """Write the figure in each format."""
         options = self.options
-        with sheets.styled(grid, options), warnings.catch_warnings():
+        with sheets.styled(grid, options.style), warnings.catch_warnings():
             warnings.filterwarnings("ignore", MISSING_GLYPH)  # The page has the names in full.
             figure = draw(grid, Pens(self.methods), options)
             files = {f: figure_bytes(figure, f, options.dpi) for f in {"png", *options.formats}}
         for ending in options.formats:
             write_file(self.folder / FIGURES / f"{name}.{ending}", [files[ending]])
+            self.written.add(f"{name}.{ending}")
         return page.Picture(name, files["png"], grid.width)
+
+
+def _unswept(variables: list[Variable]) -> Variable:
+    """The size, for the rows that take part in no sweep, which would otherwise be drawn nowhere."""
+    return SIZE._replace(
+        spots=lambda row: [] if any(each.spots(row) for each in variables) else SIZE.spots(row)
+    )
 
 
 def _panels(settings: Mapping[Setting, Curves]) -> tuple[list[Panel], Sequence[str]]:

@@ -13,7 +13,14 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from roadmatch.arrays import Floats
 from scp.experiment.charts import profiles
-from scp.experiment.charts.curves import draw_curves, method_entries, places_of, scale_x
+from scp.experiment.charts.curves import (
+    curve_names,
+    draw_curves,
+    exponent_texts,
+    method_entries,
+    places_of,
+    scale_x,
+)
 from scp.experiment.charts.labels import (
     HANDLE,
     Entry,
@@ -27,7 +34,7 @@ from scp.experiment.charts.measures import EMPTY_LAW, Curves, Measure, law_name
 from scp.experiment.charts.options import Options
 from scp.experiment.charts.pens import Pens
 from scp.experiment.charts.variables import Setting, Variable
-from scp.plot.printing import house_style
+from scp.plot.printing import Style, house_style
 
 STYLE: dict[str, Any] = {
     "axes.titlesize": "medium",
@@ -106,12 +113,12 @@ def _most_columns(width: float, is_tight: bool) -> int:
 
 
 @contextmanager
-def styled(grid: Grid, options: Options) -> Iterator[None]:
+def styled(grid: Grid, style: Style | None) -> Iterator[None]:
     """Make and save a figure under this. Small panels get small type."""
     width, height = grid.panel_points
     size = float(np.interp(min(width, 2 * height), (80, 190), (6.5, 8.5)))
     sizes = {"font.size": round(size, 1), "lines.markersize": 0.7 * size}
-    with house_style(STYLE | sizes, options.style):
+    with house_style(STYLE | sizes, style):
         yield
 
 
@@ -128,27 +135,27 @@ def curve_figure(
     pens: Pens,
     options: Options,
 ) -> Figure:
-    figure = _new_figure(grid)
-    width, shared, own = grid.panel_points[0], dict[str, dict[str, Any]](), []
-    places = np.unique(np.concatenate([places_of(panel.settings) for panel in panels]))
+    figure, width, drawings = _new_figure(grid), grid.panel_points[0], []
+    every = {setting: curves for panel in panels for setting, curves in panel.settings.items()}
+    pens = pens.covering(curve_names(every.values()))
     for index, (name, settings) in enumerate(panels):
         ax = figure.add_subplot(grid.rows, grid.columns, index + 1)
-        drawn = draw_curves(ax, measure, variable, settings, pens)
-        scale_x(ax, variable, places, width)
+        drawings.append(draw_curves(ax, measure, variable, settings, pens))
+        scale_x(ax, variable, places_of(every), width)
         if options.title or len(panels) > 1:
             unit = next(iter(settings.values())).unit
             title = titled(name, measure, unit) if options.title else letter(index)
             write(ax.set_title(" ", loc="left"), title, "axes.titlesize", width, 3)
-        shared |= method_entries(drawn.methods, pens, {}) + drawn.settings
-        laws = [entry for entry in drawn.theories if entry[0].startswith("∝")]
-        shared |= [entry for entry in drawn.theories if entry not in laws]
-        own.append((ax, drawn.fits, laws))
-    _finish(figure, grid, variable.label, measure.axis, [*shared.items()] * options.legend)
-    for ax, fits, laws in own if options.legend else ():
+    methods = [method for drawn in drawings for method in drawn.methods]
+    missing = {method: why for drawn in drawings for method, why in drawn.missing.items()}
+    others = {words: pen for drawn in drawings for words, pen in drawn.others.items()}
+    entries = [*method_entries(methods, missing, pens).values(), *others.items()]
+    _finish(figure, grid, variable.label, measure.label(every), entries * options.legend)
+    for ax, drawn in zip(figure.axes, drawings, strict=True) if options.legend else ():
         # A small panel gets shorter exponents, or none. The page has them in full.
-        full = [(f"exponent {law}", pens.of(method)) for method, law in fits.items()]
-        short = [(words.partition(" ±")[0], pen) for words, pen in full]
-        add_legend(ax, next((e for e in (full + laws, short + laws) if has_room(ax, e)), laws))
+        fits = [(exponent_texts(law), pens.of(method)) for method, law in drawn.fits.items()]
+        legends = ([(texts[i], pen) for texts, pen in fits] + drawn.laws for i in (0, 1))
+        add_legend(ax, next((each for each in legends if has_room(ax, each)), drawn.laws))
     return figure
 
 
@@ -166,7 +173,7 @@ def profile_figure(
     profiles.draw_profile(ax, ratios, of, pens, width)
     if options.title:
         write(ax.set_title(" ", loc="left"), profiles.title(ratios), "axes.titlesize", width)
-    entries = method_entries(list(ratios), pens, {}) * options.legend
+    entries = [*method_entries(ratios, {}, pens).values()] * options.legend
     _finish(figure, grid, profiles.X_LABELS[of], profiles.Y_LABEL, entries)
     return figure
 

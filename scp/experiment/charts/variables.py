@@ -20,10 +20,12 @@ class Setting(NamedTuple):
     pattern: str
     vehicles: int | None
     size: int | None = None
+    is_fleet: bool = False
+    """Whether the fleet is swept, so that it has vehicles though they are None."""
 
     def parts(self) -> list[str]:
         fleet = counted(self.vehicles, "vehicle") if self.vehicles else ""
-        return [self.pattern, self.network, fleet, f"M = {self.size:,}" if self.size else ""]
+        return [self.pattern, self.network, fleet, f"M={self.size:,}" if self.size else ""]
 
     def __str__(self) -> str:
         pattern, network, *others = self.parts()
@@ -54,7 +56,7 @@ VEHICLES = Variable(
     "vehicles",
     "vehicles",
     lambda row: (
-        [(Setting(row.network, row.pattern, None, row.size), row.method, row.vehicles)]
+        [(Setting(row.network, row.pattern, None, row.size, True), row.method, row.vehicles)]
         if row.vehicles
         else []
     ),
@@ -119,7 +121,7 @@ def _without(recipe: Recipe, names: list[str]) -> str:
 
 def _parameter(name: str, column: str, members: dict[str, _Member]) -> Variable:
     values = list(dict.fromkeys(value for _, value in members.values()))
-    are_numbers = all(type(value) in (int, float) and abs(float(value)) < 1e300 for value in values)
+    are_numbers = recipes.are_numbers(values)
     x_of = {value: float(value) if are_numbers else float(x) for x, value in enumerate(values)}
 
     def spots(row: Row) -> list[Spot]:
@@ -129,7 +131,7 @@ def _parameter(name: str, column: str, members: dict[str, _Member]) -> Variable:
             return [(setting, row.method, x) for x in x_of.values() if is_rival]
         rest, value = members[text]
         if column == "method":
-            return [(setting, rest, x_of[value])]
+            return [(setting, f"{rest},{name.rpartition('.')[2]}=…", x_of[value])]
         return [(setting._replace(**{column: rest}), row.method, x_of[value])]  # type: ignore[arg-type]
 
     label = name.replace(_TIMES, " × ").replace(".", "’s ")

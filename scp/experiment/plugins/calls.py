@@ -3,15 +3,13 @@
 import random
 import time
 from collections.abc import Callable, Iterator
-from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numba.core import event
 
-from scp.experiment.plugins.files import FileFunction
-from scp.experiment.plugins.functions import Function, PickledFunction
+from roadmatch.jit import kernel
 from scp.experiment.plugins.origin import described
 from scp.experiment.plugins.registry import Plugin
 from scp.messages import ScpError
@@ -45,7 +43,7 @@ class Caller(NamedTuple):
         """What the plug-in returns, and the seconds that it took."""
         try:
             self.notify(Calling(plugin.name))
-            function = _loaded(plugin.code)
+            function = plugin.code.load()
             self._seed_global_generators()
             clock = _Clock(plugin.name, self.time_limit, self.notify)
             with event.install_listener("numba:compiler_lock", clock):
@@ -64,11 +62,13 @@ class Caller(NamedTuple):
         state = np.random.SeedSequence([self.seed, self.size]).generate_state(4)
         np.random.seed(state)
         random.seed(state.tobytes())
+        _seed_numba(int(state[0]))
 
 
-@cache
-def _loaded(code: FileFunction | PickledFunction) -> Function:
-    return code.load()
+@kernel
+def _seed_numba(seed: int) -> None:
+    np.random.seed(seed)
+    random.seed(seed)
 
 
 class _Clock(event.Listener):  # type: ignore[misc]

@@ -13,18 +13,11 @@ from types import ModuleType
 from typing import NamedTuple
 
 from scp.experiment.plugins.functions import Function
-from scp.experiment.plugins.origin import PLANNER, described, is_own_module
+from scp.experiment.plugins.origin import described, is_installed, is_own_module
+from scp.experiment.plugins.sources import Source, read_sources
 from scp.messages import InputError
-from scp.model.limits import check_count
 
-MAX_BYTES = 2**24
-"""The most source code in a plug-in file, together with what it imports from its folder."""
-
-
-class Source(NamedTuple):
-    module: str
-    path: str
-    text: bytes
+_DEFINITIONS = (ast.FunctionDef, ast.ClassDef, ast.Import, ast.ImportFrom)
 
 
 class PluginFile(NamedTuple):
@@ -37,19 +30,12 @@ class PluginFile(NamedTuple):
         main = self.sources[0]
         if main.module not in sys.modules:
             sys.meta_path.insert(0, _Importer(self.sources))
-            sys.path.append(str(Path(main.path).parent))  # For compiled modules.
+            sys.path.append(str(Path(main.path).parent))  # For compiled modules and multiprocessing
         return import_module(main.module)
 
-    def setup(self) -> list[object]:
-        """All of its code but the functions of the file itself, less comments and layout."""
-        main, *others = (ast.parse(source.text).body for source in self.sources)
-        main = [node for node in main if not isinstance(node, _DO_NOTHING_ALONE)]
-        return [
-            ast.unparse(node) for body in (main, *others) for node in body if not _is_text(node)
-        ]
-
-
-_DO_NOTHING_ALONE = (ast.FunctionDef, ast.Import, ast.ImportFrom)
+    def setup(self) -> list[str]:
+        """The top-level statements that may affect any function. Definitions alone do not."""
+        return [text for source in self.sources for text in source.statements(_DEFINITIONS)]
 
 
 class FileFunction(NamedTuple):
@@ -61,28 +47,29 @@ class FileFunction(NamedTuple):
         return function
 
 
-def read_plugin(path: Path, number: int) -> PluginFile:
-    """Read a file, and every module or package in its folder that it imports, however late."""
-    folder = path.absolute().parent
-    waiting, sources, size = [(f"scp_plugin_{number}", path)], [], 0
-    seen = {*sys.stdlib_module_names, *PLANNER}
-    while waiting:
-        module, file = waiting.pop(0)
-        text = _read(file)
-        check_count(size := size + len(text), MAX_BYTES, "bytes of code or more", path)
-        sources.append(Source(module, str(file.absolute()), text))
-        for name in sorted(set(_imports(text, file)) - seen):
-            seen.add(name)
-            waiting += _files_of(name, folder)
-    return PluginFile(tuple(sources))
+def read_plugins(paths: Sequence[Path]) -> dict[Path, PluginFile]:
+    """Each file's module has the file's own name if that is free, so that others can import it."""
+    files, owners = {}, dict[str, str]()
+    for number, path in enumerate(paths):
+        is_free = path.stem.isidentifier() and not is_installed(path.stem)
+        is_free &= owners.get(path.stem, str(path.absolute())) == str(path.absolute())
+        name = path.stem if is_free and path.suffix == ".py" else f"scp_plugin_{number}"
+        files[path] = PluginFile(read_sources([(name, path)], path.absolute().parent))
+        for module, file, _ in files[path].sources:
+            if owners.setdefault(module, file) != file:
+                raise InputError(
+                    f"{file}: another plug-in has {owners[module]}; rename one of them"
+                )
+    return files
 
 
 @contextmanager
 def opened(file: PluginFile, path: Path) -> Iterator[ModuleType]:
     """The file's module, which then leaves no trace, so that a later call sees later edits."""
-    names, finders, folders = [s.module for s in file.sources], sys.meta_path[:], sys.path[:]
-    hidden = {n: sys.modules.pop(n) for n in names if n in sys.modules and is_own_module(n)}
-    kept = {name for name in names if name in sys.modules}
+    names = {name for source in file.sources for name in _with_parents(source.module)}
+    finders, folders = sys.meta_path[:], sys.path[:]
+    own = [name for name in names & sys.modules.keys() if is_own_module(name)]
+    hidden, kept = {name: sys.modules.pop(name) for name in own}, names & sys.modules.keys()
     try:
         try:
             with redirect_stdout(sys.stderr):
@@ -93,57 +80,31 @@ def opened(file: PluginFile, path: Path) -> Iterator[ModuleType]:
     finally:
         sys.meta_path[:] = [f for f in sys.meta_path if f in finders or type(f) is not _Importer]
         sys.path[:] = folders
-        for name in set(names) - kept:
+        for name in names - kept:
             sys.modules.pop(name, None)
         sys.modules.update(hidden)
 
 
-def _read(file: Path) -> bytes:
-    try:
-        with file.open("rb") as stream:
-            return stream.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{file}: cannot be read: {error.strerror}") from None
-
-
-def _imports(text: bytes, file: Path) -> Iterator[str]:
-    try:
-        tree = ast.parse(text)
-    except (SyntaxError, ValueError, RecursionError) as error:
-        line = f"line {error.lineno} " if isinstance(error, SyntaxError) and error.lineno else ""
-        raise InputError(f"{file}: {line}is not Python: {error.args[0]}") from None
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]
-
-
-def _files_of(name: str, folder: Path) -> list[tuple[str, Path]]:
-    """The module of this name in the folder, or all the modules of such a package."""
-    files = [folder / f"{name}.py"]
-    if (folder / name / "__init__.py").is_file():
-        files = sorted((folder / name).rglob("*.py"))
-    return [
-        (".".join(file.relative_to(folder).with_suffix("").parts).removesuffix(".__init__"), file)
-        for file in files
-        if file.is_file()
-    ]
-
-
-def _is_text(node: ast.stmt) -> bool:
-    return isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+def _with_parents(module: str) -> list[str]:
+    return [module.rsplit(".", depth)[0] for depth in range(module.count(".") + 1)]
 
 
 class _Importer(MetaPathFinder, SourceLoader):  # type: ignore[misc]
     """Imports modules from their saved texts, and never from stale bytecode."""
 
     def __init__(self, sources: Sequence[Source]) -> None:
+        self._folder = Path(sources[0].path).parent
         self._paths = {source.module: source.path for source in sources}
         self._texts = {source.path: source.text for source in sources}
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        return spec_from_loader(name, self) if name in self._paths else None
+        if name in self._paths:
+            return spec_from_loader(name, self)
+        if not any(module.startswith(f"{name}.") for module in self._paths):
+            return None
+        namespace = ModuleSpec(name, None)  # It is a folder with no __init__.py.
+        namespace.submodule_search_locations = [str(self._folder.joinpath(*name.split(".")))]
+        return namespace
 
     def get_filename(self, fullname: str) -> str:
         return self._paths[fullname]

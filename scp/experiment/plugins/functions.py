@@ -1,13 +1,22 @@
 """Plug-ins that are given as Python functions: their names, and how they travel to a worker."""
 
+import io
 import pickle
 import re
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
+from multiprocessing.reduction import ForkingPickler
+from pkgutil import resolve_name
+from types import FunctionType
 from typing import Any, NamedTuple, TypeAlias
 
+import cloudpickle
+import numpy as np
+
 from scp.experiment import recipes
+from scp.experiment.plugins.origin import is_own_module
 
 Function: TypeAlias = Callable[..., Any]
 
@@ -16,6 +25,8 @@ class PickledFunction(NamedTuple):
     content: bytes
 
     def load(self) -> Function:
+        """A new copy, so that no state is left from an earlier run."""
+        ForkingPickler.reducer_override = _send_by_value  # type: ignore[method-assign]
         function: Function = pickle.loads(self.content)
         return function
 
@@ -29,9 +40,12 @@ def named(function: Function) -> tuple[str, Function]:
     name = getattr(function, "__name__", None)
     if name is None and isinstance(function, partial):
         text, inner = named(function.func)
-        options = "".join(f",{key}={value}" for key, value in function.keywords.items())
+        given = {
+            k: v.item() if isinstance(v, np.generic) else v for k, v in function.keywords.items()
+        }
+        options = "".join(f",{key}={value}" for key, value in given.items())
         is_plain = not function.args and re.fullmatch(r"(,\w+=[\w.+-]+)*", options)
-        if is_plain and recipes.read(text + options).values == function.keywords:
+        if is_plain and repr(recipes.read(text + options).values) == repr(given):  # Types too
             return text + options, inner
         return text, function
     name = re.sub(r"\W+", "_", str(name or type(function).__name__).strip("<>"))
@@ -43,17 +57,45 @@ def pickled(function: Function, own_modules: Iterable[str]) -> PickledFunction:
 
     If these hold something that cannot be pickled, the worker is left to import them.
     """
-    import cloudpickle
-
     names = set(own_modules) - cloudpickle.list_registry_pickle_by_value()
     modules = [sys.modules[name] for name in names if name in sys.modules]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return PickledFunction(cloudpickle.dumps(function))
-    except Exception:  # An object's own way of pickling may raise anything.
-        pass
+        with suppress(Exception):  # An object's own way of pickling may raise anything.
+            return PickledFunction(_dumps(function))
     finally:
         for module in modules:
             cloudpickle.unregister_pickle_by_value(module)
-    return PickledFunction(cloudpickle.dumps(function))
+    return PickledFunction(_dumps(function))
+
+
+def global_generator(value: object) -> tuple[str, str] | None:
+    """The module and the name of the generator behind `random` or `numpy.random`, if it is one.
+
+    A worker seeds its own before each call, so their state is no part of a plug-in.
+    """
+    for module, name in (("random", "_inst"), ("numpy.random.mtrand", "_rand")):
+        if module in sys.modules and value is getattr(sys.modules[module], name):
+            return module, name
+    return None
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: object) -> Any:
+        if place := global_generator(value):
+            return resolve_name, (":".join(place),)
+        return super().reducer_override(value)
+
+
+def _dumps(value: object) -> bytes:
+    content = io.BytesIO()
+    _Pickler(content).dump(value)
+    return content.getvalue()
+
+
+def _send_by_value(pickler: object, value: object) -> Any:
+    """Lets a plug-in hand its own functions to `multiprocessing`, though no module holds them."""
+    if isinstance(value, FunctionType | type) and is_own_module(value.__module__):
+        return pickle.loads, (_dumps(value),)
+    return NotImplemented

@@ -15,7 +15,8 @@ _WANTED = "a method returns the order of the loads, as indices into scenario.dem
 def read_orders(returned: object, scenario: Scenario) -> tuple[list[Ints], bool]:
     """Orders that serve each load once, and whether they were given as one for each vehicle."""
     if isinstance(returned, Plan):
-        returned = returned.routes
+        is_tour = len(returned.routes) == 1 and len(scenario.vehicles) > 1
+        returned = returned.routes[0] if is_tour else returned.routes
     items = _listed(returned)
     are_routes = len(items) > 0 and (isinstance(items[0], Route) or _is_list(items[0]))
     orders = [_indices(each) for each in (items if are_routes else [items])]

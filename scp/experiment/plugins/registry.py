@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,8 +10,8 @@ from types import ModuleType
 from typing import Any, NamedTuple, TypeAlias
 
 from scp.experiment import recipes
-from scp.experiment.plugins.digest import digest
-from scp.experiment.plugins.files import FileFunction, PluginFile, opened, read_plugin
+from scp.experiment.plugins.digest import digest, file_content
+from scp.experiment.plugins.files import FileFunction, PluginFile, opened, read_plugins
 from scp.experiment.plugins.functions import Function, PickledFunction, pickled
 from scp.experiment.plugins.origin import described
 from scp.messages import InputError, choices, first_few, warn
@@ -49,8 +50,7 @@ def find_plugins(
     known: dict[str, tuple[Function, Plugin]] = {}
     plugins = {}
     with ExitStack() as stack:
-        files = {path: read_plugin(path, number) for number, path in enumerate(paths)}
-        _refuse_shared_names(files)
+        files = read_plugins(paths)
         modules = {path: stack.enter_context(opened(file, path)) for path, file in files.items()}
         for text, arguments in wanted.items():
             name, options = recipes.read(text)
@@ -77,13 +77,6 @@ def _paths(source: PluginSource) -> list[Path]:
         raise InputError(
             f"plugin must be the path of a Python file, or several; {advice}"
         ) from None
-
-
-def _refuse_shared_names(files: Mapping[Path, PluginFile]) -> None:
-    paths: dict[str, str] = {}
-    for module, path, _ in (source for file in files.values() for source in file.sources):
-        if paths.setdefault(module, path) != path:
-            raise InputError(f"{path}: another plug-in imports {paths[module]}; rename one of them")
 
 
 def _of_function(name: str, function: Function) -> tuple[Function, Plugin]:
@@ -119,7 +112,11 @@ def _of_files(
         advice = f"; {choices(word, own)}" if own else ""
         raise InputError(f"there is no function {word} in {first_few(list(files))}{advice}")
     file, function = files[paths[0]], vars(modules[paths[0]])[word]
-    return function, Plugin(name, FileFunction(file, word), digest(function, file.setup()).text)
+    text, own_modules = digest(function, file.setup())
+    # Workers import these from disk, where they may be newer than in this process.
+    others = sorted((own_modules & sys.modules.keys()) - {each.module for each in file.sources})
+    on_disk = [file_content(getattr(sys.modules[each], "__file__", None)) for each in others]
+    return function, Plugin(name, FileFunction(file, word), digest(text, on_disk).text)
 
 
 def _fitted(
