@@ -16,7 +16,8 @@ Bools: TypeAlias = NDArray[np.bool_]
 def _vector(values: ArrayLike, name: str) -> NDArray[np.generic]:
     try:
         array = np.asarray(values)
-        if array.dtype.kind == "O":
+        # Objects that hold NumPy's durations stay objects, or their ticks would pass for numbers.
+        if array.dtype.kind == "O" and np.timedelta64 not in set(map(type, array.flat)):
             array = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be a flat sequence of numbers") from None

@@ -95,6 +95,8 @@ class Edges:
         return self._lengths(values)
 
     def _lengths(self, values: list[Any]) -> Floats:
+        if np.timedelta64 in set(map(type, values)):  # Its ticks would pass for a number.
+            values = [str(each) if isinstance(each, np.timedelta64) else each for each in values]
         with suppress(TypeError, ValueError, OverflowError):
             lengths = np.fromiter(values, np.float64, len(values))  # This parses strings too.
             if ((lengths >= 0) & (lengths <= MAX_LENGTH)).all():

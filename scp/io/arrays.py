@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from roadmatch.arrays import Floats
+from scp.io.table.numbers import AS_NUMBER
 from scp.messages import InputError, quote
 from scp.model import Ids
+from scp.model.validation import is_number
+
+_TIME_TYPES = ("time", "date", "duration")
+"""How the names of such types begin in NumPy, Arrow and Polars."""
 
 
 def listed(values: Any, name: str) -> list[Any]:
@@ -22,20 +26,31 @@ def numbers(values: Any, name: str, none: float = math.nan) -> Floats:
     """A new array of these numbers, with `none` in place of None."""
     if np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries; fill them first")
+    _refuse_times(values, name)
     try:
         array = np.asarray(values)
     except ValueError:
         raise InputError(f"the rows of {name} differ in length") from None
+    _refuse_times(array, name)
     if array.dtype.kind in "iuf":
         return array.astype(np.float64, order="C")
     filled = [none if value is None else value for value in array.ravel().tolist()]
     for value in filled:
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if not is_number(value):
             raise InputError(f"{name} must hold numbers, not {type(value).__name__}")
     try:
         return np.array(filled, np.float64).reshape(array.shape)
     except OverflowError:
         raise InputError(f"{name} holds too large a number") from None
+
+
+def _refuse_times(values: Any, name: str) -> None:
+    """Refuse an array or a table by its types, before a conversion leaves only their ticks."""
+    schema = getattr(values, "schema", None)
+    kinds = [getattr(values, "dtype", None), *getattr(schema, "types", ())]
+    kinds += schema.values() if isinstance(schema, Mapping) else ()
+    if any(str(kind).lower().startswith(_TIME_TYPES) for kind in kinds):
+        raise InputError(f"{name} must hold numbers, not durations or times; {AS_NUMBER}")
 
 
 def distinct_ids(given: list[Any], place: str) -> Ids:

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 import msgspec
@@ -13,6 +13,7 @@ from scp.io.structured import Misfit, inside
 from scp.io.table.frame import as_list, is_column, is_frame
 from scp.messages import InputError
 from scp.model import limits
+from scp.model.validation import is_number
 
 _ATOMS = frozenset((str, int, bool, type(None)))
 _MAY_BE_INFINITE = ("matrix", "max_length")
@@ -76,7 +77,7 @@ def _scalar(value: Any) -> Any:
         return os.fspath(value)
     if isinstance(value, str):
         return str.__str__(value)
-    if isinstance(value, Real):
+    if is_number(value):
         return int(value) if isinstance(value, Integral) else float(value)
     raise Misfit(
         f"is of the type {type(value).__name__}, but must be a dict, a list, a number or a text"

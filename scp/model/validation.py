@@ -175,11 +175,17 @@ def check_belongs(plan: Plan, scenario: Scenario, name: str = "the plan") -> Non
 
 def _number(value: Any) -> Any:
     """The value if it is a number other than True. Otherwise NaN, which fails every range test."""
-    value = value.item() if isinstance(value, np.number) else value
-    return value if isinstance(value, Real) and value is not True else math.nan
+    if not is_number(value) and value is not False:
+        return math.nan
+    return value.item() if isinstance(value, np.number) else value
 
 
 def _require(holds: bool, value: Any, name: str, wanted: str) -> None:
     if not holds:
         shown = f"{value:g}" if isinstance(value, float) else repr(value)
         raise InputError(f"{name} is {shown}, but must be {wanted}")
+
+
+def is_number(value: object) -> bool:
+    """Whether this is a real number. A truth value is none, nor is a duration of NumPy."""
+    return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)

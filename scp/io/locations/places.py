@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -19,6 +18,7 @@ from scp.io.locations.faults import AT_ZERO, OUT_OF_RANGE, SWAPPED, Explain, Fau
 from scp.io.spec import LOCATION_FORMS, Location
 from scp.messages import InputError, format_length, note, quote, stage, warn
 from scp.model import Ids, Network, Place, geometry
+from scp.model.validation import is_number
 
 if TYPE_CHECKING:
     from scp.io.locations.on_matrix import PlaceIndex
@@ -52,9 +52,7 @@ class Locator:
     def __init__(self, network: Network, max_snap: float | None = None) -> None:
         self.network, self._given_snap = network, max_snap
         self.max_snap = DEFAULT_MAX_SNAP if max_snap is None else max_snap
-        if isinstance(max_snap, bool) or not (
-            isinstance(self.max_snap, Real) and self.max_snap >= 0
-        ):
+        if not (is_number(self.max_snap) and self.max_snap >= 0):
             raise InputError(f"max_snap is {max_snap!r}, but must be a number from 0 up")
         if max_snap is not None and network.metric is not None:
             raise InputError("the option max_snap does not apply to a metric, which moves no point")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from roadmatch import Points
 from roadmatch.arrays import Floats
 from scp.io.arrays import distinct_ids, listed
-from scp.io.networks.matrices.frames import of_array
+from scp.io.networks.matrices.frames import of_array, place_id
 from scp.io.scenario import arguments
 from scp.messages import InputError
 from scp.model import Ids, Scenario
@@ -89,7 +89,7 @@ def _labelled(matrix: Any, places: Iterable[str | int] | None) -> tuple[Ids, Flo
 
 
 def _points(places: Ids, stops: list[Any], entry: Callable[[int], str]) -> Points:
-    found = places.find(list(map(str, stops)))
+    found = places.find([str(place_id(stop)) for stop in stops])
     if (found < 0).any():
         index = int(found.argmin())
         known = places.named(np.arange(len(places)))

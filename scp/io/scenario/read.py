@@ -1,5 +1,7 @@
 """Load a scenario: from its file or a dict, from a network and a table, or from a mix of both."""
 
+import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -28,6 +30,8 @@ from scp.io.table import source_of
 from scp.io.table.frame import TableLike
 from scp.messages import InputError, quote
 from scp.model import Ids, Network, Scenario, Skipped, limits
+
+_RECIPE = re.compile(r"[a-z][a-z-]+:[0-9].*", re.IGNORECASE)
 
 
 def load(
@@ -176,12 +180,23 @@ def _read_network(given: spec.Network, source: Path, encoding: str | None) -> Ne
             )
         network = native.build(replace_keys(given, weight=None, decimal=None), source)
     else:
+        _refuse_recipe(given.file)
         keys = {key: getattr(given, key) for key in spec.READER_OPTIONS}
         keys["encoding"] = encoding or given.encoding
         network = _with_speeds(read_network(given.file, **keys), given.speeds, given.file)
         if given.credit is not None:
             network = replace(network, credit=given.credit)
     return native.with_node_points(network)
+
+
+def _refuse_recipe(file: str) -> None:
+    """Say what to do with a text such as grid:5x5 that names no file."""
+    name = os.path.basename(file)
+    if _RECIPE.fullmatch(name) and not os.path.lexists(file):
+        raise InputError(
+            f"{file}: no such file; if it is a recipe, make the network with "
+            f"scp.generate.network({quote(name)}) or with scp generate"
+        )
 
 
 def _skipped_before(given: spec.ScenarioFile, ids: Ids, path: Path) -> tuple[Skipped, ...]:

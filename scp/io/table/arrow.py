@@ -24,6 +24,7 @@ from scp.model import Ids, limits
 from scp.model.ids import WHOLE_NUMBER
 
 _BINARY = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary)
+_TICKS = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
 
 
 def _to_numpy(array: Any, dtype: type) -> NDArray[Any]:
@@ -183,6 +184,11 @@ def plain_array(array: Any, *, trims: bool = True) -> Any:
         array = array.storage
     if pa.types.is_dictionary(array.type):
         return plain_array(array.dictionary, trims=trims).take(array.indices)
+    if pa.types.is_run_end_encoded(array.type):
+        return plain_array(pc.run_end_decode(array), trims=trims)
+    if pa.types.is_duration(array.type):  # Without their unit, the ticks would pass for a number.
+        ticks = array.cast(pa.int64()).cast(pa.string())
+        return pc.replace_substring_regex(ticks, "^.+$", rf"\0 {_TICKS[array.type.unit]}")
     if pa.types.is_float16(array.type):
         array = array.cast(pa.float32())
     if pa.types.is_float32(array.type):  # Via text, so that 0.1 does not overshoot a road of 0.1.

@@ -69,6 +69,8 @@ def _is_array_of_rows(value: object) -> bool:
 
 def as_list(column: Any) -> list[Any]:
     """The values of a list or an array. A float32 is the number that it prints as."""
+    if isinstance(column, np.ndarray) and column.dtype.kind in "mM":
+        return list(column)  # `tolist` would give nanoseconds as bare numbers.
     if isinstance(column, np.ndarray) and column.dtype in (np.float16, np.float32):
         column = column.astype(str).astype(np.float64)
     for method in ("to_pylist", "tolist", "to_list"):

@@ -82,10 +82,12 @@ def cell_text(value: Any) -> str:
 
 def _builtin(value: Any) -> Any:
     """The value without NumPy's types, whose names would show in its text."""
+    if isinstance(value, np.timedelta64 | np.datetime64):
+        return None if np.isnat(value) else str(value)
     if isinstance(value, np.generic):
         return float(str(value)) if isinstance(value, np.floating) else value.item()
     if isinstance(value, np.ndarray):
-        return value.tolist()
+        return _builtin(list(value.flat)) if value.dtype.kind in "mM" else value.tolist()
     if isinstance(value, list | tuple):
         items = (_builtin(item) if isinstance(item, np.generic) else item for item in value)
         return tuple(items) if isinstance(value, tuple) else list(items)

@@ -11,7 +11,7 @@ from roadmatch.arrays import Bools, Floats, Ints, group_starts
 from roadmatch.lowlevel import map_threads
 from scp.io.table.cells import Cells
 from scp.io.table.header import plain_name
-from scp.io.table.numbers import AmbiguousError, proven_marks, read_number
+from scp.io.table.numbers import AS_NUMBER, AmbiguousError, is_duration, proven_marks, read_number
 from scp.messages import InputError, quote
 from scp.model import Ids, limits
 
@@ -215,7 +215,8 @@ class Table:
 
 def no_number(name: str, text: str) -> str:
     """Why the cell `text` in the column `name` gave no number."""
-    return f"{name} is {quote(text)}, not a number" if text else f"{name} is empty"
+    advice = f"; {AS_NUMBER}" * is_duration(text)
+    return f"{name} is {quote(text)}, not a number{advice}" if text else f"{name} is empty"
 
 
 def append_rows(

@@ -13,6 +13,9 @@ from scp.messages import InputError, quote
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*(?:([.,])[0-9]*)?")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LOOKALIKES = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
+_DURATION = re.compile(r"-?[0-9]+ (?:[a-z]*seconds|minutes|hours|days?)\b|.*[0-9]:[0-9]{2}")
+
+AS_NUMBER = "write a time as seconds or minutes"
 
 
 class Typed(str):
@@ -53,6 +56,11 @@ def read_number(text: str, mark: str | None = None) -> tuple[float, str | None]:
         return math.nan, None
     proven = grouped[2] or {".": ",", ",": "."}.get(grouped[1])
     return float(text.replace(grouped[1], "").replace(",", ".")), proven
+
+
+def is_duration(text: str) -> bool:
+    """Whether this is a duration as a clock, pandas, NumPy or our reader of Arrow writes it."""
+    return _DURATION.match(text) is not None
 
 
 def proven_marks(texts: Iterable[str]) -> set[str]:

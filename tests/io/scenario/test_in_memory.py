@@ -110,7 +110,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS.values(), ids=FORMS)
 def test_every_kind_of_table_gives_the_same_demands_and_roads(form, roads, monkeypatch):
-    for module in ("frame_cells", "frame_reader"):
+    for module in ("frame_reader", "frame_cells"):  # The first imports RUN from the second.
         monkeypatch.setattr(f"scp.io.table.{module}.RUN", 2)
     assert rows_of(scp.load(network=TOWN, demands=form(COLUMNS))) == MEANING
     assert rows_of(scp.load({"network": TOWN}, demands=form(COLUMNS))) == MEANING

@@ -13,7 +13,7 @@ from roadmatch.arrays import Floats, Ints
 from scp.io.networks.matrices.cells import Matrix, accepted, aligned_columns
 from scp.io.networks.options import Options
 from scp.io.table import WORKBOOK_ENDINGS, Header, Source, Table, read_table
-from scp.io.table.numbers import proven_marks, read_number
+from scp.io.table.numbers import AS_NUMBER, is_duration, proven_marks, read_number
 from scp.io.text import ending
 from scp.messages import InputError, quote, warn
 from scp.model import Ids, limits
@@ -139,7 +139,7 @@ def _costs(table: Table, column: int, place: int, ids: Ids) -> Floats:
     for row, text in zip(rows.tolist(), table.texts(column, rows), strict=True):
         if text.casefold() not in _FORBIDDING:
             cause = f"{quote(text)}, not a number" if text else "empty"
-            advice = "write a time as seconds or minutes" if ":" in text else "inf forbids a leg"
+            advice = AS_NUMBER if is_duration(text) else "inf forbids a leg"
             raise InputError(f"{_cell(table, ids, row, place)} is {cause}; {advice}")
     costs[rows] = np.inf
     return costs
