@@ -1,8 +1,10 @@
 """Find room on a map for numbers and names, so that none hides another."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from roadmatch.arrays import Floats
+from roadmatch.arrays import Bools, Floats
 from scp.plot.frame import Extent, turned
 
 RINGS, NAME_RINGS = 11, 5
@@ -16,6 +18,15 @@ _SPOTS = np.concatenate(
         for ring in range(1, RINGS + 1)
     ]
 )
+
+
+class Marks(NamedTuple):
+    """Marks on the sheet, and their widths in points."""
+
+    xy: Floats
+    sizes: Floats
+    reach: float
+    """How many of its own heights a label may move so as not to cover them."""
 
 
 class Labels:
@@ -36,11 +47,17 @@ class Labels:
         self._boxes = np.r_[self._boxes, np.c_[middles, halves]]
 
     def place(
-        self, xy: Floats, width: float, height: float, rivals: Floats | None = None
+        self,
+        xy: Floats,
+        width: float,
+        height: float,
+        rivals: Floats | None = None,
+        spared: Marks | None = None,
     ) -> Floats | None:
         """Take the nearest free spot for a label of this size, if there is one.
 
         A name is not tied to its point, so it stays close, and closer than to any of its `rivals`.
+        The marks that are to be `spared` are covered only if no spot within their reach is clear.
         """
         rings = RINGS if rivals is None else NAME_RINGS
         extent, half = self._extent, np.array([width, height]) / 2
@@ -53,15 +70,26 @@ class Labels:
             gaps = np.abs(spots[:, None] - np.r_[at[None], self._in_points(rivals)]) - half
             apart = np.linalg.norm(np.maximum(gaps, 0), axis=2)
             spots = spots[apart[:, 0] <= apart.min(axis=1) + 1]
-        middles, reach = self._boxes[:, :2], self._boxes[:, 2:] + half
-        near = (np.abs(middles - at) < reach + width + height * abs(steps[-1])).all(axis=1)
-        hits = (np.abs(spots[:, None] - middles[near]) < reach[near]).all(axis=2).any(axis=1)
-        if hits.all():
+        spots = spots[_clear(spots, self._boxes[:, :2], self._boxes[:, 2:] + half)]
+        if not len(spots):
             return None
-        spot = spots[hits.argmin()]
+        spot = spots[0]
+        if spared is not None:
+            close = spots[np.hypot(*(spots - at).T) <= spared.reach * height]
+            middles = self._in_points(spared.xy)
+            clear = _clear(close, middles, spared.sizes[:, None] / 2 + half)
+            spot = close[clear.argmax()] if clear.any() else spot
         self.reserve_points(spot[None], width, height)
         return turned(spot * extent.point + extent.frame.centre, -extent.frame.angle)
 
     def _in_points(self, xy: Floats) -> Floats:
         frame = self._extent.frame
         return (turned(xy, frame.angle) - frame.centre) / self._extent.point
+
+
+def _clear(spots: Floats, middles: Floats, reach: Floats) -> Bools:
+    """Which spots lie outside all the boxes that extend by `reach` from their `middles`."""
+    low, high = spots.min(axis=0, initial=np.inf), spots.max(axis=0, initial=-np.inf)
+    near = ((low - reach < middles) & (middles < high + reach)).all(axis=1)
+    hits = (np.abs(spots[:, None] - middles[near]) < reach[near]).all(axis=2)
+    return np.asarray(~hits.any(axis=1))

@@ -42,7 +42,7 @@ def room_round(ax: Axes, *, titled: bool) -> Room:
     """The rectangle of a caller's axes, and what is free of the usual margins round them."""
     engine = ax.figure.figure.get_layout_engine()
     if engine is not None and ax.get_subplotspec() is not None:
-        return _laid_out(ax)
+        return _laid_out(ax, titled)
     low, high = _in_points(ax, _place(ax))
     whole = _in_points(ax, Bbox.unit())
     free = np.r_[low - whole[0], whole[1] - high] - EDGE
@@ -60,7 +60,7 @@ def room_round(ax: Axes, *, titled: bool) -> Room:
     return Room(ax, high - low + overhang[:2] + overhang[2:], overhang)
 
 
-def _laid_out(ax: Axes) -> Room:
+def _laid_out(ax: Axes, titled: bool) -> Room:
     """The room that the figure's layout engine is going to give. No axes are moved for good."""
     figure = ax.figure.figure
     engine = figure.get_layout_engine()
@@ -68,11 +68,34 @@ def _laid_out(ax: Axes) -> Room:
     before = [(a, a.get_position(original=True), a.get_in_layout()) for a in figure.axes]
     ax.set_axis_off()
     engine.execute(figure)
-    room = own_room(ax)
+    below, above = _row_margins(ax)
+    size, overhang = own_room(ax).size, np.array([0, below, 0, above * titled])
     for each, position, in_layout in before:
         each.set_position(position)
         each.set_in_layout(in_layout)
-    return room
+    return Room(ax, size + overhang[:2] + overhang[2:], overhang)
+
+
+def _row_margins(ax: Axes) -> tuple[float, float]:
+    """The points below and above axes that the layout keeps for the charts in their row.
+
+    Words that go no further than those charts' ticks and titles take no room from other axes.
+    """
+    below, above, own = 0.0, 0.0, ax.get_subplotspec()
+    assert own is not None
+    for other in ax.figure.axes:
+        cell = other.get_subplotspec()
+        if other is ax or cell is None or cell.get_gridspec() is not own.get_gridspec():
+            continue
+        # Empty axes may yet become a map, and then their ticks are gone.
+        is_chart = other.axison and other.has_data() and other.get_in_layout()
+        if not is_chart or (drawn := other.get_tightbbox(for_layout_only=True)) is None:
+            continue
+        low, high = _in_points(other, other.get_position(original=True))[:, 1]
+        bottom, top = drawn.intervaly * 72 / ax.figure.dpi
+        below = max(below, (low - bottom) * (cell.rowspan.stop == own.rowspan.stop))
+        above = max(above, (top - high) * (cell.rowspan.start == own.rowspan.start))
+    return below, above
 
 
 def _place(ax: Axes) -> Bbox:

@@ -5,13 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.path import Path
+from matplotlib.textpath import TextPath
 
 from roadmatch.arrays import Bools, Floats
 from scp.costs.legs import Legs
 from scp.messages import warn
 from scp.model.geometry import positions
 from scp.plot.frame import Extent
+from scp.plot.labels import Marks
 from scp.plot.look import SMALLEST, Look
 from scp.plot.scene import Scene
 from scp.plot.sheet import Sheet
@@ -23,6 +27,12 @@ HUB_STOPS = 6
 """Without roads, a place with more stops than this gets no numbers."""
 NEAR_SHARE, MAP_SHARE = 0.05, 0.026
 """Numbers may cover this share of the ground near the stops, or this share of the whole map."""
+FEW_LOADS, FEW_SHARE = 20, 0.08
+"""So few loads all get a number, as long as that covers at most this share of their ground."""
+CROWDED_REACH = 2.3
+"""Among many dots, a number moves at most this many of its widths to keep clear of them."""
+TIE_DOT = 0.35
+"""The size, in font sizes, of the dot that marks a stop whose number has moved aside."""
 STEPS = (1, 2, 5, 10, 20, 50, 100, 200)
 """If not all loads can have a number, every second one has, or every fifth, and so on."""
 
@@ -62,10 +72,19 @@ def stop_keys(look: Look, pickup: str = "pickup") -> Entries:
     ]
 
 
-def marker_key(look: Look, marker: str, scale: float, face: str, edge: str = "none") -> Line2D:
+def marker_key(
+    look: Look, marker: str | Path, scale: float, face: str, edge: str = "none"
+) -> Line2D:
     """A marker for the legend, `scale` times as large as its letters."""
     size = scale * look.legend.size
     return Line2D([], [], ls="", marker=marker, ms=size, mfc=face, mec=edge, mew=size / 7)
+
+
+def _digits_key(look: Look) -> Line2D:
+    digits = TextPath((0, 0), "123", prop=FontProperties(family=["DejaVu Sans"], weight="bold"))
+    middle = digits.get_extents().get_points().mean(axis=0)
+    centred = Path(digits.vertices - middle, digits.codes)
+    return marker_key(look, centred, 1.6, look.page.ink)
 
 
 class Stops:
@@ -103,7 +122,11 @@ class Stops:
         cell = 4.5 * side
         cells = np.unique(self._xy.reshape(-1, 2) // (cell * extent.point), axis=0)
         near = min(len(cells) * cell**2, extent.size.prod())
-        return float(max(NEAR_SHARE * near, MAP_SHARE * extent.size.prod()) / (0.8 * side**2))
+        disc, loads = 0.8 * side**2, len(self._numbers)
+        most = max(NEAR_SHARE * near, MAP_SHARE * extent.size.prod()) / disc
+        ground = (extent.frame.size / extent.point).prod()
+        are_few = loads <= min(FEW_LOADS, FEW_SHARE * ground / disc)
+        return float(max(most, loads * are_few))
 
     def _thin_out(self, most: float) -> None:
         """Keep the numbers of every so many loads. The first shows which way a lone tour goes."""
@@ -121,19 +144,18 @@ class Stops:
 
     @property
     def keys(self) -> Entries:
-        name = "stop" if self._scene.only_visits else "pickup"
+        """The numbers have an entry of their own, since either kind of stop may bear them."""
+        name, noun = ("stop", "stop") if self._scene.only_visits else ("pickup", "load")
+        entries = stop_keys(self._look, name)[: len(self._xy)]
         if self._numbered.any():
-            every = f"every {self._step}{'nd' if self._step == 2 else 'th'} numbered"
-            name += ", in driving order" if self._step == 1 else f", {every}"
-        return stop_keys(self._look, name)[: len(self._xy)]
+            some = f"order of every {self._step}{'nd' if self._step == 2 else 'th'} {noun}"
+            entries.append((_digits_key(self._look), "driving order" if self._step == 1 else some))
+        return entries
 
     def draw(self, sheet: Sheet) -> None:
         scene, colours = self._scene, sheet.look.map
         tints = colours.series(len(scene.plan.routes)) if scene.is_fleet else [colours.ink]
         own = np.array(tints)[self._route]
-        # Among many dots, a number that avoided them all would stray from its stop.
-        if (~self._numbered).sum() * self._dot**2 < MAP_SHARE * sheet.size.prod():
-            sheet.labels.reserve(np.unique(self._xy[~self._numbered], axis=0), 0.6 * self._dot)
         shown = [
             self._badges(sheet, kind, xy, numbered, own)
             for kind, xy, numbered in zip(_KINDS, self._xy, self._numbered, strict=False)
@@ -144,12 +166,21 @@ class Stops:
         if self._forced and (missing := np.count_nonzero(~np.any(shown, axis=0))):
             warn(f"the picture has no room for {missing:,} of the order labels; make it larger")
 
+    def _marks_beside(self, sheet: Sheet, xy: Floats) -> Marks:
+        """The stops that the number at `xy` should leave in sight. Numbers may share a place."""
+        is_here = (np.abs(self._xy - xy) <= sheet.point).all(axis=2)
+        others = ~(is_here & self._numbered)
+        sizes = np.where(self._numbered, TIE_DOT * self._font.size, self._dot)
+        is_crowded = (sizes**2).sum() > FEW_SHARE * sheet.size.prod()
+        return Marks(self._xy[others], sizes[others], CROWDED_REACH if is_crowded else np.inf)
+
     def _badges(self, sheet: Sheet, kind: str, xy: Floats, numbered: Bools, own: Any) -> Bools:
         """Draw numbered markers, and say which. One that gives way is tied to its point."""
         colours, placed = sheet.look.map, np.full_like(xy, np.nan)
         sizes = np.array([self._badge(number) for number in self._numbers.tolist()])
         for load in np.flatnonzero(numbered):
-            spot = sheet.labels.place(xy[load], 1.06 * sizes[load], 1.06 * sizes[load])
+            side, marks = 1.06 * sizes[load], self._marks_beside(sheet, xy[load])
+            spot = sheet.labels.place(xy[load], side, side, spared=marks)
             if spot is not None:
                 placed[load] = spot
                 ink = colours.text_on(own[load]) if kind == "pickups" else colours.ink
@@ -159,7 +190,7 @@ class Stops:
         if moved.any():
             ties = list(np.stack([xy[moved], placed[moved]], axis=1))
             sheet.lines(ties, colors=colours.ink, linewidths=0.08 * self._font.size, zorder=6)
-            sheet.marks(xy[moved], 0.35 * self._font.size, color=colours.ink, lw=0, zorder=6)
+            sheet.marks(xy[moved], TIE_DOT * self._font.size, color=colours.ink, lw=0, zorder=6)
         _dots(sheet, placed[shown], own[shown].tolist(), sizes[shown], kind, zorder=7.5)
         return np.asarray(shown)
 

@@ -148,11 +148,53 @@ def test_order_labels_thin_out_with_the_room_unless_they_are_forced(cases, saved
     assert numbers(saved(case).axes[0]) == list(range(1, 41))
     ax = plot_plan(*case, ax=column())
     assert numbers(ax) == [1, *range(5, 41, 5)]
-    assert "every 5th numbered" in words(ax)
+    assert "order of every 5th load" in words(ax)
     assert numbers(plot_plan(*case, ax=column(), labels=False)) == []
     ax = plot_plan(*case, ax=column(), labels=True)
     assert numbers(ax) == list(range(1, 41))
     assert faults(ax.figure) == []
+
+
+def test_a_number_hides_no_other_stop():
+    scenario, plan = solved(scp.generate.scenario("square:1", 12))
+    with matplotlib.rc_context({"font.size": 9}):
+        ax = plot_plan(scenario, plan, ax=column(), labels=True)
+    ax.figure.draw_without_rendering()
+    legs = np.array([line[[0, -1]] for line in lines(ax, "loaded")])
+    stops = ax.transData.transform(legs.reshape(-1, 2))
+    badges = [text for text in ax.texts if text.get_text().isdigit()]
+    assert len(badges) >= 12
+    for badge in badges:
+        middle = badge.get_transform().transform(badge.get_position())
+        apart = np.linalg.norm(stops - middle, axis=1) * 72 / ax.figure.dpi
+        assert not ((apart > 1) & (apart < 0.9 * badge.get_size())).any(), badge
+
+
+@pytest.mark.parametrize(
+    ("name", "entry"), [("crane-aisle", "order of every 5th load"), ("forklifts", "driving order")]
+)
+def test_the_legend_explains_numbers_on_either_kind_of_stop(cases, saved, name, entry):
+    legend = saved(cases[name], size=3.5).axes[0].get_legend()
+    assert [text.get_text() for text in legend.get_texts()][2:5] == ["pickup", "delivery", entry]
+
+
+@pytest.mark.parametrize("layout", ["constrained", "tight"])
+def test_a_tour_beside_a_chart_takes_the_room_of_its_ticks(layout):
+    def panels():
+        left, right = Figure(figsize=(7, 3), dpi=150, layout=layout).subplots(1, 2)
+        left.plot([1, 2], [1, 3])
+        left.set(xlabel="spread", ylabel="length")
+        return left, right
+
+    alone, blank = panels()
+    blank.set_axis_off()
+    alone.figure.draw_without_rendering()
+    left, right = panels()
+    plot_plan(*solved(scp.generate.scenario("square:1", 10)), ax=right, title=False)
+    assert faults(left.figure) == []
+    assert right.bbox.width > 1.85 * 150
+    assert left.bbox.bounds == pytest.approx(alone.bbox.bounds, rel=0.01)
+    assert set(numbers(right)) == set(range(1, 11))
 
 
 def test_lanes_stay_on_a_small_map(cases):

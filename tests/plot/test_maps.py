@@ -92,8 +92,8 @@ def test_title_legend_and_order(planned, street, ax):
     assert ax.get_title("left") == "bend: 2 loads"
     assert "Length 1,600 m, of which 1,000 m empty · optimal (proven)" in words(ax)
     assert " → ".join(plan.routes[0].demands) in words(ax)
-    legend = [text.get_text().split(",")[0] for text in ax.get_legend().get_texts()]
-    assert legend == ["loaded", "empty", "pickup", "delivery", "start"]
+    legend = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert legend == ["loaded", "empty", "pickup", "delivery", "driving order", "start"]
 
 
 def test_aspect_and_scale_bar_are_true_on_the_ground(helsinki, ax):
