@@ -23,10 +23,8 @@ def splice(tasks: Tasks, successor: Ints) -> Ints:
     """
     cycles = find_cycles(successor)
     first, members = grouped(cycles.label)
-    nearest, predecessor = (
-        _nearest_in_advance(tasks, cycles.label, first, members),
-        inverse(successor),
-    )
+    nearest = _nearest_in_advance(tasks, cycles.label, first, members)
+    predecessor = inverse(successor)
     exits, known = np.zeros(cycles.total, np.int64), 1
     while (known := _follow(nearest, predecessor, exits, known)) < cycles.total:
         last, entries = exits[known - 1 : known], members[first[known] : first[known + 1]]
@@ -46,17 +44,13 @@ def _nearest_in_advance(tasks: Tasks, label: Ints, first: Ints, members: Ints) -
     next_sizes = np.r_[sizes[1:], 0]
     nearest = np.where(next_sizes == 1, np.r_[members[first[1:-1]], 0], _UNKNOWN)[label]
     is_small = (next_sizes > 1) & ((sizes - 1) * next_sizes <= _SPARE_LEGS)
-    is_small &= (
-        next_sizes <= _SPARE_LEGS
-    )  # One search to a large cycle beats a search to each task.
+    is_small &= next_sizes <= _SPARE_LEGS  # One search to a large cycle beats one to each task.
     leaving = np.flatnonzero(is_small[label])
     blocks = np.cumsum(next_sizes[label[leaving]]) // _LEGS_AT_ONCE
     for block in np.split(leaving, np.flatnonzero(np.diff(blocks)) + 1) if len(leaving) else ():
         counts = next_sizes[label[block]]
-        entries, starts = (
-            members[ranges(first[label[block] + 1], counts)],
-            group_starts(counts)[:-1],
-        )
+        entries = members[ranges(first[label[block] + 1], counts)]
+        starts = group_starts(counts)[:-1]
         legs = tasks.lengths(np.repeat(block, counts), entries)
         is_least = legs == np.repeat(np.minimum.reduceat(legs, starts), counts)
         nearest[block] = np.minimum.reduceat(np.where(is_least, entries, len(tasks)), starts)
