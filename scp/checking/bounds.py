@@ -8,14 +8,10 @@ from scp import planner
 from scp.checking.claims import exceeds, false_figure
 from scp.checking.routes import served_counts
 from scp.costs import costs_of
-from scp.costs.interface import WHOLE_LIMIT
 from scp.io.plan.plan_file import Summary
 from scp.messages import UnreachableError, stage
 from scp.model import Demands, Plan, Scenario
-from scp.tour.incumbent import TOLERANCE
-
-_ROUNDING = 1e-13
-"""The share of a sum of lengths by which two ways of adding it up may differ."""
+from scp.tour.incumbent import is_rounding
 
 
 def served_part(scenario: Scenario, plan: Plan) -> Scenario:
@@ -40,11 +36,9 @@ def with_quick_bound(problem: Scenario, plan: Plan) -> Plan:
 
 
 def _with_bound(problem: Scenario, plan: Plan, bound: float) -> Plan:
-    """Raise the bound. The tolerance scales with empty driving, so long loads hide no waste."""
+    """Raise the bound, and say whether the plan now meets it."""
     bound, value = max(bound, plan.lower_bound), plan.value
-    optimal = bool(value - bound <= TOLERANCE * min(plan.empty, value) + _ROUNDING * value)
-    if optimal and value - bound >= 1 and value < WHOLE_LIMIT:
-        optimal = not costs_of(problem.network).whole
+    optimal = is_rounding(value - bound, value, plan.empty, whole=costs_of(problem.network).whole)
     return replace(plan, lower_bound=value if optimal else bound, optimal=optimal)
 
 

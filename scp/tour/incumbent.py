@@ -7,12 +7,27 @@ from scp.costs.interface import WHOLE_LIMIT, rounded_up
 
 TOLERANCE = 1e-9
 """A tour meets its bound if they differ by at most this fraction of its empty distance."""
+_SUMMING = 1e-13
+"""The share of a sum of lengths by which two ways of adding it up may differ."""
+
+
+def is_rounding(gap: float, value: float, empty: float, *, whole: bool) -> bool:
+    """Whether a measured objective `value` may lie `gap` above another one by rounding alone.
+
+    The tolerance scales with the `empty` driving, so long loads hide no waste.
+    """
+    is_close = gap <= TOLERANCE * min(empty, value) + _SUMMING * value
+    return bool(is_close and not _is_a_unit(gap, value, whole))
+
+
+def _is_a_unit(gap: float, value: float, whole: bool) -> bool:
+    return whole and gap >= 1 and value < WHOLE_LIMIT
 
 
 def meets(cost: float, bound: float, whole: bool = False) -> bool:
     """Whether `bound` proves `cost` optimal. If all costs are `whole`, a unit is never rounding."""
     gap = cost - rounded_up(bound, whole)
-    return gap <= TOLERANCE * cost and not (whole and gap >= 1 and cost < WHOLE_LIMIT)
+    return gap <= TOLERANCE * cost and not _is_a_unit(gap, cost, whole)
 
 
 @dataclass

@@ -183,6 +183,15 @@ def test_a_plugin_is_set_against_the_best_bound_of_its_instance():
     assert comparisons.with_shared_bounds(textbook) == textbook
 
 
+@pytest.mark.parametrize(("more", "is_optimal"), [(0.0, True), (1e-4, True), (1.0, False)])
+def test_a_whole_unit_above_a_proven_tour_is_never_optimal(more, is_optimal):
+    (best,) = made_up(sizes=[10], methods=["auto"]).rows[:1]
+    best = replace(best, length=5e9, empty=4e9, lower_bound=5e9)
+    own = replace(best, method="py:own", length=5e9 + more, lower_bound=1e9, optimal=False)
+    assert comparisons.with_shared_bounds([own, best])[0].optimal == is_optimal
+    assert (comparisons.excess(own, best) == 0) == is_optimal
+
+
 def test_runs_outside_the_only_sweep_are_drawn_too(tmp_path, monkeypatch):
     monkeypatch.setattr(report, "MEASURES", report.MEASURES[:1])
     results = made_up(

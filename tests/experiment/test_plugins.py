@@ -20,6 +20,7 @@ from scipy.spatial.distance import cdist
 import roadmatch
 import scp
 from scp import experiment, generate, planner
+from scp.experiment.charts.comparisons import with_shared_bounds
 from scp.experiment.plugins.digest import digest
 from scp.experiment.plugins.functions import named
 from scp.experiment.plugins.orders import read_orders
@@ -64,6 +65,22 @@ def test_the_shipped_example_runs_beside_our_methods_through_one_command(tmp_pat
             own, best = rows[network, seed, "py:greedy"], rows[network, seed, "auto"]
             assert own.loaded + own.matching <= own.lower_bound + 1e-9 <= best.length + 2e-9
             assert best.length <= own.length + 1e-9
+
+
+def test_a_shared_bound_calls_a_plugin_optimal_where_enumeration_does(tmp_path):
+    def as_listed(scenario, seed):
+        return range(4)
+
+    spec = {"networks": ["square:1"], "sizes": [4], "seeds": 30, "methods": [as_listed, "auto"]}
+    rows = with_shared_bounds(experiment.run(spec, tmp_path, jobs=1).rows)
+    verdicts = set()
+    for row in (row for row in rows if row.method == "py:as_listed"):
+        loaded, empty = legs_of(generate.scenario("square:1", 4, seed=row.seed))
+        tours = [empty[order, np.roll(order, -1)].sum() for order in permutations(range(4))]
+        assert row.lower_bound == pytest.approx(loaded.sum() + min(tours))
+        assert row.optimal == (tours[0] == pytest.approx(min(tours)))
+        verdicts.add(row.optimal)
+    assert verdicts == {True, False}
 
 
 def test_functions_serve_as_methods_and_patterns_and_spoil_nothing(tmp_path):

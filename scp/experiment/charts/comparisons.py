@@ -13,11 +13,10 @@ from scp.experiment.charts.measures import Measure, in_order, objective
 from scp.experiment.recipes import is_plugin
 from scp.experiment.results import Row
 from scp.messages import check_choice
-from scp.tour.incumbent import TOLERANCE
+from scp.tour.incumbent import is_rounding
 
 Instance: TypeAlias = tuple[str, str, int | None, int, int]
 
-_ROUNDING = 1e-13  # The share by which two ways of adding up a length may differ.
 _TICK = 1e-6  # Times are saved in whole microseconds.
 
 
@@ -26,9 +25,12 @@ def instance_of(row: Row) -> Instance:
 
 
 def excess(row: Any, other: Any) -> float:
-    """By what share one row's objective exceeds the other's. It is 0 within rounding."""
+    """By what share one row's objective exceeds the other's. It is 0 within rounding.
+
+    Rows do not say whether their costs are whole numbers, so a whole unit always counts.
+    """
     value, base = objective(row), objective(other)
-    if abs(value - base) <= TOLERANCE * min(other.empty, base) + _ROUNDING * base:
+    if is_rounding(abs(value - base), base, other.empty, whole=True):
         return 0.0
     return (value - base) / base if base > 0 else math.inf
 
@@ -63,7 +65,7 @@ def choose_baseline(rows: Sequence[Row], wanted: str | None = None) -> str:
         return wanted
     if any(row.method == "auto" and row.status == "ok" for row in rows):
         return "auto"
-    wins = Counter(min(each, key=objective).method for each in _solved(rows) if each)
+    wins = Counter(min(each, key=objective).method for each in _solved(rows))
     return max(methods, key=lambda method: wins[method])
 
 
