@@ -160,9 +160,8 @@ def _serves_all(scenario: Scenario, order: Ints) -> bool:
 def index_hint(scenario: Scenario, given: PlanFile) -> str:
     """The end of a fault, if the plan's ids are numbers that would fit as indices."""
     loads: list[Any] = [load for route in given.routes for load in route.demands]
-    if set(map(type, loads)) != {int} or not 0 <= min(loads) <= max(loads) < len(scenario.demands):
+    if set(map(type, loads)) != {int} or not _in_range(scenario, numbers := np.array(loads)):
         return ""
-    numbers = np.array(loads)
     as_ids = scenario.demands.ids.find(Ids(numbers))
     if (as_ids >= 0).all() and (
         _serves_all(scenario, as_ids) or not _serves_all(scenario, numbers)

@@ -44,8 +44,8 @@ def build_families(spec: Spec, where: str, folder: Path) -> tuple[list[Family], 
             ]
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
+        networks[name] = network
         for pattern, law in zip(spec.patterns, laws, strict=True):
-            networks[name] = network
             family = Family(
                 network=name,
                 pattern=pattern,

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from itertools import product
 from typing import NamedTuple, TypeAlias
@@ -109,9 +109,7 @@ def size_parameters(text: str) -> list[str]:
 
 
 def parameters(columns: Mapping[str, Iterable[str]], taken: Iterable[str]) -> dict[str, Varying]:
-    """The parameters that take several values in these columns of recipes.
-
-    A name that is `taken`, or is in two columns, gets that of its column in front.
+    """The parameters that take several values in these columns of recipes, by `distinct_names`.
 
     >>> parameters({"pattern": ["hubs:2", "hubs:3", "uniform"]}, [])
     {'count': Varying(column='pattern', name='count', values={'hubs:2': 2, 'hubs:3': 3})}
@@ -122,11 +120,16 @@ def parameters(columns: Mapping[str, Iterable[str]], taken: Iterable[str]) -> di
             with suppress(InputError):  # An edited table may hold any name.
                 for name, value in read(text).values.items():
                     found[column, name][text] = value
-    varying = [
-        Varying(*key, values) for key, values in found.items() if len({*values.values()}) > 1
-    ]
-    uses = Counter([*taken, *(each.name for each in varying)])
-    return {v.name if uses[v.name] == 1 else f"{v.column}.{v.name}": v for v in varying}
+    varying = [key for key, values in found.items() if len({*values.values()}) > 1]
+    return {name: Varying(*key, found[key]) for key, name in distinct_names(varying, taken).items()}
+
+
+def distinct_names(
+    keys: Collection[tuple[str, str]], taken: Iterable[str]
+) -> dict[tuple[str, str], str]:
+    """A name for each column's parameter. If it is `taken` or in two columns, the column leads."""
+    uses = Counter([*taken, *(name for _, name in keys)])
+    return {key: key[1] if uses[key[1]] == 1 else ".".join(key) for key in keys}
 
 
 def _read_plugin(text: str) -> Recipe:

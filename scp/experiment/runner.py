@@ -10,6 +10,7 @@ from uuid import uuid4
 from roadmatch.lowlevel import thread_count
 from scp.experiment import cluster, local
 from scp.experiment.charts.options import DPI, FORMATS, checked_options
+from scp.experiment.charts.selection import loaded
 from scp.experiment.families import build_families
 from scp.experiment.plugins.registry import METHOD, PATTERN, Plugin, PluginSource, find_plugins
 from scp.experiment.recipes import is_plugin
@@ -70,7 +71,7 @@ def run(
                 jobs = jobs or thread_count()
                 outcomes = local.outcomes(pickles, tasks, release, jobs)
             else:
-                outcomes = cluster.outcomes(client, pickles, tasks, release, jobs)
+                outcomes = cluster.outcomes(client, pickles, tasks, jobs)
             store.start(checked, jobs, cluster=client is not None)
             _record(outcomes, tasks, families, store)
         store.sort()
@@ -106,8 +107,7 @@ def report(
     """
     from scp.experiment.charts.report import write_report
 
-    results = folder if isinstance(folder, Results) else load(folder)
-    return write_report(results, checked_options(size, format, style, dpi, title, legend))
+    return write_report(loaded(folder), checked_options(size, format, style, dpi, title, legend))
 
 
 def _open_tasks(

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
-from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -18,6 +17,7 @@ from scp.io.json_text import read_json
 from scp.messages import InputError, choices, counted
 from scp.model import Network
 from scp.model.limits import MAX_DEMANDS, MAX_VEHICLES
+from scp.model.validation import is_list, is_number
 from scp.tour import METHODS
 
 T = TypeVar("T")
@@ -117,7 +117,7 @@ def _checked(data: object, functions: dict[str, Function]) -> Spec:
         if not isinstance(data.get(key, ""), str):
             raise InputError(f"{key} must be a text")
     seeds, fleets = data.get("seeds", 1), data.get("vehicles")
-    if not _is_list(seeds):
+    if not is_list(seeds):
         seeds = range(whole_number(seeds, "seeds (a count, or else a list)", 1, MAX_RUNS))
     spec = Spec(
         name=data.get("name", ""),
@@ -136,16 +136,11 @@ def _checked(data: object, functions: dict[str, Function]) -> Spec:
     return spec
 
 
-def _is_list(values: object) -> bool:
-    is_array = hasattr(values, "__array__") and np.ndim(values) > 0
-    return is_array or (isinstance(values, Sequence) and not isinstance(values, str))
-
-
 def _list(values: Any, name: str, read: Callable[[object, str], Iterable[T]]) -> list[T]:
     """The items of a list. One value may stand for several."""
     if values is None:
         raise InputError(f"{name} is missing")
-    if not _is_list(values):
+    if not is_list(values):
         raise InputError(f"{name} must be a list, in [ ]")
     if not len(values):
         raise InputError(f"{name} is empty")
@@ -209,9 +204,9 @@ def _methods(functions: dict[str, Function], value: object, place: str) -> list[
     return [method]
 
 
-def _time_limit(value: object) -> float | None:
+def _time_limit(value: Any) -> float | None:
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) <= 1e9:
+    if not (is_number(value) and 0 < value <= 1e9):
         raise InputError(f"time_limit must be a number of seconds above 0, not {value!r}")
     return float(value)

@@ -1,5 +1,6 @@
 """A pattern that is the user's own function, and the checks on what it returns."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -52,13 +53,17 @@ class OwnPattern:
         return _coordinates(network, network.metric, given, name, count)
 
 
-def pattern_name(pattern: str | PatternFunction) -> str:
-    """A recipe as it is, and a function as "py:NAME"."""
-    if isinstance(pattern, str):
-        return pattern
-    while isinstance(pattern, partial):
-        pattern = pattern.func
-    return f"py:{getattr(pattern, '__name__', type(pattern).__name__)}"
+def function_name(function: Callable[..., Any]) -> str:
+    """The "py:NAME" that stands for a function where a recipe would.
+
+    >>> function_name(partial(sorted, reverse=True)), function_name(lambda: None)
+    ('py:sorted', 'py:lambda')
+    """
+    name = getattr(function, "__name__", None)
+    if name is None and isinstance(function, partial):
+        return function_name(function.func)
+    name = re.sub(r"\W+", "_", str(name or type(function).__name__).strip("<>"))
+    return "py:" + (name if name.isidentifier() else f"_{name}")
 
 
 def _on_roads(network: Network, given: object, name: str, count: int) -> Points:

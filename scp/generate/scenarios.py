@@ -9,7 +9,7 @@ import numpy as np
 from roadmatch import Points
 from scp.generate.laws import Law
 from scp.generate.networks import NetworkSource
-from scp.generate.own_pattern import PatternFunction, pattern_name
+from scp.generate.own_pattern import PatternFunction, function_name
 from scp.generate.patterns import network_and_law
 from scp.generate.recipe import MAX_SEED, Stream, random_stream, whole_number
 from scp.generate.square import Square
@@ -47,10 +47,11 @@ def scenario(
     seed = whole_number(seed, "seed", 0, MAX_SEED)
     drawn = draw_scenario(*network_and_law(network, pattern, seed), demands, seed)
     source = _described(network) if isinstance(network, Network) else os.fspath(network)
-    recipe = {"network": source, "demands": demands, "pattern": pattern_name(pattern), "seed": seed}
+    law = pattern if isinstance(pattern, str) else function_name(pattern)
+    recipe = {"network": source, "demands": demands, "pattern": law, "seed": seed}
     return replace(
         drawn,
-        name=f"{demands:,} {recipe['pattern']} demands on {os.path.basename(source)}",
+        name=f"{demands:,} {law} demands on {os.path.basename(source)}",
         made_by={"command": "scp generate", **recipe, "versions": versions("numpy")},
     )
 

@@ -7,10 +7,8 @@ from numpy.random import Generator
 
 from scp.messages import InputError
 from scp.model import Ids, Metric, Network
-from scp.model.places import metric_network
+from scp.model.places import SQUARE_CORNERS, metric_network
 from scp.model.validation import metric_name
-
-_CORNERS = {"south-west": (0, 0), "south-east": (1, 0), "north-east": (1, 1), "north-west": (0, 1)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +36,7 @@ def square(rng: Generator, side: float, metric: str, xspeed: float, yspeed: floa
             "choose from euclidean, manhattan, chebyshev"
         )
     rule = Metric(metric_name(metric), (xspeed, yspeed))
-    plane = metric_network(rule, Ids(_CORNERS), side * np.array(list(_CORNERS.values()), float))
+    corners = side * np.array(list(SQUARE_CORNERS.values()), float)
+    plane = metric_network(rule, Ids(SQUARE_CORNERS), corners)
     ids = plane.node_ids
     return Square(plane.roadmap, ids, ids, plane.coordinates, metric=rule, side=side)

@@ -14,6 +14,14 @@ from scp.model.geometry import LONLAT
 from scp.model.ids import Ids
 from scp.model.scenario import Metric, Network
 
+SQUARE_CORNERS = {
+    "south-west": (0, 0),
+    "south-east": (1, 0),
+    "north-east": (1, 1),
+    "north-west": (0, 1),
+}
+"""The first four places of a generated square of side 1. Their ids mark a saved file as one."""
+
 
 def matrix_network(
     ids: Ids,

@@ -186,6 +186,13 @@ def _require(holds: bool, value: Any, name: str, wanted: str) -> None:
         raise InputError(f"{name} is {shown}, but must be {wanted}")
 
 
+def is_list(value: object) -> bool:
+    """Whether this is a sequence other than a text, or an array of any library."""
+    if isinstance(value, Sequence):
+        return not isinstance(value, str | bytes)
+    return hasattr(value, "__array__") and np.ndim(value) > 0
+
+
 def is_number(value: object) -> bool:
     """Whether this is a real number. A truth value is none, nor is a duration of NumPy."""
     return isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)

@@ -8,6 +8,7 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints, group_starts
 from scp.model import Network, Polylines
 from scp.model.geometry import is_lonlat, line_lengths, road_lines
+from scp.model.places import SQUARE_CORNERS
 from scp.plot.curves import part_roads, streets
 from scp.plot.rack import rack_lines
 from scp.plot.schematic import fill_in, lay_out, lay_out_places, nearest_roads
@@ -19,7 +20,6 @@ BACKGROUND_PLACES = 2000
 LOCAL_DEGREES = 5.0
 """Places that spread over more than this get axes in degrees, since no one scale bar is true."""
 DEGREES = ("longitude", "latitude")
-_CORNERS = ("south-west", "south-east", "north-east", "north-west")
 _AISLE = ("x, along the aisle", "y, height")
 
 
@@ -136,10 +136,10 @@ def _place_layout(network: Network) -> Layout:
 
 def _corners(network: Network, nodes: Floats) -> int:
     """How many places are the corners of a generated square. Its saved file has only their ids."""
-    count = len(_CORNERS)
+    count = len(SQUARE_CORNERS)
     if network.metric is None or network.crs is not None or len(nodes) < count:
         return 0
-    return count * (tuple(network.node_ids.take(np.arange(count))) == _CORNERS)
+    return count * (list(network.node_ids.take(np.arange(count))) == list(SQUARE_CORNERS))
 
 
 def _place_projection(network: Network, known: Floats) -> tuple[Floats, Floats, str | None]:

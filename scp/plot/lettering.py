@@ -3,10 +3,12 @@
 import re
 import shutil
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from matplotlib import font_manager, rcParams
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -125,3 +127,8 @@ class Font:
                 text = "\n".join(rf"\textbf{{{line}}}" for line in text.split("\n"))
         font = self._properties(self.families[:1] if tex else self.families)
         return {"text": text, "fontproperties": font, "usetex": tex, "parse_math": False}
+
+
+def columns_width(widths: Sequence[float], columns: int) -> float:
+    """How wide a legend's entries are together, in so many columns with no gap between them."""
+    return float(sum(column.max() for column in np.array_split(np.array(widths), columns)))

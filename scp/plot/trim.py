@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -12,7 +11,7 @@ from matplotlib.text import Annotation
 from matplotlib.transforms import ScaledTranslation
 
 from scp.messages import note
-from scp.plot.lettering import Font
+from scp.plot.lettering import Font, columns_width
 from scp.plot.look import Look
 from scp.plot.printing import is_default
 
@@ -66,11 +65,10 @@ class Trim:
         self._columns, self._legend_height, self._row_gap = 1, 0.0, _ROW_GAP
         if not entries:
             return
-        widths = np.array([key + font.width(label) for label in self._labels])
+        widths = [key + font.width(label) for label in self._labels]
         for rows in range(len(entries), 0, -1):
             columns = math.ceil(len(entries) / rows)
-            needed = sum(column.max() for column in np.array_split(widths, columns))
-            if needed + _COLUMN_GAP * font.size * (columns - 1) <= width:
+            if columns_width(widths, columns) + _COLUMN_GAP * font.size * (columns - 1) <= width:
                 self._columns = columns
         rows = math.ceil(len(entries) / self._columns)
         thickest = max(key.get_linewidth() for key, _ in entries)

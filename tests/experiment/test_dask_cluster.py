@@ -104,7 +104,7 @@ class Script:
 def outcomes_of(client, *scripts):
     families = [pickle.dumps(Script(script)) for script in scripts]
     tasks = [Task(index, None) for index in range(len(scripts))]
-    for task, outcome in cluster.outcomes(client, families, tasks, RELEASE, None):
+    for task, outcome in cluster.outcomes(client, families, tasks, None):
         yield task.family, outcome
 
 

@@ -72,9 +72,10 @@ def legend_on(
     return legend
 
 
-def has_room(ax: Axes, entries: Sequence[Entry]) -> bool:
-    """Whether a legend of these entries fits into the axes whole, in the smallest type."""
-    return not entries or _largest_type(ax, entries) >= SMALLEST
+def first_with_room(ax: Axes, legends: Sequence[Sequence[Entry]]) -> Sequence[Entry]:
+    """The first legend that fits into the axes whole, in the smallest type, or else the last."""
+    fitting = (each for each in legends if not each or _largest_type(ax, each) >= SMALLEST)
+    return next(fitting, legends[-1])
 
 
 def _largest_type(ax: Axes, entries: Sequence[Entry]) -> float:

@@ -100,7 +100,9 @@ class _Report:
                         yield csv_line([*names, *numbers, *[vehicles] * has_fleets])
 
     def _curves(self, measure: Measure, variable: Variable, name: str) -> str:
-        panels, remarks = _panels(measure.curves(self.rows, variable, self.families))
+        by_size = self.by_size[measure.name]
+        curves = by_size if variable is SIZE else measure.curves(self.rows, variable, self.families)
+        panels, remarks = _panels(curves)
         if not panels:
             return ""
         pictures, step = [], sheets.capacity(self.options)
@@ -115,13 +117,13 @@ class _Report:
                 ]
                 picture = picture._replace(key="; ".join(names).strip())
             pictures.append(picture)
-        table = page.table_of(measure, self.by_size[measure.name], self.rows, self.families)
         is_first = name == measure.name
+        table = page.table_of(measure, by_size, self.rows, self.families) if is_first else ""
         heading = (
             measure.title if variable is SIZE else f"{measure.title}, against {variable.label}"
         )
         text = " ".join([measure.caption, *remarks])
-        return page.section(heading, text, pictures, table if is_first else "")
+        return page.section(heading, text, pictures, table)
 
     def _profile(self, of: str) -> str:
         if not (ratios := comparisons.profile(self.rows, of)):

@@ -7,9 +7,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from scp.experiment.plugins.functions import named
+from scp.experiment.recipes import is_plugin
 from scp.experiment.results import Results, Row, load, parameters_of
 from scp.experiment.spec import Run
 from scp.messages import InputError, check_choice, first_few
+from scp.model.validation import is_list
 
 ResultsSource: TypeAlias = Results | str | os.PathLike[str]
 Where: TypeAlias = Mapping[str, Any] | None
@@ -33,9 +35,9 @@ def chosen(rows: Sequence[Row], where: Where) -> list[Row]:
     parameters, kept = parameters_of(rows), list(rows)
     for key, wanted in (where or {}).items():
         check_choice("column or swept parameter", key, [*Run._fields, *parameters])
-        wanted = wanted.tolist() if isinstance(wanted, np.ndarray) else wanted
-        is_list = isinstance(wanted, Sequence | set) and not isinstance(wanted, str)
-        values = list(map(name_of, wanted if is_list else [wanted]))
+        wanted = np.asarray(wanted).tolist() if hasattr(wanted, "__array__") else wanted
+        are_several = is_list(wanted) or isinstance(wanted, set)
+        values = list(map(name_of, wanted if are_several else [wanted]))
         column = parameters[key].column if key in parameters else key
         cells = dict.fromkeys(getattr(row, column) for row in kept)
         answers = {cell: _answers_to(cell) for cell in cells}
@@ -56,5 +58,4 @@ def chosen(rows: Sequence[Row], where: Where) -> list[Row]:
 
 def _answers_to(cell: object) -> list[object]:
     """A plug-in with options also answers to its bare name."""
-    is_plugin = isinstance(cell, str) and cell.startswith("py:")
-    return [cell, str(cell).partition(",")[0]] if is_plugin else [cell]
+    return [cell, cell.partition(",")[0]] if isinstance(cell, str) and is_plugin(cell) else [cell]

@@ -25,8 +25,8 @@ from scp.experiment.charts.labels import (
     HANDLE,
     Entry,
     add_legend,
+    first_with_room,
     font_of,
-    has_room,
     legend_on,
     write,
 )
@@ -34,6 +34,7 @@ from scp.experiment.charts.measures import EMPTY_LAW, Curves, Measure, law_name
 from scp.experiment.charts.options import Options
 from scp.experiment.charts.pens import Pens
 from scp.experiment.charts.variables import Setting, Variable
+from scp.plot.lettering import columns_width
 from scp.plot.printing import Style, house_style
 
 STYLE: dict[str, Any] = {
@@ -137,11 +138,11 @@ def curve_figure(
 ) -> Figure:
     figure, width, drawings = _new_figure(grid), grid.panel_points[0], []
     every = {setting: curves for panel in panels for setting, curves in panel.settings.items()}
-    pens = pens.covering(curve_names(every.values()))
+    pens, places = pens.covering(curve_names(every.values())), places_of(every)
     for index, (name, settings) in enumerate(panels):
         ax = figure.add_subplot(grid.rows, grid.columns, index + 1)
         drawings.append(draw_curves(ax, measure, variable, settings, pens))
-        scale_x(ax, variable, places_of(every), width)
+        scale_x(ax, variable, places, width)
         if options.title or len(panels) > 1:
             unit = next(iter(settings.values())).unit
             title = titled(name, measure, unit) if options.title else letter(index)
@@ -154,8 +155,8 @@ def curve_figure(
     for ax, drawn in zip(figure.axes, drawings, strict=True) if options.legend else ():
         # A small panel gets shorter exponents, or none. The page has them in full.
         fits = [(exponent_texts(law), pens.of(method)) for method, law in drawn.fits.items()]
-        legends = ([(texts[i], pen) for texts, pen in fits] + drawn.laws for i in (0, 1))
-        add_legend(ax, next((each for each in legends if has_room(ax, each)), drawn.laws))
+        legends = [[(texts[i], pen) for texts, pen in fits] + drawn.laws for i in (0, 1)]
+        add_legend(ax, first_with_room(ax, [*legends, drawn.laws]))
     return figure
 
 
@@ -196,11 +197,7 @@ def _finish(figure: Figure, grid: Grid, x_label: str, y_label: str, entries: lis
         font = font_of("legend.fontsize")
         widths = [font.width(words) + HANDLE * font.size for words, _ in entries]
         columns = max(
-            (n for n in range(1, len(entries) + 1) if _legend_width(widths, n) <= width), default=1
+            (n for n in range(1, len(entries) + 1) if columns_width(widths, n) <= width), default=1
         )
         legend_on(figure, entries, font, width, loc="outside upper center", ncols=columns)
     ConstrainedLayoutEngine().execute(figure)
-
-
-def _legend_width(widths: list[float], columns: int) -> float:
-    return sum(column.max() for column in np.array_split(np.array(widths), columns))

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from scp.experiment.charts.labels import Entry, add_legend, has_room, points_of, write
+from scp.experiment.charts.labels import Entry, add_legend, first_with_room, points_of, write
 from scp.experiment.charts.sheets import Grid, styled
 from scp.messages import InputError
 from scp.plot.printing import Size, inches
@@ -56,7 +56,7 @@ class Target(NamedTuple):
         else:
             _keep_inside(ax)
         if self.legend:
-            add_legend(ax, next((each for each in legends if has_room(ax, each)), legends[-1]))
+            add_legend(ax, first_with_room(ax, legends))
 
 
 def _keep_inside(ax: Axes) -> None:

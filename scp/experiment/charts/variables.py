@@ -3,7 +3,7 @@
 These are found from the rows' own names, so it does not matter how a spec listed the recipes.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
@@ -73,10 +73,9 @@ def variables_of(rows: Sequence[Row]) -> list[Variable]:
         for column in ("pattern", "network", "method")
         for name, members in _sweeps(dict.fromkeys(getattr(row, column) for row in rows)).items()
     }
-    uses = Counter([SIZE.name, VEHICLES.name, *(name for _, name in swept)])
+    names = recipes.distinct_names(swept, [SIZE.name, VEHICLES.name])
     found = [SIZE] if len({row.size for row in rows}) > 1 else []
-    for (column, name), members in swept.items():
-        found.append(_parameter(name if uses[name] == 1 else f"{column}.{name}", column, members))
+    found += [_parameter(names[key], key[0], members) for key, members in swept.items()]
     if len({row.vehicles for row in rows} - {None}) > 1:
         found.append(VEHICLES)
     return found or [SIZE]

@@ -45,10 +45,9 @@ def connected(address: str, release: str) -> Iterator["_Client"]:
 
 
 def outcomes(
-    client: "_Client", families: list[bytes], tasks: list[Task], release: str, jobs: int | None
+    client: "_Client", families: list[bytes], tasks: list[Task], jobs: int | None
 ) -> Generator[tuple[Task, Outcome], None, None]:
     """Each task with its outcome, as they finish. The tasks of a lost worker are done again."""
-    assert release == client.release, "the workers were checked for another release"
     client.begin(families, tasks, jobs)
     for _ in tasks:
         while isinstance(news := client.news.get(), str):
@@ -63,7 +62,6 @@ class _Client(threading.Thread):
 
     def __init__(self, address: str, release: str) -> None:
         super().__init__(name="scp-dask-client", daemon=True)
-        self.release = release
         self.verdict: queue.SimpleQueue[Exception | None] = queue.SimpleQueue()
         self.news: queue.SimpleQueue[News | Exception] = queue.SimpleQueue()
         self._scheduler = Scheduler(address, CONNECT_SECONDS)

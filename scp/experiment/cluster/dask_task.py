@@ -40,6 +40,6 @@ def perform(family: bytes, task: bytes, release: str, python: str) -> bytes | st
 
     own = f"{sys.version_info.major}.{sys.version_info.minor}"
     # Cloudpickle's name marks a function that was pickled as bytecode, which is not portable.
-    if own != python and any(b"cloudpickle.cloudpickle" in data for data in (family, task)):
+    if own != python and b"cloudpickle.cloudpickle" in task:
         return f"has Python {own}, which cannot run these plug-ins: use Python {python} there"
     return pickle.dumps(perform_on_cluster(family, pickle.loads(task), release))

@@ -17,6 +17,7 @@ import numpy as np
 
 from scp.experiment import recipes
 from scp.experiment.plugins.origin import is_own_module
+from scp.generate.own_pattern import function_name
 
 Function: TypeAlias = Callable[..., Any]
 
@@ -37,8 +38,7 @@ def named(function: Function) -> tuple[str, Function]:
     >>> named(partial(sorted, reverse=True))
     ('py:sorted,reverse=True', <built-in function sorted>)
     """
-    name = getattr(function, "__name__", None)
-    if name is None and isinstance(function, partial):
+    if isinstance(function, partial) and not hasattr(function, "__name__"):
         text, inner = named(function.func)
         given = {
             k: v.item() if isinstance(v, np.generic) else v for k, v in function.keywords.items()
@@ -48,8 +48,7 @@ def named(function: Function) -> tuple[str, Function]:
         if is_plain and repr(recipes.read(text + options).values) == repr(given):  # Types too
             return text + options, inner
         return text, function
-    name = re.sub(r"\W+", "_", str(name or type(function).__name__).strip("<>"))
-    return "py:" + (name if name.isidentifier() else f"_{name}"), function
+    return function_name(function), function
 
 
 def pickled(function: Function, own_modules: Iterable[str]) -> PickledFunction:

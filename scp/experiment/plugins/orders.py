@@ -8,6 +8,7 @@ import numpy as np
 from roadmatch.arrays import Ints
 from scp.messages import InputError, counted, first_few
 from scp.model import Plan, Route, Scenario
+from scp.model.validation import is_list
 
 _WANTED = "a method returns the order of the loads, as indices into scenario.demands"
 
@@ -18,7 +19,7 @@ def read_orders(returned: object, scenario: Scenario) -> tuple[list[Ints], bool]
         is_tour = len(returned.routes) == 1 and len(scenario.vehicles) > 1
         returned = returned.routes[0] if is_tour else returned.routes
     items = _listed(returned)
-    are_routes = len(items) > 0 and (isinstance(items[0], Route) or _is_list(items[0]))
+    are_routes = len(items) > 0 and (isinstance(items[0], Route) or is_list(items[0]))
     orders = [_indices(each) for each in (items if are_routes else [items])]
     if len(orders) > max(fleet := len(scenario.vehicles), 1):
         takes = f"has {counted(fleet, 'vehicle')}" if fleet else "takes one closed tour"
@@ -27,19 +28,11 @@ def read_orders(returned: object, scenario: Scenario) -> tuple[list[Ints], bool]
     return [order.astype(np.int64) for order in orders], are_routes
 
 
-def _is_list(value: object) -> bool:
-    is_array = hasattr(value, "__array__") and not np.isscalar(value)
-    return is_array or (isinstance(value, Sequence) and not isinstance(value, str | bytes))
-
-
 def _listed(value: Any) -> Any:
     if isinstance(value, Route):
         return value.order
-    if _is_list(value):
-        if isinstance(value, Sequence):
-            return value
-        if (array := np.asarray(value)).ndim:
-            return array
+    if is_list(value):
+        return value if isinstance(value, Sequence) else np.asarray(value)
     kind = "None" if value is None else f"a value of type {type(value).__name__}"
     raise InputError(f"returned {kind}, but {_WANTED}")
 
