@@ -133,6 +133,19 @@ def test_a_paired_comparison_has_the_interval_of_the_paired_test():
     )
 
 
+def test_a_narrow_axis_leaves_numbers_out_and_cuts_none(monkeypatch):
+    monkeypatch.setitem(EXCESS, "largearcs", 2e-7)
+    spreads = [f"hotspots:3,spread={n * 0.0001234:g}" for n in range(1, 8)]
+    results = made_up(patterns=spreads, sizes=[10])
+    for plot in (experiment.plot_profile, experiment.plot_length):
+        ax = plot(results, ax=new_axes())
+        texts = [label.get_text() for label in ax.get_xticklabels()]
+        assert len(texts) >= 3
+        shown = [float(text.removesuffix("%")) / (100 if "%" in text else 1) for text in texts]
+        assert shown == pytest.approx(ax.get_xticks())
+        assert_readable(ax.figure)
+
+
 def test_a_profile_counts_failures_against_a_method_and_only_shared_instances():
     rows = list(made_up(sizes=[10]).rows)
     rows[0] = Row(

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
 from roadmatch.arrays import Bools, Floats
-from scp.experiment.charts.labels import Entry, set_ticks
+from scp.experiment.charts.labels import Entry, set_ticks, shortened
 from scp.experiment.charts.measures import EVERY_METHOD, Curves, Measure, in_order
 from scp.experiment.charts.pens import DASHES, Pens
 from scp.experiment.charts.statistics import Curve, Fit, fit
@@ -100,7 +100,8 @@ def scale_x(ax: Axes, variable: Variable, places: Floats, width: float) -> None:
     low, high = places.min(), places.max()
     if variable.words:
         ax.set_xlim(low - 0.5, high + 0.5)
-        set_ticks(ax, places.tolist(), [variable.words[int(x)] for x in places], width)
+        names = shortened([variable.words[int(x)] for x in places], width)
+        set_ticks(ax, places.tolist(), names, width)
         return
     if variable is SIZE or 0 < _LOG_SPAN * low <= high:
         ax.set_xscale("log")

@@ -42,6 +42,12 @@ def points_of(ax: Axes) -> Floats:
     return np.multiply(ax.get_window_extent().size, 72 / ax.figure.dpi)
 
 
+def shortened(names: Sequence[str], width: float) -> list[str]:
+    """These names, cut to stand side by side in `width` points. Numbers must never be cut."""
+    font = font_of("xtick.labelsize")
+    return [font.cut(name, max(width / len(names), 5 * font.size)) for name in names]
+
+
 def set_ticks(ax: Axes, places: Sequence[float], words: Sequence[str], width: float) -> None:
     """Label as many of these places on the x-axis as have room in `width` points."""
     font, scale = font_of("xtick.labelsize"), ax.xaxis.get_transform()
@@ -50,7 +56,6 @@ def set_ticks(ax: Axes, places: Sequence[float], words: Sequence[str], width: fl
     shown: dict[float, str] = {}
     end = -np.inf
     for place, word, middle in zip(places, words, at, strict=True):
-        word = font.cut(word, max(width / len(places), 5 * font.size))
         if middle - (half := font.width(word) / 2) > end + font.size / 2:
             shown[place], end = word, middle + half
     ax.set_xticks(
