@@ -12,6 +12,7 @@ from scp.io.table.frame import as_list, is_column
 from scp.messages import InputError, note, warn
 from scp.model import Ids, Route, Scenario, limits
 from scp.model.plan import is_route_order
+from scp.model.validation import is_number
 
 _AS_INDICES = "scp.check(scenario, order=...)"
 
@@ -49,8 +50,8 @@ def _indices(row: Any, name: str) -> Ints:
         return np.asarray(row)
     values = as_list(row)
     for place, value in enumerate(values):
-        is_number = isinstance(value, int | float | np.number) and not isinstance(value, bool)
-        if not (is_number and abs(value) < 2**53 and value % 1 == 0):
+        is_plain = is_number(value) and isinstance(value, int | float | np.number)
+        if not (is_plain and abs(value) < 2**53 and value % 1 == 0):
             raise InputError(
                 f"{name}[{place}] is {str(value)[:40]!r}, but an index is a whole number; give ids "
                 "as the plan, without order="

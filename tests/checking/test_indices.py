@@ -68,7 +68,7 @@ def test_bad_orders():
     verdict = scp.check(scenario, order=[0, -1, 3])
     assert [fault[:8] for fault in verdict.faults] == ["index -1", "index 3 "]
     assert verdict.plan is None
-    for order in (["1"], [0.5], [True], [float("nan")]):
+    for order in (["1"], [0.5], [True], [float("nan")], np.array([0, 1, 2], "m8[s]")):
         with refused("order[0]", "an index is a whole number"):
             scp.check(scenario, order=order)
     for arguments in ({}, {"plan": [1, 2, 3], "order": [0, 1, 2]}):
