@@ -13,7 +13,7 @@ import msgspec
 from msgspec import inspect
 
 from scp.io.json_text import check_nesting, holds_every_key, parse_json
-from scp.messages import InputError, nearest, quote, warn
+from scp.messages import InputError, nearest, printable, quote, warn
 
 T = TypeVar("T")
 Walk: TypeAlias = Callable[[Any], Any]
@@ -226,7 +226,7 @@ def inside(step: int | str, walk: Callable[..., Any], *arguments: Any) -> Any:
     try:
         return walk(*arguments)
     except Misfit as misfit:
-        misfit.steps.append(f"[{step}]" if isinstance(step, int) else f".{quote(step)[1:-1]}")
+        misfit.steps.append(f"[{step}]" if isinstance(step, int) else f".{printable(step)}")
         raise
 
 

@@ -77,8 +77,13 @@ def draw_on(axes: Sequence[Axes], subject: Subject, size: Size | None, *, titled
     rooms = [room_round(ax, titled=titled) for ax in axes]
     width, height = np.min([room.size for room in rooms], axis=0)
     look = look_for(width, height, axes[0])
-    guess = np.array([width, height - min(8 * look.text.size, 0.3 * height)])
-    _draw(rooms, subject, look, subject.compose(look, extent_of(subject.frame, guess)))
+    _draw(rooms, subject, look, _composed(subject, look, width, height))
+
+
+def _composed(subject: Subject, look: Look, width: float, height: float) -> Drawing:
+    """What is drawn on panels of this size. The height of their words is not known, but guessed."""
+    size = np.array([width, height - min(8 * look.text.size, 0.3 * height)])
+    return subject.compose(look, extent_of(subject.frame, size))
 
 
 def _draw(
@@ -178,8 +183,7 @@ def draw_new(
         height = rest + rows * down
     else:
         down = max((height - rest) / rows, LEAST_MAP * height)
-        guess = np.array([across, down - min(8 * look.text.size, 0.3 * down)])
-        drawing = subject.compose(look, extent_of(subject.frame, guess))
+        drawing = _composed(subject, look, across, down)
 
     figure = blank_figure(np.array([width, height]), shown=shown)
     ratios = [*[down] * rows, *heights.values()]

@@ -6,6 +6,7 @@ import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
 from scp.messages import alike, counted, first_few, format_quality
+from scp.messages.plans import unserved
 from scp.model import Plan, Scenario
 from scp.model.places import has_name
 from scp.plot.layout import Layout
@@ -68,7 +69,7 @@ def left_out(plan: Plan) -> str:
     """The loads that no route serves, or nothing if there are none."""
     if not plan.skipped:
         return ""
-    loads = counted(sum(entry.count for entry in plan.skipped), "load")
+    loads = counted(unserved(plan.skipped), "load")
     ids = [plain(entry.demand, 16) for entry in plan.skipped[:3]]
     return f"{loads} skipped and not shown: {first_few(ids, len(plan.skipped))}"
 

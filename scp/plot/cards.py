@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from roadmatch.arrays import Floats
 from scp.model.geometry import take_lines
 from scp.plot.captions import plain
-from scp.plot.frame import Frame, turned
+from scp.plot.frame import Frame
 from scp.plot.lengths import TABLE_ROWS, write
 from scp.plot.look import Look
 from scp.plot.room import Room
@@ -71,7 +71,7 @@ class Cards:
         ax.set(xlim=(0, room.size[0]), ylim=(-grid.height, 0))
         lines, tints = scene.segments.lines, look.map.series(len(scene.plan.routes))
         point = self._frame.size[0] / grid.map[0]
-        lines = lines._replace(xy=self._on_card(lines.xy, point))
+        lines = lines._replace(xy=self._frame.from_centre(lines.xy, point))
         driven = np.flatnonzero(scene.flows.loaded + scene.flows.empty)
         background = one_path(take_lines(lines, driven[:: len(driven) // 20_000 + 1]))
         thin = float(np.clip(grid.map[0] / 600, 0.15, 0.5))
@@ -99,6 +99,3 @@ class Cards:
             text = f"The {len(self._routes)} longest of {len(self._routes) + self._more:,} routes"
             text = font.cut(text, room.size[0])
             write(ax, 0, 0.8 * font.size - grid.height, text, font, look.page.muted)
-
-    def _on_card(self, xy: Floats, point: float) -> Floats:
-        return (turned(xy, self._frame.angle) - self._frame.centre) / point

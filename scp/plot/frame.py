@@ -26,6 +26,10 @@ class Frame(NamedTuple):
     leeway: float = 1.0
     """How much wider than usual the margin round it is."""
 
+    def from_centre(self, xy: Floats, unit: float) -> Floats:
+        """Positions on the sheet, turned with the frame, in `unit`s from its centre."""
+        return (turned(xy, self.angle) - self.centre) / unit
+
     def margin(self, size: Floats) -> float:
         """The points between the frame and the edge of a map of this size."""
         return self.leeway * float(np.clip(0.045 * np.sqrt(size.prod()), 5, 24))

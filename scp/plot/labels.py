@@ -83,8 +83,7 @@ class Labels:
         return turned(spot * extent.point + extent.frame.centre, -extent.frame.angle)
 
     def _in_points(self, xy: Floats) -> Floats:
-        frame = self._extent.frame
-        return (turned(xy, frame.angle) - frame.centre) / self._extent.point
+        return self._extent.frame.from_centre(xy, self._extent.point)
 
 
 def _clear(spots: Floats, middles: Floats, reach: Floats) -> Bools:

@@ -18,7 +18,7 @@ from scp.model import Plan, Polylines
 from scp.model.geometry import line_lengths, take_lines
 from scp.plot import captions
 from scp.plot.flows import Segments, band_scales
-from scp.plot.frame import Frame, frame_around, turned
+from scp.plot.frame import Frame, frame_around
 from scp.plot.lanes import assign_lanes
 from scp.plot.layout import BACKGROUND_PLACES, DEGREES, Layout
 from scp.plot.links import lines_between, link_lanes, widest_link
@@ -235,7 +235,7 @@ def _lines(lines: Polylines, frame: Frame) -> dict[str, Any]:
 
 
 def _points(xy: Floats, frame: Frame) -> dict[str, str]:
-    return _array((turned(xy, frame.angle) - frame.centre) / frame.span, "<f4")
+    return _array(frame.from_centre(xy, frame.span), "<f4")
 
 
 def _whole(values: NDArray[Any]) -> dict[str, str]:

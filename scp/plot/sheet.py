@@ -69,7 +69,7 @@ class Sheet:
 
     def clearance(self, xy: Floats) -> Floats:
         """The points from each position to the nearest edge of the map."""
-        from_middle = np.abs(turned(xy, self.frame.angle) - self.frame.centre) / self.point
+        from_middle = np.abs(self.frame.from_centre(xy, self.point))
         return np.asarray((self.size / 2 - from_middle).min(axis=1))
 
     def lines(self, lines: Sequence[Floats], **style: Any) -> None:
@@ -115,11 +115,10 @@ class Sheet:
             colour, name = (colours.faint, "square") if layout.corners else (colours.road, "rack")
             self.bands(layout.lines, np.full(bars, 0.7 * self.zoom), colour, zorder=1, gid=name)
         if len(nodes) <= BACKGROUND_PLACES or alone:
-            size = np.clip(0.15 * np.sqrt(self.size.prod() / max(len(nodes), 1)), 0.7, 4.5)
+            spacing = np.sqrt(self.size.prod() / max(len(nodes), 1))
+            size = np.clip(0.15 * spacing, 0.7, 4.5 * self.zoom)
             style = {"linewidths": 0, "zorder": 1.5, "rasterized": len(nodes) > 5000}
-            self.marks(
-                nodes, min(size, 4.5 * self.zoom), color=colours.faint, gid="places", **style
-            )
+            self.marks(nodes, size, color=colours.faint, gid="places", **style)
 
     def marks(self, xy: Floats, size: float | Floats, **style: Any) -> None:
         """Draw markers that are `size` points across."""

@@ -1,6 +1,5 @@
 """Figures for print: their text is measured, and their style and switches are read back."""
 
-import logging
 import shutil
 from dataclasses import replace
 
@@ -61,13 +60,6 @@ def saved(monkeypatch, tmp_path):
         return figures[-1]
 
     return saved
-
-
-@pytest.fixture
-def said(caplog, monkeypatch):
-    monkeypatch.setattr(logging.getLogger("scp"), "propagate", True)
-    caplog.set_level(logging.INFO, "scp")
-    return caplog
 
 
 def column():
@@ -135,12 +127,12 @@ def test_cleared_axes_have_their_whole_room_again(cases):
     assert ax.get_position().bounds == pytest.approx(column().get_position().bounds)
 
 
-def test_what_has_no_room_is_said(cases, saved, said):
+def test_what_has_no_room_is_said(cases, saved, notes):
     saved(cases["twelve"], size=(2, 1.5))
-    assert "no room for the table of vehicles" in said.text
-    assert "no room for the line under its title" in said.text
+    assert "no room for the table of vehicles" in notes.text
+    assert "no room for the line under its title" in notes.text
     saved(cases["square"], size=(1, 1), labels=True)
-    assert "of the order labels; make it larger" in said.text
+    assert "of the order labels; make it larger" in notes.text
 
 
 def test_order_labels_thin_out_with_the_room_unless_they_are_forced(cases, saved):
@@ -263,11 +255,11 @@ def test_text_for_tex_is_escaped_or_set_without_it():
     assert font.set("東京 $x$") | {"text": "東京 $x$", "usetex": False} == font.set("東京 $x$")
 
 
-def test_a_style_that_needs_missing_tex_still_gives_a_picture(cases, tmp_path, said, monkeypatch):
+def test_a_style_that_needs_missing_tex_still_gives_a_picture(cases, tmp_path, notes, monkeypatch):
     monkeypatch.setattr(shutil, "which", lambda _: None)
     with matplotlib.rc_context({"text.usetex": True}):
         save(*cases["far"], tmp_path / "a.svg")
-    assert "latex is not installed" in said.text
+    assert "latex is not installed" in notes.text
 
 
 def test_a_network_is_drawn_with_or_without_its_scenario(helsinki):

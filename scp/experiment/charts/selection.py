@@ -40,9 +40,11 @@ def chosen(rows: Sequence[Row], where: Where) -> list[Row]:
         values = list(map(name_of, wanted if are_several else [wanted]))
         column = parameters[key].column if key in parameters else key
         cells = dict.fromkeys(getattr(row, column) for row in kept)
-        answers = {cell: _answers_to(cell) for cell in cells}
+        answers: dict[Any, list[Any]]
         if key in parameters:
             answers = {text: [value] for text, value in parameters[key].values.items()}
+        else:
+            answers = {cell: _answers_to(cell) for cell in cells}
         present = list(dict.fromkeys(each[0] for each in answers.values()))
         if missing := [v for v in values if not any(v in each for each in answers.values())]:
             has = first_few(list(map(repr, present)), limit=10)
