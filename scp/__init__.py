@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from scp.io.scenario.from_points import from_points
     from scp.io.scenario.read import load
     from scp.io.scenario.write import save
-    from scp.model import Place, Plan, Route, Scenario, Vehicle
+    from scp.model import Clock, Place, Plan, Route, Scenario, Vehicle
     from scp.planner import fewest_vehicles, plan
 
 __all__ = [
-    "InputError", "Place", "Plan", "Route", "Scenario", "ScpError", "UnreachableError", "Vehicle",
-    "Verdict", "check", "empty_distances", "fewest_vehicles", "from_graph", "from_matrix",
+    "Clock", "InputError", "Place", "Plan", "Route", "Scenario", "ScpError", "UnreachableError",
+    "Vehicle", "Verdict", "check", "empty_distances", "fewest_vehicles", "from_graph", "from_matrix",
     "from_points", "itinerary", "load", "load_plan", "plan", "save", "save_plan",
 ]  # fmt: skip
 
@@ -38,7 +38,7 @@ _HOMES = {
     "io.scenario.from_points": "from_points",
     "io.scenario.read": "load",
     "io.scenario.write": "save",
-    "model": "Place Plan Route Scenario Vehicle",
+    "model": "Clock Place Plan Route Scenario Vehicle",
     "planner": "fewest_vehicles plan",
 } | dict.fromkeys(("experiment", "generate", "plot", "scenario"), "")
 __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -10,7 +10,7 @@ from scp.checking.routes import served_counts
 from scp.costs import costs_of
 from scp.io.plan.plan_file import Summary
 from scp.messages import UnreachableError, stage
-from scp.model import Demands, Plan, Scenario
+from scp.model import Plan, Scenario
 from scp.tour.incumbent import is_rounding
 
 
@@ -20,8 +20,7 @@ def served_part(scenario: Scenario, plan: Plan) -> Scenario:
     counts = served_counts(scenario, [route.order for route in plan.routes])
     if (counts != demands.counts).any():
         rows = np.flatnonzero(counts)
-        ends = demands.pickups[rows], demands.deliveries[rows]
-        demands = Demands(demands.ids.subset(rows), *ends, counts[rows])
+        demands = replace(demands.subset(rows), counts=counts[rows])
     return replace(scenario, demands=demands, objective=plan.objective, skipped=())
 
 

@@ -2,6 +2,7 @@
 
 from scp.errors import InputError, ScpError, UnreachableError
 from scp.messages.progress import note, stage, warn
+from scp.messages.times import format_duration, format_time
 from scp.messages.units import aligned, alike, format_gap, format_length, format_quality
 from scp.messages.wording import (
     check_choice,
@@ -15,6 +16,6 @@ from scp.messages.wording import (
 
 __all__ = [
     "InputError", "ScpError", "UnreachableError", "aligned", "alike", "check_choice", "choices",
-    "counted", "first_few", "format_gap", "format_length", "format_quality", "nearest", "note",
-    "printable", "quote", "stage", "warn",
+    "counted", "first_few", "format_duration", "format_gap", "format_length", "format_quality",
+    "format_time", "nearest", "note", "printable", "quote", "stage", "warn",
 ]  # fmt: skip

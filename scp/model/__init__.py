@@ -1,7 +1,8 @@
 """The problem and its solution as plain, frozen data, and the rules that they must keep."""
 
+from scp.model.clock import Clock, Needs, Times
 from scp.model.ids import Ids
-from scp.model.plan import Plan, Route
+from scp.model.plan import Certificate, Plan, Route
 from scp.model.scenario import (
     Demands,
     Metric,
@@ -14,6 +15,6 @@ from scp.model.scenario import (
 )
 
 __all__ = [
-    "Demands", "Ids", "Metric", "Network", "Place", "Plan", "Polylines", "Route", "Scenario",
-    "Skipped", "Vehicle",
+    "Certificate", "Clock", "Demands", "Ids", "Metric", "Needs", "Network", "Place", "Plan",
+    "Polylines", "Route", "Scenario", "Skipped", "Times", "Vehicle",
 ]  # fmt: skip

@@ -19,6 +19,10 @@ MAX_RULES = 10_000_000
 MAX_TURN_ROADS = 256
 """The roads of one turn restriction."""
 MAX_VEHICLES = 100_000
+MAX_SECONDS = 4e9
+"""The size of a time or a duration: 126 years. Up to here, a float64 can tell a microsecond."""
+MAX_SKILL_SETS = 100_000
+"""The different sets of skills that the demands need."""
 MAX_ROWS = 20_000_000
 """Rows of any table."""
 MAX_COLUMNS = 16_384

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
 
-from roadmatch.arrays import Ints
+from roadmatch.arrays import Floats, Ints
 from scp.messages import counted, first_few, format_length, plans, quote
 from scp.model.ids import Ids
 from scp.model.scenario import Objective, Skipped, unbox
@@ -35,12 +36,16 @@ class Route:
         vehicle: The vehicle's id, or "1" for a closed tour.
         order: Indices into the scenario's demands. A demand with a count of n can occur n times.
         length: All its driving, loaded and empty.
+        pickup_times, delivery_times: With a clock, when each loading and unloading starts, in
+            seconds. Otherwise None.
     """
 
     vehicle: str
     order: Ints
     length: float
     _ids: Ids = field(repr=False)
+    pickup_times: Floats | None = None
+    delivery_times: Floats | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.order, np.ndarray):
@@ -63,6 +68,22 @@ class Route:
         return f"Route(vehicle {quote(self.vehicle, 24)}, {size}{ids})"
 
 
+@dataclass(frozen=True)
+class Certificate:
+    """Why a timetable needs `len(loads) - len(links)` vehicles.
+
+    No vehicle can serve two of the `loads`, unless it serves one of the `links` between them.
+    Both hold the ids of demands. An id stands once for each of its loads that is meant.
+    """
+
+    loads: tuple[str, ...]
+    links: tuple[str, ...] = ()
+
+    @property
+    def vehicles(self) -> int:
+        return len(self.loads) - len(self.links)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Plan:
     """Routes, their lengths, and a proof of how good they are. `scp.plan` makes one.
@@ -70,7 +91,8 @@ class Plan:
     Attributes:
         routes: A `Route` for each vehicle, or a single one for a closed tour.
         loaded, empty: The driving with a load, and without one.
-        lower_bound: It is proven that no plan for the same loads has a smaller `value`.
+        lower_bound: It is proven that no plan for the same loads has a smaller `value`. If the
+            fewest vehicles were asked for, it is about plans with no more vehicles than this one.
         optimal: Whether `value` meets `lower_bound`.
         matching: The least cost of matching deliveries to pickups, or a bound if the budget ended.
         cycles: The number of cycles that this matching formed, before any join.
@@ -78,6 +100,9 @@ class Plan:
         objective, handling, unit: As in the scenario and its network.
         skipped: The loads that no route serves, each with its `demand`, `count` and `reason`.
         phases: The seconds of each of "measure", "match", "join", "split" and "improve" that ran.
+        vehicles_bound: If the fewest vehicles were asked for, no plan for these loads has fewer.
+        certificate: For a timetable, the `loads` and `links` that prove `vehicles_bound`.
+        origin: The date and time from which the routes' times count, if the input had dates.
     """
 
     routes: tuple[Route, ...]
@@ -94,6 +119,9 @@ class Plan:
     unit: str = ""
     skipped: tuple[Skipped, ...] = ()
     phases: Mapping[str, float] = field(default_factory=dict)
+    vehicles_bound: int | None = None
+    certificate: Certificate | None = field(default=None, repr=False)
+    origin: datetime | None = None
 
     def __post_init__(self) -> None:
         unbox(self, "method")
@@ -102,6 +130,11 @@ class Plan:
     def demands(self) -> int:
         """The number of loads that are served."""
         return sum(len(route.order) for route in self.routes)
+
+    @property
+    def vehicles(self) -> int:
+        """The number of vehicles that drive."""
+        return sum(len(route.order) > 0 for route in self.routes)
 
     @property
     def length(self) -> float:

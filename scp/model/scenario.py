@@ -1,7 +1,8 @@
 """What is to be planned: plain, frozen data."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -11,6 +12,7 @@ from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints
 from scp.messages import counted, format_length, plans, printable, quote, warn
 from scp.messages.html import html_table
+from scp.model.clock import Clock, Needs, Times
 from scp.model.ids import Ids
 from scp.model.rules import Move, Rules, Stretches
 
@@ -129,9 +131,19 @@ class Demands:
     pickups: Points
     deliveries: Points
     counts: Ints
+    times: Times | None = None
+    """They count only in a scenario that has a clock."""
+    needs: Needs | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def subset(self, rows: Ints) -> "Demands":
+        """The demands with these indices."""
+        times = None if self.times is None else self.times[rows]
+        needs = self.needs and Needs(self.needs.sets, self.needs.kind[rows])
+        ends = self.pickups[rows], self.deliveries[rows]
+        return Demands(self.ids.subset(rows), *ends, self.counts[rows], times, needs)
 
     def __repr__(self) -> str:
         return f"Demands({_demand_words(self)})"
@@ -159,15 +171,29 @@ class Vehicle:
         start: Where it starts. With None, it begins at its first pickup.
         end: Where it must end. With None, it stops at its last delivery.
         max_length: The limit of its shift, which is its route's length plus the handling.
+        earliest, latest: With a clock, it leaves its start no sooner and is at its end no later.
+        max_duration: With a clock, the most seconds from leaving to arriving, waiting included.
+        skills: It may serve a demand only if it has all that the demand needs.
     """
 
     id: str
     start: Place | None = None
     end: Place | None = None
     max_length: float = math.inf
+    earliest: float = -math.inf
+    latest: float = math.inf
+    max_duration: float = math.inf
+    skills: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
-        unbox(self, "id", "max_length")
+        unbox(self, "id", "max_length", "earliest", "latest", "max_duration")
+        if isinstance(self.skills, list | tuple | set):
+            with suppress(TypeError):  # The validator names a skill that is no text.
+                object.__setattr__(self, "skills", frozenset(self.skills))
+
+    @property
+    def has_hours(self) -> bool:
+        return (self.earliest, self.latest, self.max_duration) != (-math.inf, math.inf, math.inf)
 
 
 @dataclass(frozen=True)
@@ -185,12 +211,15 @@ class Scenario:
 
     Attributes:
         network: The roads, with their `roadmap`, ids, coordinates and `unit`.
-        demands: The `ids`, `pickups`, `deliveries` and `counts` of the loads.
-        vehicles: The fleet. With no vehicles, the plan is one closed tour.
+        demands: The `ids`, `pickups`, `deliveries`, `counts`, `times` and `needs` of the loads.
+        vehicles: The fleet. With no vehicles and no clock, the plan is one closed tour.
         objective: "total" minimises the sum of the routes, and "longest" the longest shift.
         handling: What each load adds to a vehicle's shift, in the network's unit.
         name, made_by: Its title, and for a generated scenario the recipe that made it.
         skipped: The rows that were left out on reading. They are not in `demands`; plans list them.
+        clock: With one, the times of demands and vehicles count. It has the `speed` of driving.
+        fewest_vehicles: Whether to use as few copies of the one kind of vehicle as are needed.
+            None means yes if there is a clock and no vehicle.
     """
 
     network: Network
@@ -201,9 +230,24 @@ class Scenario:
     name: str = ""
     skipped: tuple[Skipped, ...] = ()
     made_by: Mapping[str, Any] = field(default_factory=dict)
+    clock: Clock | None = None
+    fewest_vehicles: bool | None = None
+
+    @property
+    def finds_fewest(self) -> bool:
+        """Whether the number of vehicles is the plan's to choose."""
+        if self.fewest_vehicles is None:
+            return self.clock is not None and not self.vehicles
+        return self.fewest_vehicles
+
+    @property
+    def pace(self) -> float:
+        """The seconds that one unit of length takes. The scenario must have a clock."""
+        assert self.clock is not None
+        return self.clock.pace(self.network.unit)
 
     def __post_init__(self) -> None:
-        unbox(self, "objective", "handling", "name")
+        unbox(self, "objective", "handling", "name", "fewest_vehicles")
         for name in ("vehicles", "skipped"):
             if isinstance(getattr(self, name), list | np.ndarray):
                 object.__setattr__(self, name, tuple(getattr(self, name)))
@@ -229,6 +273,13 @@ class Scenario:
         ]
         title = f"Scenario: {printable(self.name)}" if self.name else "Scenario"
         return html_table([], [row for row in rows if row[1]], title)
+
+
+def with_copies(scenario: Scenario, names: Iterable[str]) -> Scenario:
+    """The scenario with a copy of its first vehicle, or of one with open ends, for each name."""
+    model = scenario.vehicles[0] if scenario.vehicles else Vehicle("")
+    copies = tuple(replace(model, id=name) for name in names)
+    return replace(scenario, vehicles=copies, fewest_vehicles=scenario.finds_fewest or None)
 
 
 def as_points(*places: Place) -> Points:

@@ -6,6 +6,8 @@ Each rule takes the name by which its caller knows the value, such as "--handlin
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from datetime import datetime
 from numbers import Real
 from typing import Any, cast, get_args
 
@@ -14,10 +16,22 @@ import numpy as np
 from roadmatch import RoadmatchError
 from roadmatch.arrays import Bools, Floats
 from roadmatch.lowlevel import MAX_LENGTH, check_on
-from scp.messages import InputError, check_choice, quote
+from scp.messages import InputError, check_choice, format_time, quote
 from scp.model import limits
+from scp.model.clock import TIME_DEFAULTS, Clock, Times
+from scp.model.ids import Ids
 from scp.model.plan import Plan
-from scp.model.scenario import Metric, MetricName, Network, Objective, Place, Scenario, as_points
+from scp.model.scenario import (
+    Metric,
+    MetricName,
+    Network,
+    Objective,
+    Place,
+    Scenario,
+    Vehicle,
+    as_points,
+    with_copies,
+)
 
 _CHUNK_CELLS = 2**16
 
@@ -41,6 +55,8 @@ def validate(scenario: Scenario) -> None:
             raise InputError(f"{count} vehicles have the id {quote(name)}")
     for vehicle in scenario.vehicles:
         check_max_length(vehicle.max_length, f"vehicle {quote(vehicle.id)}: max_length")
+        check_hours(vehicle, f"vehicle {quote(vehicle.id)}")
+    _check_clock(scenario)
     places = [
         end for each in scenario.vehicles for end in (each.start, each.end) if end is not None
     ]
@@ -53,6 +69,69 @@ def validate(scenario: Scenario) -> None:
         except RoadmatchError:
             where = "on the roads" if scenario.network.has_roads else "one of the network's places"
             raise InputError(f"a vehicle's start or end, {place}, is not {where}") from None
+
+
+def check_hours(vehicle: Vehicle, name: str) -> None:
+    """Refuse a vehicle's hours or skills, if they are wrong."""
+    for key, default in (("earliest", -math.inf), ("latest", math.inf)):
+        value = _number(getattr(vehicle, key))
+        is_valid = value == default or abs(value) <= limits.MAX_SECONDS
+        _require(is_valid, getattr(vehicle, key), f"{name}: {key}", "a time within 4e9 seconds")
+    check_max_length(vehicle.max_duration, f"{name}: max_duration")
+    if vehicle.earliest > vehicle.latest:
+        hours = f"{format_time(vehicle.earliest)} to {format_time(vehicle.latest)}"
+        raise InputError(f"{name}: its hours, {hours}, end before they begin")
+    skills = vehicle.skills
+    are_texts = isinstance(skills, frozenset) and all(isinstance(each, str) for each in skills)
+    _require(are_texts, skills, f"{name}: skills", "a set of texts")
+
+
+def _check_clock(scenario: Scenario) -> None:
+    clock, demands, fewest = scenario.clock, scenario.demands, scenario.fewest_vehicles
+    _require(fewest is None or isinstance(fewest, bool), fewest, "fewest_vehicles", "true or false")
+    if scenario.finds_fewest and len({replace(each, id="") for each in scenario.vehicles}) > 1:
+        raise InputError(
+            "to find the fewest vehicles, all must have one start, end and limit, and the same "
+            "hours and skills"
+        )
+    if demands.needs is not None and len(demands.needs.kind) != len(demands):
+        raise InputError("the demands' needs must have an entry for each demand")
+    if clock is None:
+        if demands.times is not None or any(each.has_hours for each in scenario.vehicles):
+            raise InputError(
+                "the scenario has times, but no clock; give it one, as with --times or --speed"
+            )
+        return
+    _require(isinstance(clock, Clock), clock, "the clock", "a Clock or None")
+    clock.pace(scenario.network.unit)
+    is_date = clock.origin is None or isinstance(clock.origin, datetime)
+    _require(is_date, clock.origin, "the clock's origin", "a datetime or None")
+    if not (scenario.vehicles or scenario.finds_fewest):
+        raise InputError(
+            "with a clock there is no closed tour; give vehicles, or ask for the fewest vehicles"
+        )
+    if demands.times is not None:
+        _check_times(demands.times, demands.ids)
+
+
+def _check_times(times: Times, ids: Ids) -> None:
+    for name, default in TIME_DEFAULTS.items():
+        values = getattr(times, name)
+        if not isinstance(values, np.ndarray) or (values.dtype, values.shape) != (
+            float,
+            (len(ids),),
+        ):
+            raise InputError(f"the demands' {name} must be an array of float64, one for each")
+        least = -limits.MAX_SECONDS if math.isinf(default) else 0.0
+        is_open = np.isnan(values) if math.isnan(default) else values == default
+        if (bad := ~(is_open | ((values >= least) & (values <= limits.MAX_SECONDS)))).any():
+            row = int(bad.argmax())
+            wanted = f"from {least:g} to {limits.MAX_SECONDS:g} seconds"
+            _require(False, float(values[row]), f"demand {quote(ids[row])}: {name}", wanted)
+    for end in ("pickup", "delivery"):
+        if (bad := getattr(times, f"{end}_earliest") > getattr(times, f"{end}_latest")).any():
+            name = quote(ids[int(bad.argmax())])
+            raise InputError(f"demand {name}: its {end} window ends before it begins")
 
 
 def _check_places(scenario: Scenario) -> None:
@@ -163,14 +242,20 @@ def check_time_limit(value: Any) -> None:
     _require(is_valid, value, "the time limit", "seconds, from 0 up")
 
 
-def check_belongs(plan: Plan, scenario: Scenario, name: str = "the plan") -> None:
-    """Refuse a plan that was made for other demands or other vehicles than the scenario's."""
+def scenario_of(plan: Plan, scenario: Scenario, name: str = "the plan") -> Scenario:
+    """The scenario with the vehicles that drive this plan, if it leaves their number open.
+
+    Refuses a plan that was made for other demands or other vehicles than the scenario's.
+    """
+    if scenario.finds_fewest:
+        scenario = with_copies(scenario, (route.vehicle for route in plan.routes))
     own, vehicles = scenario.demands.ids, {vehicle.id for vehicle in scenario.vehicles}
     if any(list(ids) != list(own) for ids in {route._ids for route in plan.routes} - {own}):
         raise InputError(f"{name} is for another scenario: their demands differ")
     is_unknown = vehicles and any(route.vehicle not in vehicles for route in plan.routes)
     if is_unknown or len(plan.routes) > max(len(vehicles), 1):
         raise InputError(f"{name} is for another scenario: their vehicles differ")
+    return scenario
 
 
 def _number(value: Any) -> Any:

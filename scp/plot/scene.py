@@ -16,7 +16,7 @@ from scp.messages import InputError, aligned, counted
 from scp.model import Plan, Scenario
 from scp.model.geometry import positions, take_lines, trace
 from scp.model.scenario import as_points
-from scp.model.validation import check_belongs
+from scp.model.validation import scenario_of
 from scp.plot.captions import named_places
 from scp.plot.flows import Flows, Segments
 from scp.plot.layout import layout_of
@@ -37,7 +37,7 @@ class Scene:
         if not isinstance(scenario, Scenario) or not isinstance(plan, Plan):
             given = f"{type(scenario).__name__} and {type(plan).__name__}"
             raise InputError(f"a plot needs a Scenario and then a Plan, not {given}")
-        check_belongs(plan, scenario)
+        scenario = scenario_of(plan, scenario)
         if view == "legs" and plan.demands > MAX_LEG_LOADS:
             raise InputError(
                 f"{counted(plan.demands, 'load')} are too many to draw leg by leg "

@@ -16,9 +16,10 @@ from scp.io import spec
 from scp.io.ids import ids_of, refuse_repeats
 from scp.io.networks.native_nodes import listed_nodes, node_spec_rows
 from scp.io.networks.native_rules import with_rules
-from scp.io.networks.options import LENGTH_NAMES, METRES, Options
+from scp.io.networks.options import LENGTH_NAMES, Options
 from scp.messages import InputError, first_few, quote, warn
 from scp.model import Ids, Network, Polylines, geometry, limits
+from scp.model.clock import METRES
 
 _FOR_OTHER_FORMATS = ("directed", "profile", "truck", "layer")
 

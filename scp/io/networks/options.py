@@ -16,8 +16,6 @@ TIME_NAMES = ("traveltime", "time", "freeflowtime", "duration")
 ROAD_OPTIONS = ("directed", "profile", "truck", "ignore_turns", "layer")
 """The options that mean nothing for a matrix or a metric."""
 
-METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
-
 _UNITS = {
     "m": ("m", "meter", "meters", "metre", "metres"),
     "km": ("km", "kilometers", "kilometres"),

@@ -12,11 +12,12 @@ from roadmatch.lowlevel import MAX_LENGTH
 from scp.io.networks import columns, osm_tags
 from scp.io.networks.checks import lengths
 from scp.io.networks.flags import read_flags
-from scp.io.networks.options import LENGTH_NAMES, METRES, TIME_NAMES, Options, split_unit
+from scp.io.networks.options import LENGTH_NAMES, TIME_NAMES, Options, split_unit
 from scp.io.networks.parts import Parts
 from scp.io.networks.tagged import RoadTags
 from scp.io.table import Table
 from scp.messages import InputError, counted, nearest, note, quote
+from scp.model.clock import METRES
 
 _SECONDS = ("s", "min", "h")
 _LIMIT_NAMES = ("maxspeed", "highway", "fclass", "speedlimits")

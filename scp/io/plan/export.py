@@ -9,7 +9,7 @@ from scp.io.plan import tour_file
 from scp.messages import InputError
 from scp.model import Network, Plan, Scenario
 from scp.model.geometry import has_positions
-from scp.model.validation import check_belongs
+from scp.model.validation import scenario_of
 
 _WRITERS = {
     ".json": "plan_file",
@@ -65,7 +65,7 @@ def save_plan(plan: Plan, scenario: Scenario, path: str | os.PathLike[str]) -> N
     path = Path(path)
     if not isinstance(plan, Plan):
         raise InputError(f"plan must be a Plan, not a {type(plan).__name__}")
-    check_belongs(plan, scenario, f"{path}: the plan")
+    scenario = scenario_of(plan, scenario, f"{path}: the plan")
     check_output(path, scenario, plan)
     writer = import_module(f"{__package__}.{_WRITERS[path.suffix.lower()]}")
     write_file(path, writer.chunks(plan, scenario))

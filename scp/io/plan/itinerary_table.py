@@ -10,7 +10,7 @@ from scp.io.plan.itinerary_columns import Column, Itinerary, Texts, distinct
 from scp.io.table.arrow import from_numpy, from_texts
 from scp.messages import InputError, quote
 from scp.model import Plan, Scenario
-from scp.model.validation import check_belongs, validate
+from scp.model.validation import scenario_of, validate
 
 _SAME_LENGTH = 1e-6
 """The share of a plan's length by which a route's may differ. `check` lets less pass."""
@@ -40,7 +40,7 @@ def itinerary(scenario: Scenario, plan: Plan) -> pa.Table:
             f"plan must be a Plan, not a {type(plan).__name__}; scp.check(scenario, plan).plan "
             "makes one of any other form"
         )
-    check_belongs(plan, scenario)
+    scenario = scenario_of(plan, scenario)
     measured = Itinerary(plan, scenario)
     slack = _SAME_LENGTH * plan.length
     for route, length in zip(plan.routes, measured.route_lengths, strict=True):

@@ -6,11 +6,12 @@ import numpy as np
 
 from roadmatch.arrays import Floats
 from scp.io.networks import columns
-from scp.io.networks.options import LENGTH_NAMES, METRES, Options, split_unit
+from scp.io.networks.options import LENGTH_NAMES, Options, split_unit
 from scp.io.networks.parts import Parts
 from scp.io.table import Table
 from scp.messages import counted, note, warn
 from scp.model import Polylines
+from scp.model.clock import METRES
 from scp.model.geometry import is_geographic, line_lengths, unproject
 
 _EQUATOR = 6_378_137.0
