@@ -1,7 +1,7 @@
 """A plan in a few lines, for a person."""
 
 from collections.abc import Iterator, Sequence
-from pathlib import Path
+from typing import Any
 
 from scp.messages import first_few, plans, printable
 from scp.messages.wording import table_lines
@@ -10,10 +10,11 @@ from scp.model import Plan, Scenario
 _ORDER_SHOWN = 12
 
 
-def summary(
-    scenario: Scenario, plan: Plan, fewest: int | None = None, written: Sequence[Path] = ()
-) -> str:
-    """The summary text. `fewest` is the lower bound on the vehicles from --fewest-vehicles."""
+def summary(scenario: Scenario, plan: Plan, written: Any = (), old: Any = None) -> str:
+    """The summary text. `written` names the files that were written."""
+    fewest = plan.vehicles_bound
+    if written is None or isinstance(written, int):
+        fewest, written = written, old or ()
     serves_none = plan.skipped and not plan.demands
     skipped = plans.skipped_rows(plan.skipped, "a .json or .csv plan lists them with reasons")
     rows = [*plans.figure_rows(plan), *skipped]
