@@ -173,6 +173,29 @@ SINCE_VERSION_2 = frozenset(
 """A file whose network has one of these keys is written as version 2."""
 
 
+Time = float | str | None
+"""Seconds, a time of day such as "8:15", or a date with a time."""
+Duration = Amount | str | None
+"""Seconds, or a text such as "15 min"."""
+Skills = list[Id] | str | None
+"""A list, or one text with ";" between the skills."""
+
+
+class Clock(Spec):
+    """Makes times count. A time is seconds, "8:15" or a date with a time; a duration is seconds or
+    a text such as "15 min"."""
+
+    speed: Annotated[
+        float | str | None, about('Such as "18 km/h". Without it, lengths are times already.')
+    ] = None
+    origin: Annotated[
+        str | None, about("The date from which times count. The default is the first date given.")
+    ] = None
+    loading: Annotated[Duration, about("For the demands that give none.")] = None
+    unloading: Annotated[Duration, about("For the demands that give none.")] = None
+    window: Annotated[Duration, about("How long after its `pickup_time` a pickup may be.")] = None
+
+
 class Demand(Spec, kw_only=True):
     """Loads to be carried, one at a time, from a pickup straight to a delivery."""
 
@@ -183,6 +206,27 @@ class Demand(Spec, kw_only=True):
         float | None,
         about("The loads. 1 by default.", multipleOf=1, minimum=1, maximum=limits.MAX_DEMANDS),
     ] = None
+    pickup_time: Annotated[Time, about("Both `pickup_earliest` and `pickup_latest`.")] = None
+    pickup_earliest: Annotated[Time, about("Loading starts no sooner.")] = None
+    pickup_latest: Annotated[Time, about("Loading starts no later.")] = None
+    delivery_time: Annotated[Time, about("With `pickup_time`: when the loaded drive ends.")] = None
+    delivery_earliest: Annotated[Time, about("Unloading starts no sooner.")] = None
+    delivery_latest: Annotated[Time, about("Unloading starts no later.")] = None
+    loading: Annotated[Duration, about("How long loading takes. 0 by default.")] = None
+    unloading: Annotated[Duration, about("How long unloading takes. 0 by default.")] = None
+    duration: Annotated[Duration, about("The loaded drive's, in place of the modelled time.")] = (
+        None
+    )
+    needs: Annotated[Skills, about("The skills that its vehicle must have.")] = None
+
+
+DEMAND_TIMES = (
+    "pickup_time", "pickup_earliest", "pickup_latest",
+    "delivery_time", "delivery_earliest", "delivery_latest",
+    "loading", "unloading", "duration",
+)  # fmt: skip
+VEHICLE_TIMES = ("earliest", "latest", "max_duration")
+"""These keys, and those of `DEMAND_TIMES`, need a clock."""
 
 
 MaxSnap = Annotated[
@@ -204,6 +248,13 @@ class DemandFile(Spec):
     sites: Annotated[str | None, about("A table that places the sites which the rows name.")] = None
     max_snap: MaxSnap = None
     skip_invalid: SkipInvalid = None
+    date: Annotated[str | None, about('The day of a GTFS feed, such as "2017-11-20".')] = None
+    route_type: Annotated[
+        list[int] | int | None, about("The kinds of a GTFS feed's routes to take; 3 is a bus.")
+    ] = None
+    date_order: Annotated[
+        Literal["dmy", "mdy"] | None, about("Whether 03/04/2025 has its day or its month first.")
+    ] = None
 
 
 class Vehicle(Spec):
@@ -214,6 +265,14 @@ class Vehicle(Spec):
     end: Location | None = None
     max_length: Annotated[
         float | None, about("The limit on the route's length plus handling.", exclusiveMinimum=0)
+    ] = None
+    earliest: Annotated[Time, about("It leaves its start no sooner.")] = None
+    latest: Annotated[Time, about("It is at its end no later.")] = None
+    max_duration: Annotated[Duration, about("From leaving to arriving, waiting included.")] = None
+    skills: Annotated[Skills, about("It serves only the demands whose `needs` it has.")] = None
+    depot: Annotated[Location | None, about("Both `start` and `end`.")] = None
+    count: Annotated[
+        int | None, about("So many like vehicles.", minimum=1, maximum=limits.MAX_VEHICLES)
     ] = None
 
 
@@ -237,6 +296,10 @@ class ScenarioFile(Spec, kw_only=True):
     handling: Annotated[Amount | None, about("What each load adds to a shift.")] = None
     max_snap: MaxSnap = None
     skip_invalid: SkipInvalid = None
+    clock: Clock | None = None
+    fewest_vehicles: Annotated[
+        bool | None, about("Use as few copies of the one vehicle as are needed.")
+    ] = None
     network: Network
     vehicles: Annotated[list[Vehicle] | None, _NOT_EMPTY] = None
     demands: list[Demand] | DemandFile
@@ -259,8 +322,8 @@ OTHER_WORDS: dict[type, dict[str, str]] = {
     | dict.fromkeys(("to", "destination", "dropoff"), "delivery")
     | dict.fromkeys(("loads", "quantity", "qty", "repeat", "trips"), "count"),
     DemandFile: {"path": "file", "filename": "file"},
-    Vehicle: {"depot": "start", "from": "start", "to": "end", "name": "id"}
-    | dict.fromkeys(("limit", "maxdistance", "maxtime", "maxduration", "shift"), "max_length"),
+    Vehicle: {"from": "start", "to": "end", "name": "id"}
+    | dict.fromkeys(("limit", "maxdistance", "maxtime", "shift"), "max_length"),
     ScenarioFile: {"trips": "demands", "fleet": "vehicles", "trucks": "vehicles"},
 }
 """Other words that people write for a key. If that key is absent, they are refused as typos."""
