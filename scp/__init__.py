@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Clock", "InputError", "Place", "Plan", "Route", "Scenario", "ScpError", "UnreachableError",
-    "Vehicle", "Verdict", "check", "empty_distances", "fewest_vehicles", "from_graph", "from_matrix",
-    "from_points", "itinerary", "load", "load_plan", "plan", "save", "save_plan",
+    "Vehicle", "Verdict", "check", "empty_distances", "fewest_vehicles", "from_graph",
+    "from_matrix", "from_points", "itinerary", "load", "load_plan", "plan", "save", "save_plan",
 ]  # fmt: skip
 
 _HOMES = {
