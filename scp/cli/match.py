@@ -23,7 +23,7 @@ def command(
         bool, Option("--json", help="Print the cost and all pairs as JSON instead.")
     ] = False,
 ) -> None:
-    """Send every delivery to a pickup at least cost, and make no tour."""
+    """Send every delivery to a pickup at least cost, and make no tour. It ignores times."""
     from scp.cli.summary import labelled
     from scp.io.plan import pairs_file
     from scp.planner import match_demands
@@ -34,6 +34,8 @@ def command(
     scenario = source.load(path, outputs)
     if scenario.vehicles:
         note("the matching is of deliveries and pickups alone, with no vehicles")
+    if scenario.clock is not None:
+        note("the matching ignores times; scp plan keeps to them")
     with stage("Matching"):
         pairs = match_demands(scenario)
     for output in outputs:

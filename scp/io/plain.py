@@ -3,12 +3,14 @@
 import math
 import os
 from collections.abc import Mapping
+from datetime import date, time, timedelta
 from numbers import Integral
 from typing import Any
 
 import msgspec
 import numpy as np
 
+from scp.io.spec import DEMAND_TIMES, VEHICLE_TIMES
 from scp.io.structured import Misfit, inside
 from scp.io.table.frame import as_list, is_column, is_frame
 from scp.messages import InputError
@@ -16,14 +18,20 @@ from scp.model import limits
 from scp.model.validation import is_number
 
 _ATOMS = frozenset((str, int, bool, type(None)))
-_MAY_BE_INFINITE = ("matrix", "max_length")
-"""The keys under which Python writes infinity for what is null in JSON."""
+_NO_LIMIT = {
+    **dict.fromkeys(("matrix", "max_length", "max_duration"), math.inf),
+    **dict.fromkeys(("latest", "pickup_latest", "delivery_latest"), math.inf),
+    **dict.fromkeys(("earliest", "pickup_earliest", "delivery_earliest"), -math.inf),
+}
+"""The keys under which Python writes an infinity for what is null in JSON."""
+_TIME_KEYS = frozenset((*DEMAND_TIMES, *VEHICLE_TIMES, "origin", "window", "date"))
+_TIME_TYPES = (date, time, timedelta, np.datetime64, np.timedelta64)
 
 
 def as_json(value: object, source: object, root: str = "") -> bytes:
     """The JSON of `value`, which is the key `root` of `source`. NaN is refused, as in a file."""
     try:
-        return msgspec.json.encode(_plain(value, 0, False))
+        return msgspec.json.encode(_plain(value, 0, root))
     except Misfit as misfit:
         place = (root + "".join(reversed(misfit.steps))).removeprefix(".") or "it"
         raise InputError(f"{source}: {place[:200]} {misfit.cause}") from None
@@ -31,15 +39,20 @@ def as_json(value: object, source: object, root: str = "") -> bytes:
         raise InputError(f"{source}: it cannot be written as JSON: {error}") from None
 
 
-def _plain(value: Any, depth: int, may_be_infinite: bool) -> Any:
+def _plain(value: Any, depth: int, key: str) -> Any:
+    """The value as JSON holds it. `key` is the nearest key above it."""
     if type(value) in _ATOMS:
         return value
     if isinstance(value, float):
         if math.isfinite(value):
             return float(value)
-        if may_be_infinite and value > 0:
+        if value == _NO_LIMIT.get(key):
             return None
         raise Misfit(f"is {value}, not a finite number")
+    if key in _TIME_KEYS and isinstance(value, _TIME_TYPES):
+        return _plain(_time(value), depth, key)
+    if key in ("needs", "skills") and isinstance(value, set | frozenset):
+        value = sorted(value, key=str)
     if depth >= limits.MAX_NESTING:
         raise Misfit(f"nests more than {limits.MAX_NESTING} levels deep")
     if type(value) is dict or isinstance(value, Mapping):
@@ -48,10 +61,24 @@ def _plain(value: Any, depth: int, may_be_infinite: bool) -> Any:
         if (size := math.prod(getattr(value, "shape", [len(value)]))) > limits.MAX_LIST_ITEMS:
             raise Misfit(f"has {size:,} entries, but the limit is {limits.MAX_LIST_ITEMS:,}")
         return [
-            inside(index, _plain, item, depth + 1, may_be_infinite)
-            for index, item in enumerate(as_list(value))
+            inside(index, _plain, item, depth + 1, key) for index, item in enumerate(as_list(value))
         ]
-    return _plain(_scalar(value), depth + 1, may_be_infinite)
+    return _plain(_scalar(value), depth + 1, key)
+
+
+def _time(value: Any) -> str | float:
+    """A date or a time of day as ISO text, and a duration as seconds."""
+    if value != value:
+        raise Misfit("is NaT, not a time; write None where there is none")
+    if isinstance(value, np.timedelta64):
+        if np.datetime_data(value.dtype)[0] in ("generic", "M", "Y"):
+            raise Misfit(f"is {value}, which has no length in seconds")
+        return float(value / np.timedelta64(1, "s"))
+    if isinstance(value, timedelta):
+        return value.total_seconds()
+    if isinstance(value, np.datetime64):
+        return str(np.datetime_as_string(value, "m" if "[h]" in str(value.dtype) else None))
+    return str(value.isoformat())
 
 
 def _plain_dict(value: Mapping[Any, Any], depth: int) -> dict[str, Any]:
@@ -62,7 +89,7 @@ def _plain_dict(value: Mapping[Any, Any], depth: int) -> dict[str, Any]:
                 raise Misfit(f"has the key {key!r}, but keys must be distinct texts")
             key = str(key)
         is_atom = type(item) in _ATOMS or (type(item) is float and math.isfinite(item))
-        plain[key] = item if is_atom else inside(key, _plain, item, depth, key in _MAY_BE_INFINITE)
+        plain[key] = item if is_atom else inside(key, _plain, item, depth, key)
     return plain
 
 

@@ -5,9 +5,10 @@ letter case of keys and a null for an optional key, warns of keys that it does n
 refuses those that look like a typo.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import msgspec
 from msgspec import inspect
@@ -41,6 +42,16 @@ class Misfit(Exception):
         self.steps: list[str] = []
 
 
+class Later(NamedTuple):
+    """Keys that version 1 let pass as unknown, and that its files may still use as their own."""
+
+    keys: Mapping[type, Collection[str]]
+    are_in: Callable[[Any], bool]
+    """Whether a decoded value says version 1, and has one of the keys."""
+    count_in: Callable[[dict[str, Any]], bool]
+    """Whether they count in a plain object, although it says version 1."""
+
+
 def decode(
     data: bytes,
     path: Path,
@@ -48,7 +59,8 @@ def decode(
     version: int,
     other_words: Mapping[type, Mapping[str, str]],
     advise: Advise | None,
-    whole: str = "the file",
+    whole: str,
+    later: Later,
 ) -> T:
     """UTF-8 JSON as a `root`.
 
@@ -57,12 +69,12 @@ def decode(
     check_nesting(data, path)
     try:
         value = msgspec.json.decode(data, type=root)
-        if holds_every_key(value, data):
+        if holds_every_key(value, data) and not later.are_in(value):
             return value
         del value
     except msgspec.DecodeError:
         pass
-    plain = parse_json(data, path)
+    plain, found = parse_json(data, path), None
     if isinstance(plain, dict):
         found = next((item for key, item in plain.items() if _folded(key) == "version"), None)
         if isinstance(found, int | float) and found > version:
@@ -72,14 +84,23 @@ def decode(
             )
         if advise and (cause := advise(plain)):
             raise InputError(f"{path}: {cause}")
-    walker = _Walker(other_words)
+    if found in (None, 1):
+        is_old = found == 1 and not later.count_in({_folded(k): v for k, v in plain.items()})
+        walker = _Walker(other_words, later.keys, passes_over=is_old)
+        with suppress(Misfit):
+            old: T = walker.of(inspect.type_info(root))(plain)
+            if walker.ignored:
+                advice = '; some of them need "version": 2' * walker.has_passed_over
+                warn(f"{path}: unknown keys have no effect: {walker.ignored_keys()}{advice}")
+            return old
+    walker = _Walker(other_words, {})
     try:
         tidy: T = walker.of(inspect.type_info(root))(plain)
     except Misfit as misfit:
         place = "".join(reversed(misfit.steps)).removeprefix(".") or whole
         raise InputError(f"{path}: {place} {misfit.cause}") from None
     if walker.ignored:
-        shown = ", ".join(list(walker.ignored)[:8]) + ", ..." * (len(walker.ignored) > 8)
+        shown = walker.ignored_keys()
         if (getattr(tidy, "version", None) or 1) > 1:  # Later releases add to version 2.
             raise InputError(
                 f"{path}: this release does not know these keys of a version 2 file: {shown}; "
@@ -139,11 +160,23 @@ def _one_of(values: tuple[Any, ...]) -> Walk:
 
 
 class _Walker:
-    """Builds, for a type, the function that checks a plain value and converts it."""
+    """Builds, for a type, the function that checks a plain value and converts it.
 
-    def __init__(self, other_words: Mapping[type, Mapping[str, str]]) -> None:
-        self.other_words = other_words
+    It does not know the `hidden` keys. It passes over them as unknown, or else they do not fit.
+    """
+
+    def __init__(
+        self,
+        other_words: Mapping[type, Mapping[str, str]],
+        hidden: Mapping[type, Collection[str]],
+        passes_over: bool = False,
+    ) -> None:
+        self.other_words, self.hidden, self.passes_over = other_words, hidden, passes_over
         self.ignored: dict[str, None] = {}
+        self.has_passed_over = False
+
+    def ignored_keys(self) -> str:
+        return ", ".join(list(self.ignored)[:8]) + ", ..." * (len(self.ignored) > 8)
 
     def of(self, info: inspect.Type) -> Walk:
         options = _options(info)
@@ -179,9 +212,11 @@ class _Walker:
         return _real if isinstance(info, inspect.FloatType) else lambda value: value
 
     def _of_struct(self, info: inspect.StructType) -> Walk:
-        fields = {field.encode_name: (field.name, self.of(field.type)) for field in info.fields}
+        hidden = self.hidden.get(info.cls, ())
+        known = (field for field in info.fields if field.name not in hidden)
+        fields = {field.encode_name: (field.name, self.of(field.type)) for field in known}
         required = {field.encode_name for field in info.fields if field.required}
-        words = self.other_words.get(info.cls, {})
+        words = {a: b for a, b in self.other_words.get(info.cls, {}).items() if b in fields}
         typos: dict[str, str | None] = {}
 
         def known_keys(given: dict[str, Any]) -> dict[str, Any]:
@@ -194,6 +229,10 @@ class _Walker:
             for key in given:
                 if _folded(key) in fields or key.startswith(NOTE_PREFIXES):
                     continue
+                if _folded(key) in hidden:
+                    if not self.passes_over:
+                        raise Misfit(f"has the key {quote(key)}")
+                    self.has_passed_over = True
                 if key not in typos:
                     typos[key] = nearest(key.strip(), fields)
                     self.ignored[f"{quote(key)} in {info.cls.__name__.removesuffix('File')}"] = None

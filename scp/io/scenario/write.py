@@ -4,8 +4,9 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from datetime import datetime
 from functools import cache
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -21,7 +22,8 @@ from scp.io.networks.native_rules import rule_specs
 from scp.io.scenario.outline import OTHER_ENDINGS
 from scp.io.text import ending
 from scp.messages import InputError
-from scp.model import Network, Place, Scenario, limits
+from scp.model import Demands, Network, Place, Scenario, limits
+from scp.model.clock import TIME_DEFAULTS
 from scp.model.scenario import as_points
 from scp.model.validation import validate
 
@@ -53,6 +55,7 @@ def save(
     """Write a scenario. No file changes until all are ready.
 
     Locations are written as road and offset or, where there are no roads, as their places.
+    Times are written as seconds, and the date from which they count as the clock's `origin`.
 
     Args:
         scenario: What to write.
@@ -71,8 +74,9 @@ def save(
     limits.check_demands(int(scenario.demands.counts.sum()), path)
     if network.has_roads:
         limits.check_network(path, roads=network.roadmap.road_count)
-    else:
-        validate(scenario)  # JSON would turn a cost of NaN into a forbidden leg.
+    is_later = _has_later_keys(scenario)
+    if is_later or not network.has_roads:
+        validate(scenario)  # JSON would turn NaN into a forbidden leg, or into no time at all.
     with ExitStack() as files:
         file = files.enter_context(atomic_write(path))  # Replaced last, as it names the others.
         roads: Any = _network_keys(network)
@@ -103,11 +107,13 @@ def save(
             for row in scenario.skipped
         )
         keys = {
-            "version": version,
+            "version": 2 if is_later else version,
             "name": scenario.name,
             "made_by": msgspec.Raw(_encode(scenario.made_by)) if scenario.made_by else None,
             "objective": None if scenario.objective == "total" else scenario.objective,
             "handling": scenario.handling or None,
+            "clock": _clock_spec(scenario),
+            "fewest_vehicles": scenario.fewest_vehicles or None,
             "network": roads,
             "vehicles": _vehicle_specs(scenario) if scenario.vehicles else None,
             "demands": demands,
@@ -119,6 +125,24 @@ def save(
 def _version(network_keys: Iterable[str]) -> int:
     """The lowest version that has these keys, so that as many releases as possible can read it."""
     return 1 if spec.SINCE_VERSION_2.isdisjoint(network_keys) else 2
+
+
+def _has_later_keys(scenario: Scenario) -> bool:
+    """Whether the scenario has more than version 1 can say, its network aside."""
+    demands, needs = scenario.demands, scenario.demands.needs
+    return (
+        scenario.clock is not None
+        or demands.times is not None
+        or bool(scenario.fewest_vehicles)
+        or (needs is not None and not needs.met_by(frozenset()).all())
+        or any(vehicle.has_hours or vehicle.skills for vehicle in scenario.vehicles)
+    )
+
+
+def _clock_spec(scenario: Scenario) -> spec.Clock | None:
+    if (clock := scenario.clock) is None:
+        return None
+    return spec.Clock(clock.speed, clock.origin and datetime.isoformat(clock.origin))
 
 
 def _reference(network_file: Path, options: Mapping[str, Any], path: Path) -> spec.Network:
@@ -163,8 +187,28 @@ def _locations(network: Network, points: Points) -> Iterator[spec.Location]:
 def _demand_specs(scenario: Scenario) -> Iterator[spec.Demand]:
     demands, network = scenario.demands, scenario.network
     ends = _locations(network, demands.pickups), _locations(network, demands.deliveries)
-    for name, pickup, delivery, n in zip(demands.ids, *ends, demands.counts.tolist(), strict=True):
-        yield spec.Demand(id=name, pickup=pickup, delivery=delivery, count=None if n == 1 else n)
+    counts = (None if count == 1 else count for count in demands.counts.tolist())
+    columns = _later_columns(demands)
+    rest = map(dict, map(zip, repeat(columns), zip(*columns.values(), strict=True)))
+    for name, pickup, delivery, count in zip(demands.ids, *ends, counts, strict=True):
+        yield spec.Demand(id=name, pickup=pickup, delivery=delivery, count=count, **next(rest, {}))
+
+
+def _later_columns(demands: Demands) -> dict[str, list[Any]]:
+    """The times and needs by key, with None where a demand leaves the key out."""
+    columns: dict[str, Any] = {}
+    if (times := demands.times) is not None:
+        for key, default in TIME_DEFAULTS.items():
+            values = getattr(times, key)
+            columns[key] = np.where((values == default) | np.isnan(values), None, values)
+        is_fixed = times.pickup_earliest == times.pickup_latest
+        columns["pickup_time"] = np.where(is_fixed, columns["pickup_earliest"], None)
+        columns["pickup_earliest"][is_fixed] = columns["pickup_latest"][is_fixed] = None
+        columns = {key: values.tolist() for key, values in columns.items()}
+    if (needs := demands.needs) is not None:
+        lists = [sorted(each) or None for each in needs.sets]
+        columns["needs"] = [lists[kind] for kind in needs.kind.tolist()]
+    return columns
 
 
 def _vehicle_specs(scenario: Scenario) -> Iterator[spec.Vehicle]:
@@ -173,8 +217,10 @@ def _vehicle_specs(scenario: Scenario) -> Iterator[spec.Vehicle]:
         return place and next(_locations(scenario.network, as_points(place)))
 
     for vehicle in scenario.vehicles:
-        limit = None if vehicle.max_length == math.inf else vehicle.max_length
-        yield spec.Vehicle(vehicle.id, location(vehicle.start), location(vehicle.end), limit)
+        given = {key: getattr(vehicle, key) for key in ("max_length", *spec.VEHICLE_TIMES)}
+        keys = {key: value for key, value in given.items() if abs(value) != math.inf}
+        keys["skills"] = sorted(vehicle.skills) or None
+        yield spec.Vehicle(vehicle.id, location(vehicle.start), location(vehicle.end), **keys)
 
 
 def _write_json(file: BinaryIO, keys: dict[str, Any]) -> None:

@@ -124,7 +124,7 @@ def test_every_way_of_saving_means_the_same(put, document, resave):
         ("vehicles", [{"id": "a", "end": {"node": 8}}], '"a" (vehicles[0]): the end node "8"'),
         ("vehicles", [{"start": {"lon": 25.5, "lat": 60}}], "from the nearest usable road"),
         ("vehicles", [{"start": {"lon": 25}}], "vehicles[0].start has lon, but a location is"),
-        ("vehicles", [{"depot": {"node": 7}}], 'did you mean "start"?'),
+        ("vehicles", [{"from": {"node": 7}}], 'did you mean "start"?'),
     ],
 )
 def test_a_bad_value_is_refused_by_its_place(put, document, place, value, message):
