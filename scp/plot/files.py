@@ -39,6 +39,15 @@ def check_output(
     check_writable(path)
 
 
+def check_view(scenario: "Scenario", view: str) -> None:
+    """Refuse a view that no plan of this scenario can have."""
+    if view == "schedule" and scenario.clock is None:
+        raise InputError(
+            "the view schedule shows vehicles against time, but the scenario has no clock; give it "
+            "one, as with --times or --speed, or choose another view"
+        )
+
+
 def _format_of(path: Path, format: str | None) -> str:
     name = (path.suffix if format is None else str(format)).lower().removeprefix(".")
     name = PAGE if name == "htm" else name
