@@ -9,6 +9,7 @@ from scp.io.demands.inline import draft_of
 from scp.io.locations.places import Locator
 from scp.io.table import Frame, Source, source_of
 from scp.io.text import ending, opened
+from scp.io.times.options import NO_CLOCK, TimeOptions
 from scp.messages import InputError
 
 _MAP_ENDINGS = (
@@ -25,11 +26,25 @@ _MAP_ENDINGS = (
 )
 
 
-def read_demands(file: spec.DemandFile, locator: Locator, nodes: Source | None = None) -> Draft:
+def read_demands(
+    file: spec.DemandFile,
+    locator: Locator,
+    nodes: Source | None = None,
+    timing: TimeOptions = NO_CLOCK,
+) -> Draft:
     """The rows of a demand file, read with the options that the scenario gives for it.
 
     `nodes` is the network's node table, which may place zones.
     """
+    timing = timing._replace(date_order=timing.date_order or file.date_order)
+    draft = _read(file, locator, nodes, timing)
+    draft.timing = timing
+    return draft
+
+
+def _read(
+    file: spec.DemandFile, locator: Locator, nodes: Source | None, timing: TimeOptions
+) -> Draft:
     path = Path(file.file)
     kind = "" if isinstance(file.file, Frame) else _kind_of(path)
     if kind in (".npz", ".tntp", ".json") and (file.columns or file.sheet is not None):
@@ -41,7 +56,8 @@ def read_demands(file: spec.DemandFile, locator: Locator, nodes: Source | None =
 
         return read_archive(path, locator)
     if kind == ".json":
-        return draft_of(spec.read_json_as(list[spec.Demand], path, file.encoding), locator, path)
+        given = spec.read_json_as(list[spec.Demand], path, file.encoding)
+        return draft_of(given, locator, path, timing)
     from scp.io.demands.names import Places
     from scp.io.demands.sites import read_sites
     from scp.io.demands.tabular import read_rows

@@ -1,7 +1,9 @@
 """Demands as they were read, faults and all, and the step that accepts or refuses them."""
 
 from collections.abc import Callable, Sequence
+from datetime import datetime
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,14 +13,20 @@ from scp.costs.driving import islands
 from scp.io.ids import refuse_repeats
 from scp.io.locations.faults import Faults, Kind
 from scp.io.locations.places import Locator, Stops
-from scp.messages import InputError, counted, quote, warn
+from scp.io.times.options import NO_CLOCK
+from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Demands, Ids, Skipped, Vehicle, limits
+from scp.model.clock import Needs, Times
 from scp.model.scenario import as_points
+
+if TYPE_CHECKING:
+    from scp.io.times.stamps import Stamps
 
 _BAD_COUNT = Kind("a count that is not a whole number from 1 up")
 _CUT_OFF = Kind("a point that cannot be reached and left")
 _FORBIDDEN = Kind("a forbidden leg from the pickup to the delivery")
 _EXAMPLES = 3
+USE_TIMES = 'to plan by them, give --times or --speed, or a "clock" in the scenario'
 
 
 class Draft:
@@ -34,7 +42,20 @@ class Draft:
         self.pickups = Stops(locator, self.faults, "pickup", path, place)
         self.deliveries = Stops(locator, self.faults, "delivery", path, place)
         self.counts: Ints = np.ones(len(ids), np.int64)
+        self.needs: Needs | None = None
+        self.timing = NO_CLOCK
+        self.titles: dict[str, str] = {}
+        """What messages call a key of the times, if not by its own name."""
+        self.origin: datetime | None = None
+        """After `finish`: the moment from which times count, if there are dates."""
+        self.hours: Floats = np.empty(0)
+        """After `finish`: the hours that it was given, in seconds from the origin."""
+        self._stated: dict[str, Stamps | Floats] = {}
         self._locator = locator
+
+    def set_times(self, **columns: "Stamps | Floats") -> None:
+        """Enter columns by the keys of `spec.DEMAND_TIMES`. An array has seconds, or NaN."""
+        self._stated |= columns
 
     def set_counts(self, counts: Floats) -> None:
         """Enter the counts, with NaN for the default."""
@@ -55,18 +76,23 @@ class Draft:
         )
 
     def finish(
-        self, skip_invalid: bool, vehicles: Sequence[Vehicle] = ()
+        self, skip_invalid: bool, vehicles: Sequence[Vehicle] = (), hours: "Stamps | None" = None
     ) -> tuple[Demands, tuple[Skipped, ...]]:
-        """The good rows and the skipped ones. Without `skip_invalid`, a bad row is an error."""
+        """The good rows and the skipped ones. Without `skip_invalid`, a bad row is an error.
+
+        `hours` are the times of the vehicles, which share their origin with those of the demands.
+        """
         pickups, deliveries = self.pickups.points(), self.deliveries.points()
         network = self._locator.network
         if network.matrix is not None:
             self._mark_forbidden(network.matrix, pickups, deliveries)
         if skip_invalid and network.has_roads:
             self._mark_cut_off(pickups, deliveries, vehicles)
+        times = self._times(hours)
+        demands = Demands(self.ids, pickups, deliveries, self.counts, times, self.needs)
         bad = np.flatnonzero(self.faults.bad)
         if not len(bad):
-            return Demands(self.ids, pickups, deliveries, self.counts), ()
+            return demands, ()
         if not skip_invalid or len(bad) == len(self.ids):
             raise InputError(self._report(bad))
         kinds = "; ".join(f"{len(rows):,} with {kind.title}" for kind, rows in self.faults.kinds())
@@ -74,9 +100,23 @@ class Draft:
         causes = zip(bad.tolist(), self.faults.causes(bad), strict=True)
         reasons = (f"{self.place(row)}: {cause}" for row, cause in causes)
         skipped = tuple(map(Skipped, self.ids.take(bad), self.counts[bad].tolist(), reasons))
-        good = np.flatnonzero(~self.faults.bad)
-        ids, counts = self.ids.subset(good), self.counts[good]
-        return Demands(ids, pickups[good], deliveries[good], counts), skipped
+        return demands.subset(np.flatnonzero(~self.faults.bad)), skipped
+
+    def _times(self, hours: "Stamps | None") -> Times | None:
+        if not self.timing.clock:
+            if self._stated:
+                note(f"{self.path}: its times are not used; {USE_TIMES}")
+            return None
+        from scp.io.demands.timetable import DURATIONS, settle
+        from scp.io.times.stamps import Stamps
+
+        if len(self.ids) and all(key in DURATIONS for key in self._stated):
+            note(f"{self.path}: there is a clock, but no demand has a time or a window")
+        hours = Stamps.empty(0) if hours is None else hours
+        times, self.origin, self.hours = settle(
+            self._stated, hours, self.timing, self.faults, self.titles, self.path
+        )
+        return times
 
     def _mark_forbidden(self, matrix: Floats, pickups: Points, deliveries: Points) -> None:
         ids = self._locator.network.node_ids

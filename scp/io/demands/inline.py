@@ -1,17 +1,22 @@
 """Demands as a JSON list."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
 
 from scp.io import spec
-from scp.io.demands.draft import Draft
+from scp.io.demands.draft import USE_TIMES, Draft
 from scp.io.ids import ids_of
 from scp.io.locations.places import Locator, check_forms
+from scp.io.times.options import NO_CLOCK, TimeOptions
+from scp.messages import InputError
 
 
-def draft_of(given: Sequence[spec.Demand], locator: Locator, path: Path) -> Draft:
+def draft_of(
+    given: Sequence[spec.Demand], locator: Locator, path: Path, timing: TimeOptions = NO_CLOCK
+) -> Draft:
     pickups, deliveries = [row.pickup for row in given], [row.delivery for row in given]
     check_forms(pickups, path, "demands[{}].pickup".format)
     check_forms(deliveries, path, "demands[{}].delivery".format)
@@ -22,4 +27,25 @@ def draft_of(given: Sequence[spec.Demand], locator: Locator, path: Path) -> Draf
     draft.set_counts(np.array([row.count for row in given], np.float64))
     draft.pickups.listed(np.arange(len(given)), pickups)
     draft.deliveries.listed(np.arange(len(given)), deliveries)
+    draft.timing = timing
+    if any(row.needs for row in given):
+        from scp.io.demands.needs import needs_of
+
+        draft.needs = needs_of([row.needs for row in given], path)
+    if timing.clock:
+        from scp.io.demands.inline_times import enter_inline
+
+        enter_inline(given, draft, timing.date_order)
+    else:
+        _refuse_times(given, path)
     return draft
+
+
+def _refuse_times(given: Sequence[spec.Demand], path: Path) -> None:
+    untimed = (None,) * len(spec.DEMAND_TIMES)
+    for row, values in enumerate(map(attrgetter(*spec.DEMAND_TIMES), given)):
+        if values != untimed:
+            key = next(key for key in spec.DEMAND_TIMES if getattr(given[row], key) is not None)
+            raise InputError(
+                f'{path}: demands[{row}] has "{key}", but times count only with a clock; {USE_TIMES}'
+            )
