@@ -1,6 +1,7 @@
 """The options that say which scenario is meant. Several commands share them."""
 
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from scp.messages import InputError
+from scp.messages import InputError, quote
 
 if TYPE_CHECKING:
     from scp.io.locations.places import Locator
@@ -32,6 +33,7 @@ def panel_option(panel: str, metavar: str | None, text: str, *names: str) -> Any
 
 
 _reading, _fleet = partial(panel_option, "Input"), partial(panel_option, "Vehicles")
+_time = partial(panel_option, "Time")
 _NETWORKS = (
     "Roads: OSM, GraphML, GeoJSON, Shapefile (.shp, .zip), GeoPackage, FlatGeobuf, MATSim (.xml), "
     "TNTP, JSON or a table."
@@ -41,7 +43,12 @@ _MATRICES = (
     "OSRM's table reply or TSPLIB."
 )
 _METRICS = "In place of roads: euclidean, manhattan, chebyshev or geodesic."
-_DEMANDS = "Trips, as a list or a matrix: CSV, TSV, xlsx, xls, ods, Parquet or TNTP."
+_DEMANDS = "Trips, as a list or a matrix: CSV, TSV, xlsx, xls, ods, Parquet, TNTP or GTFS."
+_VEHICLES = "K like vehicles. Without a clock, the objective is then longest, unless given."
+_FEWEST = (
+    "Use as few vehicles as can do the work within --max-length, or in time. With a clock and no "
+    "fleet, that is the default."
+)
 
 
 @dataclass(frozen=True)
@@ -96,9 +103,8 @@ class ScenarioSource:
     skip_invalid: Annotated[
         bool, _reading(None, "List bad demands and plan the rest.", "--skip-invalid")
     ] = False
-    vehicles: Annotated[
-        int | None, _fleet("K", "K like vehicles. The objective is then longest, unless given.")
-    ] = None
+    vehicles: Annotated[int | None, _fleet("K", _VEHICLES)] = None
+    fewest_vehicles: Annotated[bool, _fleet(None, _FEWEST, "--fewest-vehicles")] = False
     depot: Annotated[
         str | None,
         _fleet(
@@ -116,6 +122,27 @@ class ScenarioSource:
     ] = None
     objective: Annotated[
         str | None, _fleet("NAME", "total: the sum of all routes. longest: the longest route.")
+    ] = None
+    times: Annotated[bool, _time(None, "Keep to the times that the trips give.", "--times")] = False
+    speed: Annotated[
+        str | None, _time("V", 'The speed of driving, such as "18 km/h". It implies --times.')
+    ] = None
+    loading: Annotated[
+        str | None, _time("D", 'How long loading takes where a trip does not say, such as "5 min".')
+    ] = None
+    unloading: Annotated[str | None, _time("D", "The same for unloading.")] = None
+    window: Annotated[str | None, _time("D", "How long after its time a pickup may be.")] = None
+    max_duration: Annotated[
+        str | None, _time("D", 'The limit of a shift, waiting included, such as "10 h".')
+    ] = None
+    date: Annotated[
+        str | None, _time("DAY", "The day of a GTFS feed, such as 2017-11-20. It implies --times.")
+    ] = None
+    route_type: Annotated[
+        list[str] | None, _time("KIND", "Only such routes of a feed: 3 or bus,tram. Repeatable.")
+    ] = None
+    date_order: Annotated[
+        str | None, _time("ORDER", "dmy or mdy: whether 03/04/2025 has its day or month first.")
     ] = None
 
     @property
@@ -148,10 +175,12 @@ class ScenarioSource:
             scenario = scp.load(path, **given)
         refuse_overwriting(outputs, read)
         locator = Locator(scenario.network, self.max_snap)
+        is_shared_out = self.vehicles is not None and scenario.clock is None
         changes: dict[str, Any] = {
             "vehicles": self._vehicles(scenario, locator),
             "network": locator.network,  # Under a metric, a depot may have added a place.
-            "objective": self.objective or ("longest" if self.vehicles else scenario.objective),
+            "objective": self.objective or ("longest" if is_shared_out else scenario.objective),
+            "fewest_vehicles": self._fewest(scenario),
             "handling": scenario.handling if self.handling is None else self.handling,
         }
         scenario = replace(scenario, **changes)
@@ -164,6 +193,13 @@ class ScenarioSource:
 
         if self.vehicles is not None and not 1 <= self.vehicles <= MAX_VEHICLES:
             raise InputError(f"--vehicles is {self.vehicles}, but must be 1 to {MAX_VEHICLES:,}")
+        if self.fewest_vehicles and self.vehicles is not None:
+            raise InputError("--fewest-vehicles finds the number of vehicles; leave out --vehicles")
+        if re.fullmatch(r"[\d. ]+,[\d. ]+", self.speed or ""):
+            raise InputError(
+                f'--speed is {quote(str(self.speed))}, but is one speed, such as "18 km/h"; '
+                "--speeds gives those along x and y under a metric"
+            )
         if self.max_length is not None:
             validation.check_max_length(self.max_length, "--max-length")
         validation.check_handling(self.handling or 0.0, "--handling")
@@ -178,8 +214,21 @@ class ScenarioSource:
         speeds: Any = self.speeds
         with suppress(ValueError):
             speeds = list(map(float, self.speeds.split(",")))
-        check_speeds(speeds, "--speeds")
+        try:
+            check_speeds(speeds, "--speeds")
+        except InputError as error:
+            hint = "; the speed of driving is --speed" * ("," not in self.speeds)
+            raise InputError(f"{error}{hint}") from None
         return list(speeds)
+
+    def _fewest(self, scenario: "Scenario") -> bool | None:
+        """With a clock, options that describe a vehicle leave the number of its copies open."""
+        if self.vehicles is not None:
+            return None
+        described = (self.depot, self.start, self.end, self.max_length) != (None,) * 4
+        if self.fewest_vehicles or (described and scenario.finds_fewest):
+            return True
+        return scenario.fewest_vehicles
 
     def _vehicles(self, scenario: "Scenario", locator: "Locator") -> tuple["Vehicle", ...]:
         from scp.model import Vehicle
@@ -192,6 +241,11 @@ class ScenarioSource:
         vehicles = [replace(each, **changes) for each in scenario.vehicles or [Vehicle("1")]]
         if self.vehicles is None:
             return tuple(vehicles)
+        if len({(v.earliest, v.latest, v.max_duration, v.skills) for v in vehicles}) > 1:
+            raise InputError(
+                "--vehicles makes like vehicles, but those of the scenario differ in their hours "
+                "or skills; edit the scenario"
+            )
         if len({replace(each, id="") for each in vehicles}) > 1:
             raise InputError(
                 "--vehicles makes like vehicles, but those of the scenario differ in their places "

@@ -2,16 +2,16 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 from typer import Option
 
-from scp.cli.options import ScenarioPath, ScenarioSource, output_option, panel_option, with_source
+from scp.cli.options import ScenarioPath, ScenarioSource, output_option, with_source
 from scp.messages import InputError
 from scp.tour import METHODS
 
 _PLOT = "Draw .png, .svg, .pdf or .html. Repeatable. For a size or a style, use scp plot."
-_FEWEST = "Use as few vehicles as can do the work within --max-length."
+_VIEW = "What --plot draws: auto, legs, flow, method or schedule."
 
 
 @with_source
@@ -25,6 +25,7 @@ def command(
         list[Path] | None,
         Option("--plot", metavar="FILE", help=_PLOT),
     ] = None,
+    view: Annotated[str, Option(metavar="NAME", help=_VIEW)] = "auto",
     as_json: Annotated[
         bool, Option("--json", help="Print the plan file instead of the summary.")
     ] = False,
@@ -33,7 +34,6 @@ def command(
         float | None, Option(metavar="S", help="Spend up to S seconds on a better plan or bound.")
     ] = None,
     seed: Annotated[int, Option(metavar="N", help="The seed of the search.")] = 0,
-    fewest: Annotated[bool, panel_option("Vehicles", None, _FEWEST, "--fewest-vehicles")] = False,
 ) -> None:
     """Find the order of loads with the least empty driving, and prove how good it is."""
     import scp
@@ -45,29 +45,25 @@ def command(
 
     outputs, plots = outputs or [], plots or []
     check_options(method, time_limit, seed)
-    if fewest and source.vehicles is not None:
-        raise InputError("--fewest-vehicles finds the number of vehicles; leave out --vehicles")
+    if view != "auto" and not plots:
+        raise InputError("--view says what --plot draws; give --plot FILE too")
+    chosen = cast(pictures.View, view)
     for output in outputs:
         export.check_output(output)
     for output in plots:
-        pictures.check_output(output)
+        pictures.check_output(output, view=chosen)
     scenario = source.load(path, outputs)
     for output in outputs:
         export.check_output(output, scenario)
+    pictures.check_view(scenario, view)
 
-    at_least = None
     with interruptible():
-        if fewest:
-            scenario, plan, at_least = scp.fewest_vehicles(
-                scenario, method, time_limit=time_limit, seed=seed
-            )
-        else:
-            plan = scp.plan(scenario, method, time_limit=time_limit, seed=seed)
+        plan = scp.plan(scenario, method, time_limit=time_limit, seed=seed)
     for output in outputs:
         scp.save_plan(plan, scenario, output)
     for output in plots:
-        pictures.save(scenario, plan, output)
+        pictures.save(scenario, plan, output, view=chosen)
     if as_json:
         sys.stdout.buffer.writelines(plan_file.chunks(plan))
     else:
-        print(summary(scenario, plan, at_least, [*outputs, *plots]))
+        print(summary(scenario, plan, [*outputs, *plots]))

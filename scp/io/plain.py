@@ -5,7 +5,7 @@ import os
 from collections.abc import Mapping
 from datetime import date, time, timedelta
 from numbers import Integral
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 import numpy as np
@@ -37,6 +37,19 @@ def as_json(value: object, source: object, root: str = "") -> bytes:
         raise InputError(f"{source}: {place[:200]} {misfit.cause}") from None
     except (UnicodeError, ValueError) as error:
         raise InputError(f"{source}: it cannot be written as JSON: {error}") from None
+
+
+def plain_time(value: object, key: str, name: str) -> float | str | None:
+    """One time, duration or speed as JSON would hold it under `key`. Messages call it `name`."""
+    try:
+        plain = _plain(value, 0, key)
+        if isinstance(plain, bool | list | dict):
+            raise Misfit(f"is of the type {type(value).__name__}, but must be a number or a text")
+        return float(plain) if isinstance(plain, int) else cast(float | str | None, plain)
+    except OverflowError:
+        raise InputError(f"{name} is too large a number") from None
+    except Misfit as misfit:
+        raise InputError(f"{name} {misfit.cause}") from None
 
 
 def _plain(value: Any, depth: int, key: str) -> Any:

@@ -252,7 +252,8 @@ class DemandFile(Spec):
     skip_invalid: SkipInvalid = None
     date: Annotated[str | None, about('The day of a GTFS feed, such as "2017-11-20".')] = None
     route_type: Annotated[
-        list[int] | int | None, about("The kinds of a GTFS feed's routes to take; 3 is a bus.")
+        list[int | str] | int | str | None,
+        about('The kinds of routes to take from a GTFS feed, such as 3 or "bus".'),
     ] = None
     date_order: Annotated[
         Literal["dmy", "mdy"] | None, about("Whether 03/04/2025 has its day or its month first.")

@@ -59,8 +59,8 @@ def decode(
     version: int,
     other_words: Mapping[type, Mapping[str, str]],
     advise: Advise | None,
-    whole: str,
-    later: Later,
+    whole: str = "the file",
+    later: Later | None = None,
 ) -> T:
     """UTF-8 JSON as a `root`.
 
@@ -69,7 +69,7 @@ def decode(
     check_nesting(data, path)
     try:
         value = msgspec.json.decode(data, type=root)
-        if holds_every_key(value, data) and not later.are_in(value):
+        if holds_every_key(value, data) and not (later and later.are_in(value)):
             return value
         del value
     except msgspec.DecodeError:
@@ -84,7 +84,7 @@ def decode(
             )
         if advise and (cause := advise(plain)):
             raise InputError(f"{path}: {cause}")
-    if found in (None, 1):
+    if later and found in (None, 1):
         is_old = found == 1 and not later.count_in({_folded(k): v for k, v in plain.items()})
         walker = _Walker(other_words, later.keys, passes_over=is_old)
         with suppress(Misfit):

@@ -1,9 +1,10 @@
 """The arguments that `from_graph`, `from_matrix` and `from_points` share."""
 
-import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,15 +12,23 @@ from numpy.typing import ArrayLike
 
 from roadmatch import Points, RoadmatchError
 from roadmatch.arrays import Floats, Ints, as_amounts, refuse
+from scp.io import spec
 from scp.io.arrays import distinct_ids, listed, numbers
+from scp.io.plain import as_json
+from scp.io.scenario.vehicles import PLACE_KEYS, Places, Roster
+from scp.io.times.options import NO_CLOCK
 from scp.messages import InputError, nearest
-from scp.model import Demands, Ids, Place, Vehicle, limits
+from scp.model import Clock, Demands, Ids, Place, Scenario, limits
 from scp.model.validation import check_handling, check_max_length, check_objective
 
 Locate: TypeAlias = Callable[[list[Any], Callable[[int], str]], Points]
 """Finds the points of some stops. Its second argument names entry i for a message."""
 
-_VEHICLE_KEYS = ("id", "start", "end", "max_length")
+Fleet: TypeAlias = tuple[list[spec.Vehicle], Places]
+"""The entries of `vehicles`, and their places."""
+
+_SOURCE = Path("the arguments")
+_VEHICLE_KEYS = spec.Vehicle.__struct_fields__
 _X_WORDS = {"x", "lon", "lng", "long", "longitude", "easting"}
 _Y_WORDS = {"y", "lat", "latitude", "northing"}
 
@@ -80,21 +89,47 @@ def _counts(counts: ArrayLike) -> Ints:
     return amounts.astype(np.int64)
 
 
-def vehicles_of(
-    vehicles: Iterable[Mapping[str, Any]] | None, locate: Locate
-) -> tuple[Vehicle, ...]:
+def vehicles_of(vehicles: Iterable[Mapping[str, Any]] | None, locate: Locate) -> Fleet:
     if vehicles is None:
-        return ()
+        return [], {}
     if not (given := listed(vehicles, "vehicles")):
         raise InputError("vehicles is empty; leave it out for one closed tour")
     limits.check_vehicles(len(given), "vehicles")
     for index, vehicle in enumerate(given):
         _check_vehicle(vehicle, f"vehicles[{index}]")
-    names = [index if v.get("id") is None else v["id"] for index, v in enumerate(given, 1)]
-    ids = distinct_ids(names, 'vehicles[{}]["id"]')
-    starts, ends = (_depots(locate, given, key) for key in ("start", "end"))
-    caps = [float(vehicle.get("max_length") or math.inf) for vehicle in given]
-    return tuple(map(Vehicle, ids, starts, ends, caps))
+    rest = [{key: each[key] for key in each if key not in PLACE_KEYS} for each in given]
+    data = as_json({"network": {}, "demands": [], "vehicles": rest}, _SOURCE)
+    entries = spec.decode_as(spec.ScenarioFile, data, _SOURCE).vehicles or []
+    return entries, {key: _depots(locate, given, key) for key in PLACE_KEYS}
+
+
+def completed(
+    scenario: Scenario,
+    fleet: Fleet,
+    clock: Clock | Mapping[str, Any] | None,
+    times: Mapping[str, Any] | None,
+    needs: Iterable[Any] | None,
+) -> Scenario:
+    """The scenario with its vehicles, and with its clock, times and needs if it has any."""
+    demands = scenario.demands
+    if needs is not None:
+        from scp.io.scenario.time_arguments import needs_from
+
+        demands = replace(demands, needs=needs_from(needs, len(demands), _SOURCE))
+    if clock is None and times is None:
+        if found := spec.first_with(fleet[0], spec.VEHICLE_TIMES):
+            raise InputError(f'vehicles[{found[0]}] has "{found[1]}", which needs a clock=')
+        vehicles = Roster(*fleet, NO_CLOCK, _SOURCE).vehicles(np.empty(0))
+        return replace(scenario, demands=demands, vehicles=vehicles)
+    from scp.io.scenario.time_arguments import read_times, timing_from
+
+    timing = timing_from(clock, _SOURCE)
+    roster = Roster(*fleet, timing.options, _SOURCE)
+    columns = {} if times is None else times
+    read, vehicles, own = read_times(
+        columns, demands.ids, roster, timing, scenario.network, _SOURCE
+    )
+    return replace(scenario, demands=replace(demands, times=read), vehicles=vehicles, clock=own)
 
 
 def _check_vehicle(vehicle: object, place: str) -> None:
@@ -106,6 +141,8 @@ def _check_vehicle(vehicle: object, place: str) -> None:
             typo = nearest(str(key), _VEHICLE_KEYS)
             hint = f"did you mean {typo!r}?" if typo else f"the keys are {keys}"
             raise InputError(f"{place} has the unknown key {key!r}; {hint}")
+    if vehicle.get("id") is not None:
+        distinct_ids([vehicle["id"]], f'{place}["id"]')
     if (limit := vehicle.get("max_length")) is not None:
         check_max_length(limit, f'{place}["max_length"]', "a positive number")
 

@@ -9,9 +9,15 @@ from numpy.typing import ArrayLike
 from roadmatch import Points, Roadmap
 from roadmatch.lowlevel import Weight, as_labels, check_on, points_at_labels
 from scp.io.networks.graph import network_of
-from scp.io.scenario.arguments import as_input_errors, check_options, demands_of, vehicles_of
+from scp.io.scenario.arguments import (
+    as_input_errors,
+    check_options,
+    completed,
+    demands_of,
+    vehicles_of,
+)
 from scp.messages import InputError
-from scp.model import Scenario
+from scp.model import Clock, Scenario
 from scp.model.scenario import Objective
 
 
@@ -28,6 +34,9 @@ def from_graph(
     handling: float = 0.0,
     unit: str | None = None,
     name: str = "",
+    clock: Clock | Mapping[str, Any] | None = None,
+    times: Mapping[str, Any] | None = None,
+    needs: Iterable[Iterable[str] | str | None] | None = None,
 ) -> Scenario:
     """The scenario in which demand i goes from `pickups[i]` to `deliveries[i]` on `graph`.
 
@@ -38,12 +47,17 @@ def from_graph(
             As in NetworkX, a function hides an edge by returning None.
         ids: The demands' ids. The default is their positions, from 1.
         counts: The loads of each demand. The default is one each.
-        vehicles: A mapping for each, with any of "id", "start", "end" and "max_length". `start`
-            and `end` are nodes. With no vehicles, the plan is one closed tour.
+        vehicles: A mapping for each, with the keys of a vehicle in a scenario file. Its "start",
+            "end" and "depot" are nodes. With no vehicles and no clock, the plan is one closed tour.
         objective: "total" or "longest", for several vehicles.
         handling: What each load adds to a vehicle's shift.
         unit: The unit of the weights, such as "m" or "s". That of an OSMnx graph is known.
         name: The scenario's name.
+        clock: A `Clock`, or what a scenario file has under "clock", as in `{"speed": "18 km/h"}`.
+        times: For keys such as "pickup_time" and "loading", a value or None for each demand:
+            seconds, a text, or a date, time or duration of Python, NumPy or pandas.
+            It implies a clock.
+        needs: For each demand, the skills that its vehicle must have, or None.
     Returns: The scenario, with the graph's coordinates and shapes for pictures and exports.
     Raises:
         InputError: An argument is wrong. The message names the first bad entry.
@@ -63,7 +77,8 @@ def from_graph(
         demands = demands_of(starts, ends, ids, counts)
         fleet = vehicles_of(vehicles, partial(points_at_labels, roadmap))
     network = network_of(graph, roadmap, weight, unit)
-    return Scenario(network, demands, fleet, objective, float(handling), name)
+    scenario = Scenario(network, demands, (), objective, float(handling), name)
+    return completed(scenario, fleet, clock, times, needs)
 
 
 def _stops(roadmap: Roadmap, stops: Iterable[Hashable] | Points, name: str) -> Points:

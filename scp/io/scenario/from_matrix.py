@@ -13,7 +13,7 @@ from scp.io.arrays import distinct_ids, listed
 from scp.io.networks.matrices.frames import of_array, place_id
 from scp.io.scenario import arguments
 from scp.messages import InputError
-from scp.model import Ids, Scenario
+from scp.model import Clock, Ids, Scenario
 from scp.model.geometry import check_coordinates, normal_crs
 from scp.model.places import matrix_network, points_of
 from scp.model.scenario import Objective
@@ -34,6 +34,9 @@ def from_matrix(
     handling: float = 0.0,
     unit: str | None = None,
     name: str = "",
+    clock: Clock | Mapping[str, Any] | None = None,
+    times: Mapping[str, Any] | None = None,
+    needs: Iterable[Iterable[str] | str | None] | None = None,
 ) -> Scenario:
     """The scenario in which demand i goes from the place `pickups[i]` to `deliveries[i]`.
 
@@ -45,7 +48,7 @@ def from_matrix(
         places: The id of each row. The default is its position, from 0.
         coordinates, crs: A row of x and y for each place, and their reference system, such as
             "EPSG:4326". They serve only pictures and exports.
-        ids, counts, objective, handling, name: As in `from_graph`.
+        ids, counts, objective, handling, name, clock, times, needs: As in `from_graph`.
         vehicles: As in `from_graph`, with the ids of places as `start` and `end`.
         unit: The unit of the costs, such as "m" or "s".
     Returns: The scenario.
@@ -71,7 +74,8 @@ def from_matrix(
     with arguments.as_input_errors():
         demands = arguments.demands_of(starts, ends, ids, counts)
     fleet = arguments.vehicles_of(vehicles, partial(_points, labels))
-    return Scenario(network, demands, fleet, objective, float(handling), name)
+    scenario = Scenario(network, demands, (), objective, float(handling), name)
+    return arguments.completed(scenario, fleet, clock, times, needs)
 
 
 def _labelled(matrix: Any, places: Iterable[str | int] | None) -> tuple[Ids, Floats]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from roadmatch import Points
 from scp.io.networks.native_places import metric_of
 from scp.io.scenario import arguments
-from scp.model import Scenario
+from scp.model import Clock, Scenario
 from scp.model.places import metric_network, with_places
 from scp.model.scenario import MetricName, Objective
 from scp.model.validation import check_positions
@@ -29,6 +29,9 @@ def from_points(
     handling: float = 0.0,
     unit: str | None = None,
     name: str = "",
+    clock: Clock | Mapping[str, Any] | None = None,
+    times: Mapping[str, Any] | None = None,
+    needs: Iterable[Iterable[str] | str | None] | None = None,
 ) -> Scenario:
     """The scenario in which demand i goes from the point `pickups[i]` to `deliveries[i]`.
 
@@ -38,7 +41,7 @@ def from_points(
         metric: "euclidean", "manhattan", "chebyshev" (both axes move at once, as in a stacker
             crane), or "geodesic" (metres on the WGS 84 ellipsoid).
         speeds: What the first three metrics divide the differences in x and in y by.
-        ids, counts, objective, handling, name: As in `from_graph`.
+        ids, counts, objective, handling, name, clock, times, needs: As in `from_graph`.
         vehicles: As in `from_graph`, with pairs of coordinates as `start` and `end`.
         unit: The unit of the legs' costs, such as "m" or "s".
     Returns: The scenario. Equal points are one place of its network.
@@ -65,4 +68,5 @@ def from_points(
     ends = locate(deliveries, "deliveries[{}]".format, "deliveries")
     with arguments.as_input_errors():
         demands = arguments.demands_of(starts, ends, ids, counts)
-    return Scenario(network, demands, fleet, objective, float(handling), name)
+    scenario = Scenario(network, demands, (), objective, float(handling), name)
+    return arguments.completed(scenario, fleet, clock, times, needs)

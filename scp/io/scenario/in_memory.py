@@ -88,7 +88,7 @@ def _has_locations(rows: Any) -> bool:
 
 
 def scenario_spec(
-    given: Mapping[str, Any], advise: Advise | None = None
+    given: Mapping[str, Any], advise: Advise | None = None, timed: bool = False
 ) -> tuple[spec.ScenarioFile, Network | None]:
     """The dict as if a file had held it, and the `Network` that stands in it, if one does."""
     keys, network, demands = dict(given), given.get("network"), given.get("demands")
@@ -102,7 +102,8 @@ def scenario_spec(
     if _is_table(demands):
         keys["demands"] = {"file": demands}
     frames = {part: _set_aside(keys, part) for part in ("network", "demands")}
-    decoded = spec.decode_as(spec.ScenarioFile, as_json(keys, SOURCE), SOURCE, advise, "the dict")
+    data = as_json(keys, SOURCE)
+    decoded = spec.decode_as(spec.ScenarioFile, data, SOURCE, advise, "the dict", timed)
     for part, own in frames.items():
         for key, frame in own.items():
             setattr(getattr(decoded, part), key, frame)

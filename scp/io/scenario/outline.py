@@ -60,9 +60,10 @@ def outline(
     network: spec.Network | Network | None,
     demands: Any,
     encoding: str | None,
+    timed: bool,
 ) -> tuple[Path, spec.ScenarioFile, Network | None]:
     """The name for messages, the scenario with paths relative to the working folder, and its
-    network if that needs no reading."""
+    network if that needs no reading. `timed` says that an argument gives it a clock."""
     trips = None if demands is None else in_memory.demands_spec(demands)
     source, ready = in_memory.SOURCE, None
     if path is None:
@@ -74,11 +75,11 @@ def outline(
         # A dict need not hold the parts that the arguments give.
         parts: dict[str, Any] = {} if network is None else {"network": {}}
         parts |= {} if trips is None else {"demands": []}
-        given, ready = in_memory.scenario_spec(parts | dict(path), _advise)
+        given, ready = in_memory.scenario_spec(parts | dict(path), _advise, timed)
         _settle(given, source)
     elif is_path(path):
         source = Path(path)
-        given = _read_file(source, encoding)
+        given = _read_file(source, encoding, timed)
     else:
         raise InputError(
             f"a scenario is a path or a dict, not {type(path).__name__}; give a table as demands= "
@@ -107,7 +108,7 @@ def outline(
     return source, given, ready
 
 
-def _read_file(path: Path, encoding: str | None) -> spec.ScenarioFile:
+def _read_file(path: Path, encoding: str | None, timed: bool) -> spec.ScenarioFile:
     if ending(path) in TSPLIB_ENDINGS or (ending(path) != ".json" and _is_tsplib(path)):
         name = re.sub(r"(?i)\.(a?tsp|txt)(\.(gz|bz2|xz))?$", "", path.name)
         costs = spec.Network(matrix=str(path))
@@ -116,7 +117,7 @@ def _read_file(path: Path, encoding: str | None) -> spec.ScenarioFile:
         raise InputError(f"{path}: this is a plan, not a scenario")
     if ending(path) in OTHER_ENDINGS:
         raise InputError(f"{path}: a scenario is a JSON file; {_PARTS}; {_COSTS}")
-    given = spec.read_json_as(spec.ScenarioFile, path, encoding, _advise)
+    given = spec.read_json_as(spec.ScenarioFile, path, encoding, _advise, timed)
     _settle(given, path)
     return given
 

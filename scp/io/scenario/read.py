@@ -1,11 +1,12 @@
 """Load a scenario: from its file or a dict, from a network and a table, or from a mix of both."""
 
+import datetime as dt
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from msgspec.structs import replace as replace_keys
 
@@ -16,6 +17,8 @@ from scp.io.demands.columns import parse_columns
 from scp.io.demands.inline import draft_of
 from scp.io.locations.places import Locator
 from scp.io.networks import native, read_network
+from scp.io.plain import as_json, plain_time
+from scp.io.scenario.clock import flag, timing_of
 from scp.io.scenario.in_memory import file_or_table, is_path
 from scp.io.scenario.outline import (
     CITIES,
@@ -25,12 +28,13 @@ from scp.io.scenario.outline import (
     outline,
     stated_network,
 )
-from scp.io.scenario.vehicles import read_vehicles
+from scp.io.scenario.vehicles import max_duration_of, read_vehicles
 from scp.io.table import source_of
 from scp.io.table.frame import TableLike
 from scp.messages import InputError, quote
-from scp.model import Ids, Network, Scenario, Skipped, limits
+from scp.model import Clock, Ids, Network, Scenario, Skipped, Vehicle, limits
 
+Duration: TypeAlias = float | str | dt.timedelta
 _RECIPE = re.compile(r"[a-z][a-z-]+:[0-9].*", re.IGNORECASE)
 
 
@@ -58,6 +62,15 @@ def load(
     metric: str | None = None,
     speeds: Sequence[float] | Floats | None = None,
     unit: str | None = None,
+    times: bool = False,
+    speed: str | float | None = None,
+    loading: Duration | None = None,
+    unloading: Duration | None = None,
+    window: Duration | None = None,
+    max_duration: Duration | None = None,
+    date: str | dt.date | None = None,
+    route_type: Sequence[int | str] | int | str | None = None,
+    date_order: str | None = None,
 ) -> Scenario:
     """Read a scenario. With `path`, every other argument takes the place of what that file says.
 
@@ -69,7 +82,7 @@ def load(
             it, give `demands` and one of `network`, `matrix` and `metric`.
         network: A file of roads, a table of edges, the dict that a scenario has under "network",
             or the `Network` of another scenario or of `generate.network`.
-        demands: A file or a table of trips, or the list that a scenario has under "demands".
+        demands: A file, a GTFS feed or a table of trips, or what a scenario has under "demands".
         weight: The network's attribute or column that is the cost, such as "travel_time".
             For a matrix: "distance" in OSRM's table, a workbook's sheet, or an array of an .npz.
         nodes: A file or a table of node coordinates, for an edge list, a TNTP network or a matrix.
@@ -93,12 +106,32 @@ def load(
         metric: "euclidean", "manhattan", "chebyshev" or "geodesic", for legs between coordinates.
         speeds: What a metric other than "geodesic" divides the differences in x and in y by.
         unit: The unit of the network's costs, such as "s". It converts nothing.
+        times: Give the scenario a clock, so that its times count. See docs/times.md.
+        speed: The speed of driving, such as "18 km/h". It implies `times`.
+        loading, unloading: How long each takes for the demands that do not say. A duration is
+            seconds, a text such as "15 min", or a `timedelta`.
+        window: How long after its fixed time a pickup may be.
+        max_duration: The limit on each vehicle's shift, waiting included. If the scenario has no
+            vehicles, it gets the fewest that keep to this.
+        date: The day to take from a GTFS feed, such as "2017-11-20". It implies `times`.
+        route_type: The kinds of routes to take from the feed, such as 3 or "bus".
+        date_order: "dmy" or "mdy", where a date such as 03/04/2025 leaves it open.
     Returns: The scenario. Notes on how its files were read go to the logger "scp".
     Raises:
         InputError: A file or an argument is wrong. The message names the place and the cause.
     """
     stated = stated_network(network, matrix, metric)
-    source, given, ready = outline(path, stated, demands, encoding)
+    timed = bool(times) or speed is not None or date is not None
+    source, given, ready = outline(path, stated, demands, encoding, timed)
+    _enter_feed_options(given, source, date, route_type)
+    options = given.demands if isinstance(given.demands, spec.DemandFile) else spec.DemandFile("")
+    clock = given.clock or (spec.Clock() if timed or options.date is not None else None)
+    of_time: dict[str, Any] = {"speed": speed, "loading": loading, "unloading": unloading}
+    of_time |= {"window": window, "max_duration": max_duration}
+    of_time["date_order"] = first_given(date_order, clock and options.date_order)
+    timing = timing_of(clock, source, {k: v for k, v in of_time.items() if v is not None})
+    if (shift := plain_time(max_duration, "max_duration", "--max-duration")) is not None:
+        shift = max_duration_of(shift, "--max-duration")
     nodes = None if nodes is None else file_or_table(nodes, "nodes")
     keys: dict[str, Any] = {"weight": weight, "crs": crs, "nodes": nodes}
     keys |= {"decimal": decimal, "directed": directed, "profile": profile, "truck": truck}
@@ -112,9 +145,10 @@ def load(
     else:
         origin = "--metric" if metric else source if matrix is None else given.network.matrix
         roads = _read_places(given.network, origin, encoding)
-    options = given.demands if isinstance(given.demands, spec.DemandFile) else spec.DemandFile("")
+    costs = (each for each in (network, matrix) if is_path(each))
+    timing.check_speed(roads.unit, next(costs, source))
     locator = Locator(roads, first_given(max_snap, options.max_snap, given.max_snap))
-    vehicles = read_vehicles(given.vehicles, locator, source)
+    roster = read_vehicles(given.vehicles, locator, source, timing.options)
     if given.demands is CITIES:
         cities = [spec.Location(node=city) for city in roads.node_ids]
         given.demands = [spec.Demand(pickup=city, delivery=city) for city in cities]
@@ -123,22 +157,46 @@ def load(
             raise InputError(
                 f"{source}: its demands are not a table, so have no columns or sheet, and no sites"
             )
-        draft = draft_of(given.demands, locator, source)
+        draft = draft_of(given.demands, locator, source, timing.options)
     else:
         named = parse_columns(options.columns) | parse_columns(columns)
         options = replace_keys(options, columns=named, sheet=first_given(sheet, options.sheet))
         marks = {"encoding": encoding or options.encoding, "decimal": decimal or options.decimal}
         marks["sites"] = options.sites if sites is None else file_or_table(sites, "sites")
         zones = source_of(given.network.nodes) if isinstance(given.network.nodes, str) else None
-        draft = read_demands(replace_keys(options, **marks), locator, zones)
+        draft = read_demands(replace_keys(options, **marks), locator, zones, timing.options)
     skip = bool(first_given(skip_invalid, options.skip_invalid, given.skip_invalid))
-    good, skipped = draft.finish(skip, vehicles)
+    good, skipped = draft.finish(skip, roster.entries, roster.hours)
+    vehicles = roster.vehicles(draft.hours)
     skipped = _skipped_before(given, draft.ids, source) + skipped
     objective, handling = given.objective or "total", given.handling or 0.0
     is_file = is_path(demands if path is None else path)
     name = encodable(source.stem * is_file) if given.name is None else given.name
-    made_by = given.made_by or {}
-    return Scenario(locator.network, good, vehicles, objective, handling, name, skipped, made_by)
+    scenario = Scenario(
+        locator.network, good, vehicles, objective, handling, name, skipped, given.made_by or {},
+        clock and Clock(timing.speed, draft.origin), given.fewest_vehicles,
+    )  # fmt: skip
+    return scenario if shift is None else _with_max_duration(scenario, shift)
+
+
+def _enter_feed_options(given: spec.ScenarioFile, source: Path, date: Any, route_type: Any) -> None:
+    """Put the arguments for a GTFS feed beside the name of its file."""
+    if isinstance(date, dt.datetime):
+        date = date.date()
+    keys = {"date": date, "route_type": route_type}
+    if not (keys := {key: value for key, value in keys.items() if value is not None}):
+        return
+    if not isinstance(given.demands, spec.DemandFile):
+        raise InputError(f"{source}: its demands are no GTFS feed, so take no {flag(min(keys))}")
+    data = as_json(keys | {"file": ""}, "the arguments")
+    checked = spec.decode_as(spec.DemandFile, data, Path("the arguments"))
+    given.demands = replace_keys(given.demands, **{key: getattr(checked, key) for key in keys})
+
+
+def _with_max_duration(scenario: Scenario, seconds: float) -> Scenario:
+    vehicles = (replace(each, max_duration=seconds) for each in scenario.vehicles or [Vehicle("1")])
+    fewest = scenario.finds_fewest or scenario.fewest_vehicles
+    return replace(scenario, vehicles=tuple(vehicles), fewest_vehicles=fewest)
 
 
 def _with_options(network: Network, options: spec.Network) -> Network:

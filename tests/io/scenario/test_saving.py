@@ -92,7 +92,7 @@ def test_an_archive_is_reproducible_and_names_roads_by_id(trips, put, tmp_path):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"version": [3]}, "has version 3, but this release reads up to version 2"),
+        ({"version": [4]}, "has version 4, but this release reads up to version 3"),
         ({"counts": [1]}, "counts has the wrong type or size"),
         ({"ids": np.array(["a", "b", None])}, "ids has the wrong type or size"),
         ({"pickup_roads": [0, 1, 9]}, "a road's number is out of range"),
