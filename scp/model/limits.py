@@ -33,6 +33,10 @@ MAX_SPARSE_SHEET_CELLS = 20_000_000
 MAX_CELL_BYTES = 2**24
 MAX_FILE_BYTES = 4 * 2**30
 """The size of a file that is read into memory, after any unpacking."""
+MAX_PACKING = 200
+"""How many times its packed size a large file of a GTFS feed may be. About 10 is usual."""
+MAX_RUNS = 2_000_000
+"""The runs that a GTFS feed's frequencies give on one day."""
 MAX_RESTRICTION_MEMBERS = 256
 """The members of an OpenStreetMap turn restriction, and the paths that it may name."""
 MAX_LIST_ITEMS = MAX_WRITTEN_PLACES**2

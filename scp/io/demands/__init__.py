@@ -46,6 +46,10 @@ def _read(
     file: spec.DemandFile, locator: Locator, nodes: Source | None, timing: TimeOptions
 ) -> Draft:
     path = Path(file.file)
+    if _is_feed(file):
+        from scp.io.demands.gtfs.reader import read_feed
+
+        return read_feed(file, locator, timing)
     kind = "" if isinstance(file.file, Frame) else _kind_of(path)
     if kind in (".npz", ".tntp", ".json") and (file.columns or file.sheet is not None):
         raise InputError(f"{path}: this is not a table, so it has no columns or sheet to name")
@@ -71,6 +75,20 @@ def _read(
 
         return read_trips(path, places, file.encoding)
     return read_rows(file, places, nodes)
+
+
+def _is_feed(file: spec.DemandFile) -> bool:
+    """Whether the file is a GTFS feed, or has options that only a feed takes."""
+    path, has_options = Path(file.file), file.date is not None or file.route_type not in (None, [])
+    if isinstance(file.file, Frame):
+        if has_options:
+            raise InputError(f"{path}: date and route_type apply only to a GTFS feed")
+        return False
+    if has_options or not (os.path.isdir(path) or ending(path) == ".zip"):
+        return has_options
+    from scp.io.demands.gtfs.feed import is_feed
+
+    return is_feed(path)
 
 
 def _kind_of(path: Path) -> str:
