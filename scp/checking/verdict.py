@@ -47,6 +47,8 @@ class Verdict:
         rows += [("unconfirmed", claim) for claim in self.unconfirmed]
         if self.plan is not None:
             rows.append(("served", plans.headline(self.plan)))
+            if self.feasible:
+                rows += plans.vehicle_rows(self.plan, "The plan's `certificate` lists them all.")
             rows += plans.figure_rows(self.plan, bounded=self.feasible)
         return html_table([], rows, outcome(self))
 

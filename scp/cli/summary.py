@@ -1,30 +1,23 @@
 """A plan in a few lines, for a person."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from dataclasses import replace
+from pathlib import Path
+from textwrap import wrap
 
 from scp.messages import first_few, plans, printable
 from scp.messages.wording import table_lines
 from scp.model import Plan, Scenario
+from scp.model.validation import scenario_of
 
 _ORDER_SHOWN = 12
+_WIDTH = 80
 
 
-def summary(scenario: Scenario, plan: Plan, written: Any = (), old: Any = None) -> str:
+def summary(scenario: Scenario, plan: Plan, written: Sequence[Path] = ()) -> str:
     """The summary text. `written` names the files that were written."""
-    fewest = plan.vehicles_bound
-    if written is None or isinstance(written, int):
-        fewest, written = written, old or ()
-    serves_none = plan.skipped and not plan.demands
     skipped = plans.skipped_rows(plan.skipped, "a .json or .csv plan lists them with reasons")
-    rows = [*plans.figure_rows(plan), *skipped]
-    if fewest is not None and not serves_none:
-        used = len(plan.routes)
-        proof = "the fewest (proven)" if used <= fewest else f"at least {fewest:,} are needed"
-        has_shortcuts = scenario.network.rules or scenario.network.matrix is not None
-        if plan.skipped and has_shortcuts:  # More vehicles might serve more loads.
-            proof += ", for the loads served"
-        rows.insert(0, ("vehicles", f"{used:,}; {proof}"))
+    rows = [*_vehicle_rows(scenario, plan), *plans.figure_rows(plan), *skipped]
     if len(plan.routes) == 1 and plan.demands:
         first = scenario.demands.ids.take(plan.routes[0].order[:_ORDER_SHOWN])
         if plan.demands <= _ORDER_SHOWN:
@@ -35,7 +28,17 @@ def summary(scenario: Scenario, plan: Plan, written: Any = (), old: Any = None) 
     if scenario.network.credit:
         rows.append(("map data", printable(scenario.network.credit, 200)))
     lines = [_headline(scenario, plan), *labelled(rows)]
-    return "\n".join([*lines, *_routes(plan)] if len(plan.routes) > 1 and plan.demands else lines)
+    if plans.has_times(plan) or (len(plan.routes) > 1 and plan.demands):
+        lines += _routes(scenario, plan)
+    return "\n".join(lines)
+
+
+def _vehicle_rows(scenario: Scenario, plan: Plan) -> Iterator[tuple[str, str]]:
+    network, advice = scenario.network, "A .json or .csv plan lists them all."
+    has_shortcuts = bool(network.rules or scenario.clock) or network.matrix is not None
+    for label, text in plans.vehicle_rows(plan, advice, could_serve_more=has_shortcuts):
+        first, *others = wrap(text, _WIDTH, break_on_hyphens=False)
+        yield from ((label, first), *(("", line) for line in others))
 
 
 def labelled(rows: Sequence[tuple[str, str]]) -> list[str]:
@@ -44,13 +47,24 @@ def labelled(rows: Sequence[tuple[str, str]]) -> list[str]:
 
 def _headline(scenario: Scenario, plan: Plan) -> str:
     name = f"{printable(scenario.name)}: " if scenario.name else ""
-    lone_route = "in one route" if scenario.vehicles else "in one closed tour"
+    is_tour = not (scenario.vehicles or scenario.finds_fewest)
+    lone_route = "in one closed tour" if is_tour else "in one route"
     return name + plans.headline(plan, lone_route)
 
 
-def _routes(plan: Plan) -> Iterator[str]:
+def _hours(scenario: Scenario, plan: Plan) -> list[plans.Span]:
+    """When each route that is shown leaves its start, and when it is at its end."""
+    from scp.costs.schedule import route_schedules
+
+    shown = replace(plan, routes=plan.routes[: plans.ROUTES_SHOWN])
+    times = route_schedules(scenario_of(shown, scenario), shown.routes)
+    return [(each.start, each.end) if len(each.pickup) else None for each in times]
+
+
+def _routes(scenario: Scenario, plan: Plan) -> Iterator[str]:
     yield ""
-    for line in table_lines(plans.route_rows(plan), "   "):
-        yield f"  {line}"
+    hours = _hours(scenario, plan) if plans.has_times(plan) else None
+    for line in table_lines(plans.route_rows(plan, hours), "   "):
+        yield f"  {line}".rstrip()
     if (more := len(plan.routes) - plans.ROUTES_SHOWN) > 0:
         yield f"  and {more:,} more"

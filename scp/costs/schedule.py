@@ -1,14 +1,16 @@
 """When a vehicle is where, given its route. Plans, checks, exports and charts all ask here."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints
+from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.jit import kernel
-from scp.costs.legs import Legs
-from scp.model import Scenario, Vehicle
+from scp.costs.legs import Legs, measured_legs, vehicles_by_id
+from scp.model import Route, Scenario, Vehicle
 from scp.model.clock import GRACE, Times
 
 
@@ -51,34 +53,113 @@ def schedule(
     scenario: Scenario, vehicle: Vehicle, order: Ints, legs: Legs, lengths: Floats
 ) -> Schedule:
     """The times of a route in a scenario with a clock, from the result of `measured_legs`."""
-    carried = np.flatnonzero(legs.loaded)
-    times = times_of(scenario, order, lengths[carried])
-    before = np.where(carried > 0, lengths[carried - 1], 0.0) * scenario.pace
-    home = float(lengths[carried[-1] + 1 :].sum()) * scenario.pace if len(order) else 0.0
-    steps = np.column_stack([before, np.zeros(len(order)), times.loading, times.duration])
-    steps = np.column_stack([steps, np.zeros(len(order)), times.unloading]).ravel()
-    opens, closes = np.full((len(order), 6), -np.inf), np.full((len(order), 6), np.inf)
-    opens[:, 1], opens[:, 4] = times.pickup_earliest, times.delivery_earliest
-    closes[:, 1], closes[:, 4] = times.pickup_latest, times.delivery_latest
-    busy = np.cumsum(steps)
-    needless = float(np.max(opens.ravel() - busy, initial=-np.inf))
-    last = min(
-        float(np.min(closes.ravel() - busy, initial=np.inf)), vehicle.latest - home - steps.sum()
-    )
-    start = max(min(needless, last), vehicle.earliest)
-    if start == -math.inf:  # Nothing says when to begin.
-        start = min(0.0, last)
-    moments = np.empty(len(steps))
-    _run(start, steps, opens.ravel(), closes.ravel(), moments)
-    at_pickup, pickup, loaded, at_delivery, delivery, done = moments.reshape(-1, 6).T
-    end = float(done[-1]) + home if len(order) else start
-    return Schedule(start, at_pickup, pickup, loaded, at_delivery, delivery, done, end)
+    return schedules(scenario, [(vehicle, order)], [(legs, lengths)])[0]
+
+
+def schedules(
+    scenario: Scenario,
+    routes: Sequence[tuple[Vehicle | None, Ints]],
+    measured: Sequence[tuple[Legs, Floats]],
+) -> list[Schedule]:
+    """The `schedule` of each route, from the argument and the result of `measured_legs`."""
+    return Day.of(scenario, routes, measured).schedules()
+
+
+def route_schedules(scenario: Scenario, routes: Sequence[Route]) -> list[Schedule]:
+    """Measure routes of the scenario's vehicles, and give the `schedule` of each."""
+    vehicles = vehicles_by_id(scenario)
+    pairs = [(vehicles[route.vehicle], route.order) for route in routes]
+    return schedules(scenario, pairs, measured_legs(scenario, pairs))
+
+
+class Day(NamedTuple):
+    """All that decides the times of some routes. Their loads stand one route after another."""
+
+    first: Ints
+    """Route r has the loads `first[r]` to `first[r + 1]`."""
+    vehicles: Sequence[Vehicle]
+    times: Times
+    before: Floats
+    """How long the empty drive to each pickup takes."""
+    after: Floats
+    """How long the drive to its end takes, for each route."""
+
+    @staticmethod
+    def of(
+        scenario: Scenario,
+        routes: Sequence[tuple[Vehicle | None, Ints]],
+        measured: Sequence[tuple[Legs, Floats]],
+    ) -> "Day":
+        """The day of routes in a scenario with a clock, which has no closed tour."""
+        vehicles = [vehicle for vehicle, _ in routes if vehicle is not None]
+        assert len(vehicles) == len(routes)
+        first = group_starts(np.array([len(order) for _, order in routes], np.int64))
+        rows = np.concatenate([np.empty(0, np.int64), *(order for _, order in routes)])
+        before, loaded, after = np.zeros(len(rows)), np.zeros(len(rows)), np.zeros(len(routes))
+        for at, (legs, lengths) in enumerate(measured):
+            if len(lengths):  # Loaded and empty legs alternate.
+                low, high, lead = first[at], first[at + 1], int(not legs.loaded[0])
+                loaded[low:high] = lengths[lead::2]
+                before[low + 1 - lead : high] = lengths[1 - lead : -1 : 2]
+                after[at] = 0.0 if legs.loaded[-1] else lengths[-1]
+        pace = scenario.pace
+        return Day(first, vehicles, times_of(scenario, rows, loaded), before * pace, after * pace)
+
+    def schedules(self) -> list[Schedule]:
+        times, size = self.times, len(self.before)
+        steps = np.column_stack([self.before, times.loading, times.duration, times.unloading])
+        opens = np.column_stack([times.pickup_earliest, times.delivery_earliest])
+        closes = np.column_stack([times.pickup_latest, times.delivery_latest])
+        hours = np.array([(each.earliest, each.latest) for each in self.vehicles], np.float64)
+        hours, moments = hours.reshape(-1, 2), np.empty((6, size))
+        _drive(self.first, steps, opens, closes, self.after, hours, moments)
+        return [
+            Schedule._make([start, *moments[:, low:high], end])
+            for (low, high), (start, end) in zip(
+                pairwise(self.first.tolist()), hours.tolist(), strict=True
+            )
+        ]
 
 
 @kernel
-def _run(now: float, steps: Floats, opens: Floats, closes: Floats, moments: Floats) -> None:
-    for at in range(len(steps)):
-        now = max(now + steps[at], opens[at])
-        if 0 < now - closes[at] < GRACE:
-            now = closes[at]
-        moments[at] = now
+def _drive(
+    first: Ints,
+    steps: Floats,
+    opens: Floats,
+    closes: Floats,
+    after: Floats,
+    hours: Floats,
+    moments: Floats,
+) -> None:
+    """Fill `moments`, and put each route's start and end in place of its vehicle's `hours`.
+
+    Each load has two stops. A stop is the step of driving there, a wait, and the step of working.
+    """
+    for route in range(len(after)):
+        busy, without_waits, last = 0.0, -math.inf, math.inf
+        for load in range(first[route], first[route + 1]):
+            for stop in range(2):
+                busy += steps[load, 2 * stop]
+                without_waits = max(without_waits, opens[load, stop] - busy)
+                last = min(last, closes[load, stop] - busy)
+                busy += steps[load, 2 * stop + 1]
+        last = min(last, hours[route, 1] - (busy + after[route]))
+        start = max(min(without_waits, last), hours[route, 0])
+        if start == -math.inf:  # Nothing says when to begin.
+            start = min(0.0, last)
+        # Steps are summed apart from the time of day, which may be large enough to round them.
+        since, busy = start, 0.0
+        for load in range(first[route], first[route + 1]):
+            for stop in range(2):
+                busy += steps[load, 2 * stop]
+                arrival = since + busy
+                if 0 < arrival - closes[load, stop] < GRACE:
+                    arrival = closes[load, stop]
+                    since, busy = arrival, 0.0
+                elif arrival < opens[load, stop]:
+                    since, busy = opens[load, stop], 0.0
+                moments[3 * stop, load] = arrival
+                moments[3 * stop + 1, load] = since + busy
+                busy += steps[load, 2 * stop + 1]
+                moments[3 * stop + 2, load] = since + busy
+        hours[route, 0], hours[route, 1] = start, since + (busy + after[route])

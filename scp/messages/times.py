@@ -23,6 +23,23 @@ def format_time(seconds: float, origin: datetime | None = None) -> str:
     return f"{text}:{second:02}" if second else text
 
 
+def format_span(
+    start: float, end: float, origin: datetime | None = None, *, with_seconds: bool = False
+) -> tuple[str, str]:
+    """Two times that are read together. The second does not repeat the date of the first.
+
+    >>> format_span(29700, 30605, datetime(2015, 6, 2))
+    ('2015-06-02 08:15', '08:30:05')
+    >>> format_span(29700, 90605, with_seconds=True)
+    ('08:15:00', '25:10:05')
+    """
+    first, last = (
+        text + ":00" * (with_seconds and text.count(":") < 2)
+        for text in (format_time(start, origin), format_time(end, origin))
+    )
+    return first, last.removeprefix(first[: first.find(" ") + 1])
+
+
 def format_duration(seconds: float) -> str:
     """A duration in its two largest units.
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from datetime import datetime
 from html import escape
 
 import numpy as np
@@ -9,10 +10,13 @@ import numpy as np
 from roadmatch import Points
 from roadmatch.arrays import Floats
 from scp.costs.legs import Legs, route_legs, vehicles_by_id
+from scp.costs.schedule import Schedule, route_schedules
 from scp.io.plan import antimeridian
+from scp.io.plan.clock_texts import clock_texts, utc_texts
 from scp.io.plan.tracks import batches, on_map
 from scp.messages import format_length, stage
 from scp.messages.progress import Advance
+from scp.messages.times import format_span
 from scp.model import Network, Plan, Route, Scenario
 from scp.model.geometry import positions
 
@@ -30,13 +34,19 @@ def chunks(plan: Plan, scenario: Scenario) -> Iterator[bytes]:
     about = _element("name", scenario.name) + _element("desc", network.credit)
     yield f"{_OPENING}<metadata>{about}</metadata>\n".encode()
     routes = [route for route in plan.routes if len(route.order)]
-    for route in routes:
+    timed = route_schedules(scenario, routes) if scenario.clock else None
+    origin = scenario.clock.origin if scenario.clock else None
+    for at, route in enumerate(routes):
         prefix = f"{route.vehicle}: " if len(plan.routes) > 1 else ""
-        yield from _waypoints(scenario, route, prefix)
+        yield from _waypoints(scenario, route, prefix, timed[at] if timed else None, origin)
     with stage("Writing GPX", 2 * plan.demands) as advance:
-        for route in routes:
+        for at, route in enumerate(routes):
             name = _element("name", f"Vehicle {route.vehicle}" if vehicles else "Tour")
             size = f"Loads: {len(route.order):,}. {format_length(route.length, network.unit)}."
+            if timed:
+                size += " From {} to {}.".format(
+                    *format_span(timed[at].start, timed[at].end, origin)
+                )
             yield f"<trk>{name}{_element('desc', size)}<trkseg>\n".encode()
             legs = route_legs(scenario, vehicles.get(route.vehicle), route.order)
             yield from _track_points(network, legs, advance)
@@ -48,7 +58,15 @@ def _element(tag: str, text: str) -> str:
     return f"<{tag}>{escape(_NOT_XML.sub('�', text), quote=False)}</{tag}>" if text else ""
 
 
-def _waypoints(scenario: Scenario, route: Route, prefix: str) -> Iterator[bytes]:
+def _stamps(seconds: Floats, origin: datetime | None) -> list[tuple[str, str]]:
+    """The `time` of each stop, which is in UTC and so needs an offset, and a `desc` for people."""
+    pairs = zip(utc_texts(seconds, origin), clock_texts(seconds, origin), strict=True)
+    return [(utc and f"<time>{utc}</time>", f"<desc>{local}</desc>") for utc, local in pairs]
+
+
+def _waypoints(
+    scenario: Scenario, route: Route, prefix: str, times: Schedule | None, origin: datetime | None
+) -> Iterator[bytes]:
     network, demands = scenario.network, scenario.demands
 
     def places(points: Points) -> list[list[float]]:
@@ -57,12 +75,20 @@ def _waypoints(scenario: Scenario, route: Route, prefix: str) -> Iterator[bytes]
     for start in range(0, len(route.order), _ROWS):
         order = route.order[start : start + _ROWS]
         ends = places(demands.pickups[order]), places(demands.deliveries[order])
-        loads = enumerate(zip(demands.ids.take(order), *ends, strict=True), start + 1)
+        stamps = [[("", "")] * len(order)] * 2
+        if times is not None:
+            stops = times.pickup, times.delivery
+            stamps = [_stamps(seconds[start : start + _ROWS], origin) for seconds in stops]
+        loads = enumerate(zip(demands.ids.take(order), *ends, *stamps, strict=True), start + 1)
         yield "".join(
-            f'<wpt lat="{lat:.7f}" lon="{lon:.7f}">'
-            f"{_element('name', f'{prefix}{number} {kind} {demand}')}<type>{kind}</type></wpt>\n"
-            for number, (demand, pickup, delivery) in loads
-            for kind, (lon, lat) in (("pickup", pickup), ("delivery", delivery))
+            f'<wpt lat="{lat:.7f}" lon="{lon:.7f}">{time}'
+            f"{_element('name', f'{prefix}{number} {kind} {demand}')}{desc}"
+            f"<type>{kind}</type></wpt>\n"
+            for number, (demand, pickup, delivery, picked, delivered) in loads
+            for kind, (lon, lat), (time, desc) in (
+                ("pickup", pickup, picked),
+                ("delivery", delivery, delivered),
+            )
             if abs(lat) <= 90  # False for NaN, which skips a stop with no position.
         ).encode()
 

@@ -8,7 +8,8 @@ from msgspec.json import encode
 
 from roadmatch.arrays import Floats
 from scp.io.plan.cells import as_cell
-from scp.io.plan.itinerary_columns import Column, Itinerary, Texts, distinct
+from scp.io.plan.clock_texts import clock_texts
+from scp.io.plan.itinerary_columns import Column, Itinerary, Moments, Texts, Waits, distinct
 from scp.messages import stage
 from scp.model import Plan, Scenario
 
@@ -42,6 +43,11 @@ def _mark(plan: Plan, scenario: Scenario) -> bytes:
 
 
 def _cells(column: Column) -> list[str]:
+    if isinstance(column, Moments):
+        cells = clock_texts(column.seconds, column.origin)
+        return list(map(as_cell, cells)) if (column.seconds < 0).any() else cells
+    if isinstance(column, Waits):  # Both ends are rounded, so that a row's times add up.
+        return clock_texts(np.rint(column.end) - np.rint(column.begin), None)
     if not isinstance(column, Texts):
         if column.dtype.kind == "f":
             return _numbers(np.asarray(column, np.float64)) if len(column) else []

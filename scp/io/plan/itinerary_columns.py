@@ -1,6 +1,7 @@
 """The itinerary's columns, which its CSV and its Arrow form share."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,11 +10,14 @@ from roadmatch import Points
 from roadmatch.arrays import Floats, Ints, group_starts, owners
 from roadmatch.lowlevel import nodes_under
 from scp.costs.legs import measured_legs, vehicles_by_id
+from scp.costs.schedule import Schedule, schedules
 from scp.io.plan.tracks import on_map
 from scp.model import Ids, Network, Plan, Scenario
 from scp.model.geometry import has_positions, positions
+from scp.model.plan import Certificate
 
 _ROWS = 2**16
+_ROLES = Ids(["load", "link"])
 
 
 class Texts(NamedTuple):
@@ -29,7 +33,21 @@ def distinct(column: Texts) -> tuple[list[str], Ints]:
     return [""] * int((used < 0).sum()) + column.ids.take(used[used >= 0]), slots
 
 
-Column: TypeAlias = Texts | Ints | Floats
+class Moments(NamedTuple):
+    """Times in seconds. They count from `origin`, or from a midnight with no date."""
+
+    seconds: Floats
+    origin: datetime | None
+
+
+class Waits(NamedTuple):
+    """Cell i is the time from `begin[i]` to `end[i]`."""
+
+    begin: Floats
+    end: Floats
+
+
+Column: TypeAlias = Texts | Moments | Waits | Ints | Floats
 """An empty cell is -1 in whole numbers and in indices, and NaN in floats."""
 
 
@@ -47,6 +65,10 @@ class Itinerary:
         self._first = group_starts(np.array([len(order) for _, order in pairs], np.int64))
         self._route = owners(self._first)
         self._vehicles = Ids(route.vehicle for route in plan.routes)
+        if scenario.clock is not None:
+            times = map(_times, schedules(scenario, pairs, measured))
+            self._times = np.hstack([np.empty((7, 0)), *times])
+            self._roles = _roles(plan.certificate, scenario.demands.ids, self._order)
 
     def parts(self) -> Iterator[dict[str, Column]]:
         """The columns by name, a bounded number of rows at a time. There is at least one part."""
@@ -80,12 +102,54 @@ class Itinerary:
         if self._plan.skipped:
             nothing = np.full(len(rows), -1)
             columns |= {"skipped": nothing, "reason": Texts(Ids([]), nothing)}
+        if scenario.clock is not None:
+            columns |= self._clock_columns(rows, scenario.clock.origin)
         return columns
+
+    def _clock_columns(self, rows: Ints, origin: datetime | None) -> dict[str, Column]:
+        leave, at_pickup, pickup, at_delivery, delivery, done, end = self._times[:, rows]
+        return {
+            "leave_time": Moments(leave, origin),
+            "arrive_time": Moments(at_pickup, origin),
+            "pickup_wait": Waits(at_pickup, pickup),
+            "pickup_time": Moments(pickup, origin),
+            "delivery_wait": Waits(at_delivery, delivery),
+            "delivery_time": Moments(delivery, origin),
+            "done_time": Moments(done, origin),
+            "end_time": Moments(end, origin),
+            "certificate": Texts(_ROLES, self._roles[rows]),
+        }
+
+
+def _times(times: Schedule) -> Floats:
+    """For each load: when the vehicle leaves for it, its own times, and when the route ends."""
+    leave, end = np.append(times.start, times.done)[:-1], np.full(len(times.done), np.nan)
+    end[-1:] = times.end
+    stops = times.at_pickup, times.pickup, times.at_delivery, times.delivery
+    return np.array([leave, *stops, times.done, end])
+
+
+def _roles(certificate: Certificate | None, ids: Ids, order: Ints) -> Ints:
+    """Each load's index in `_ROLES`, or -1. Of a demand's loads, the first ones are meant."""
+    roles = np.full(len(order), -1)
+    if certificate is not None:
+        for role, names in enumerate((certificate.loads, certificate.links)):
+            rows = ids.find(names)
+            free = np.flatnonzero(np.isin(order, rows) & (roles < 0))
+            free = free[np.argsort(order[free], kind="stable")]
+            earlier = np.arange(len(free)) - np.searchsorted(order[free], order[free])
+            wanted = np.bincount(rows[rows >= 0], minlength=len(ids))
+            roles[free[earlier < wanted[order[free]]]] = role
+    return roles
 
 
 def _blank(like: Column, size: int) -> Column:
     if isinstance(like, Texts):
         return Texts(like.ids, np.full(size, -1))
+    if isinstance(like, Moments):
+        return Moments(np.full(size, np.nan), like.origin)
+    if isinstance(like, Waits):
+        return Waits(*np.full((2, size), np.nan))
     return np.full(size, np.nan if like.dtype.kind == "f" else -1)
 
 

@@ -1,12 +1,15 @@
 """A plan as an Arrow table, with a row for each load."""
 
 import math
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from scp.io.plan.itinerary_columns import Column, Itinerary, Texts, distinct
+from roadmatch.arrays import Floats
+from scp.io.plan.clock_texts import utc_offset
+from scp.io.plan.itinerary_columns import Column, Itinerary, Moments, Texts, Waits, distinct
 from scp.io.table.arrow import from_numpy, from_texts
 from scp.messages import InputError, quote
 from scp.model import Plan, Scenario
@@ -14,6 +17,8 @@ from scp.model.validation import scenario_of, validate
 
 _SAME_LENGTH = 1e-6
 """The share of a plan's length by which a route's may differ. `check` lets less pass."""
+_MOST_SECONDS = 8e12
+"""About the most that Arrow's microseconds can count, from any origin."""
 
 
 def itinerary(scenario: Scenario, plan: Plan) -> pa.Table:
@@ -23,7 +28,9 @@ def itinerary(scenario: Scenario, plan: Plan) -> pa.Table:
         scenario, plan: The scenario, and a plan that was made for it.
     Returns: A row for each load in driving order, and then one for each skipped demand. The
         columns are those of the CSV itinerary in docs/plans.md. Ids are strings, `order` and
-        `skipped` are int64, the other numbers are float64, and an empty cell is null.
+        `skipped` are int64, the other numbers are float64, and an empty cell is null. With a
+        clock, waits are durations, and times are timestamps, or durations since midnight if the
+        scenario has no dates.
     Raises:
         InputError: An argument is wrong, or the plan is for another scenario.
 
@@ -58,7 +65,30 @@ def itinerary(scenario: Scenario, plan: Plan) -> pa.Table:
     )
 
 
+def _microseconds(seconds: Floats, since: int = 0) -> Any:
+    if (np.abs(seconds) > _MOST_SECONDS).any():
+        raise InputError(
+            "the plan's times run for more than 250,000 years, which a table cannot hold; check "
+            "the clock's speed"
+        )
+    ticks = np.rint(np.nan_to_num(seconds) * 1e6).astype(np.int64)
+    return from_numpy(ticks + since, ~np.isnan(seconds))
+
+
+def _moments(seconds: Floats, origin: datetime | None) -> Any:
+    if origin is None:
+        return _microseconds(seconds).cast(pa.duration("us"))
+    zone = utc_offset(origin)
+    since = origin - datetime(1970, 1, 1, tzinfo=UTC if zone else None)
+    kind = pa.timestamp("us", zone[:6] or None)
+    return _microseconds(seconds, since // timedelta(microseconds=1)).cast(kind)
+
+
 def _array(column: Column) -> Any:
+    if isinstance(column, Moments):
+        return _moments(*column)
+    if isinstance(column, Waits):
+        return _moments(column.end - column.begin, None)
     if not isinstance(column, Texts):
         return from_numpy(column, ~np.isnan(column) if column.dtype.kind == "f" else column >= 0)
     if column.ids.are_numbers and len(column.ids):

@@ -5,17 +5,24 @@ from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 import msgspec
-from msgspec import Meta, Struct
+import numpy as np
+from msgspec import UNSET, Meta, Struct, UnsetType
 
+from roadmatch.arrays import Floats
 from scp.io.spec import about
+from scp.messages.proofs import certificate_words
 from scp.model import Plan, Route, Scenario
 
 VERSION = 1
+TIME_KEYS = ("pickup_times", "delivery_times")
+TIME_DECIMALS = 6
 _CHUNK = 2**18
 
 Id = Annotated[str | int, about('Text. The number 7 and the text "7" are one id.')]
 
 
+# Keys that a sound file may lack default to UNSET. It then encodes to the keys that it was decoded
+# from, which lets `structured.decode` take it in one step.
 class Summary(Struct, kw_only=True, forbid_unknown_fields=True):
     """What a plan claims about itself. The planner writes every key; others may leave any out."""
 
@@ -42,6 +49,23 @@ class Summary(Struct, kw_only=True, forbid_unknown_fields=True):
     method: str | None = None
     seconds: float | None = None
     phases: Annotated[dict[str, float] | None, about("Seconds in each phase.")] = None
+    vehicles: Annotated[int | UnsetType, about("The vehicles that drive.")] = UNSET
+    vehicles_bound: Annotated[
+        int | UnsetType | None,
+        about(
+            "No plan that serves these loads has fewer vehicles; null unless the fewest were asked "
+            "for. With it, lower_bound is about plans with no more vehicles than this one."
+        ),
+    ] = UNSET
+    origin: Annotated[
+        str | UnsetType,
+        about("The ISO date and time from which times count. Only where the input has dates."),
+    ] = UNSET
+
+    @property
+    def claimed_fewest(self) -> int | None:
+        """`vehicles_bound`, or None if none is stated."""
+        return None if self.vehicles_bound is UNSET else self.vehicles_bound
 
 
 class RouteEntry(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -50,6 +74,12 @@ class RouteEntry(Struct, kw_only=True, forbid_unknown_fields=True):
     vehicle: Id | None = None
     demands: list[Id]
     length: float | None = None
+    pickup_times: Annotated[
+        list[float] | UnsetType, about("With a clock, when each loading starts, in seconds.")
+    ] = UNSET
+    delivery_times: Annotated[
+        list[float] | UnsetType, about("With a clock, when each unloading starts, in seconds.")
+    ] = UNSET
 
 
 class SkippedEntry(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -60,6 +90,16 @@ class SkippedEntry(Struct, kw_only=True, forbid_unknown_fields=True):
     reason: str = ""
 
 
+class CertificateEntry(Struct, kw_only=True, forbid_unknown_fields=True):
+    """Why a timetable needs as many vehicles as there are `loads`, less the number of `links`."""
+
+    loads: Annotated[
+        list[Id], about("No vehicle can serve two of these, unless it serves a link between them.")
+    ]
+    links: list[Id] = []
+    words: Annotated[str, about("The same for a person. It is not checked.")] = ""
+
+
 class PlanFile(Struct, kw_only=True, forbid_unknown_fields=True):
     """A plan. Every load stands in a route or in `skipped`."""
 
@@ -67,6 +107,7 @@ class PlanFile(Struct, kw_only=True, forbid_unknown_fields=True):
     summary: Summary = msgspec.field(default_factory=Summary)
     routes: list[RouteEntry]
     skipped: list[SkippedEntry] = []
+    certificate: CertificateEntry | UnsetType = UNSET
 
 
 def summary_of(plan: Plan) -> Summary:
@@ -88,6 +129,9 @@ def summary_of(plan: Plan) -> Summary:
         method=plan.method,
         seconds=round(float(plan.seconds), 6),
         phases={name: round(float(seconds), 6) for name, seconds in plan.phases.items()},
+        vehicles=plan.vehicles,
+        vehicles_bound=None if plan.vehicles_bound is None else int(plan.vehicles_bound),
+        origin=UNSET if plan.origin is None else plan.origin.isoformat(),
     )
 
 
@@ -105,12 +149,35 @@ def chunks(plan: Plan, scenario: Scenario | None = None) -> Iterator[bytes]:
         yield b",\n" if index else b"\n"
         yield b'    {"vehicle": %b, "demands": [' % encode(route.vehicle)
         yield from _demand_ids(route)
-        yield b'], "length": %b}' % encode(float(route.length))
+        yield b'], "length": %b' % encode(float(route.length))
+        for key in TIME_KEYS:
+            if (times := getattr(route, key)) is not None:
+                yield b', "%b": [' % key.encode()
+                yield from _seconds(times)
+                yield b"]"
+        yield b"}"
     yield b'\n  ],\n  "skipped": [' if plan.routes else b'],\n  "skipped": ['
     for index, entry in enumerate(plan.skipped):
         fields = b"," if index else b"", encode(entry.demand), entry.count, encode(entry.reason)
         yield b'%b\n    {"demand": %b, "count": %d, "reason": %b}' % fields
-    yield b"\n  ]\n}\n" if plan.skipped else b"]\n}\n"
+    yield b"\n  ]" if plan.skipped else b"]"
+    if (certificate := plan.certificate) is not None:
+        parts = (
+            encode(certificate_words(plan)),
+            encode(certificate.loads),
+            encode(certificate.links),
+        )
+        yield b',\n  "certificate": {\n    "words": %b,\n    "loads": %b,\n    "links": %b' % parts
+        yield b"\n  }"
+    yield b"\n}\n"
+
+
+def _seconds(times: Floats) -> Iterator[bytes]:
+    """Times to the microsecond, and whole ones with no decimal point."""
+    for start in range(0, len(times), _CHUNK):
+        values = np.round(times[start : start + _CHUNK], TIME_DECIMALS) + 0.0  # Never -0.
+        text = msgspec.json.encode(values.tolist())[1:-1] + b","
+        yield b"," * bool(start) + text.replace(b".0,", b",")[:-1]
 
 
 def _demand_ids(route: Route) -> Iterator[bytes]:

@@ -3,27 +3,39 @@
 import os
 import re
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import msgspec
 import numpy as np
+from msgspec import UNSET
 
 from roadmatch.arrays import Floats
 from scp.io import structured
 from scp.io.json_text import check_nesting, parse_json
 from scp.io.plan.cells import unguarded
-from scp.io.plan.plan_file import VERSION, PlanFile, RouteEntry, SkippedEntry, Summary, plan_json
+from scp.io.plan.plan_file import (
+    TIME_KEYS,
+    VERSION,
+    PlanFile,
+    RouteEntry,
+    SkippedEntry,
+    Summary,
+    plan_json,
+)
 from scp.io.plan.read_tour import read_tour
 from scp.io.table import TABLE_ENDINGS, Frame, Source, Table, read_table
 from scp.io.table.frame import as_list, is_column, is_dict_of_columns, is_frame
 from scp.io.text import ending, read_head, read_json_bytes
-from scp.messages import InputError, warn
+from scp.messages import InputError, quote, warn
 from scp.model import Plan, limits
 
 PlanSource: TypeAlias = Plan | PlanFile | str | os.PathLike[str] | Mapping[str, Any] | Sequence[Any]
 
 _TABLES = (*TABLE_ENDINGS, ".txt")
+_FARTHEST = 1e300
+"""The size of a stated time, so that sums of them stay finite."""
 _TOUR = re.compile(rb"^[ \t]*TOUR_SECTION\b", re.MULTILINE)
 _LISTS_AS_ROUTES = re.compile(rb'\s*\[|.{0,4096}?"routes"\s*:\s*\[\s*\[', re.DOTALL)
 _OTHER_WORDS: dict[type, dict[str, str]] = {
@@ -33,6 +45,17 @@ _OTHER_WORDS: dict[type, dict[str, str]] = {
     SkippedEntry: {"id": "demand"},
     Summary: {"bound": "lower_bound"},
 }
+
+
+class _TimedItinerary(PlanFile):
+    """An itinerary with the columns of a clock. Like its lengths, its times are not read."""
+
+
+def was_timed(given: PlanFile) -> bool:
+    """Whether the plan shows that it was made with a clock."""
+    stated = (getattr(route, key) for route in given.routes for key in TIME_KEYS)
+    has_times = any(times is not UNSET for times in stated)
+    return has_times or given.certificate is not UNSET or isinstance(given, _TimedItinerary)
 
 
 def name_of(source: PlanSource) -> Path:
@@ -70,7 +93,31 @@ def read_plan(source: PlanSource, encoding: str | None = None) -> PlanFile:
     for index, entry in enumerate(given.skipped):
         if not 0 <= entry.count <= limits.MAX_DEMANDS:
             raise InputError(f"{path}: skipped[{index}].count is {entry.count}, out of range")
+    if given.certificate is not UNSET:
+        size = len(given.certificate.loads) + len(given.certificate.links)
+        limits.check_demands(size, f"{path}, certificate")
+    _check_times(given, path)
     return given
+
+
+def _check_times(given: PlanFile, path: Path) -> None:
+    for index, route in enumerate(given.routes):
+        for key in TIME_KEYS:
+            times = getattr(route, key)
+            if (
+                times is not UNSET
+                and times
+                and not -_FARTHEST < min(times) <= max(times) < _FARTHEST
+            ):
+                raise InputError(f"{path}: routes[{index}].{key} has a time that is out of range")
+    if (origin := given.summary.origin) is not UNSET:
+        try:
+            datetime.fromisoformat(origin)
+        except ValueError:
+            raise InputError(
+                f"{path}: summary.origin is {quote(origin)}, but must be an ISO date and time, "
+                'such as "2015-06-02T00:00:00"'
+            ) from None
 
 
 def _is_table(source: Any) -> bool:
@@ -115,8 +162,8 @@ def _advise(value: dict[str, Any]) -> str | None:
 
 
 def _from_table(path: Source, encoding: str | None) -> PlanFile:
-    """Read an itinerary in row order, or by its column `order`. Its lengths are ignored."""
-    names = ("demand", "id", "vehicle", "order", "skipped", "reason")
+    """Read an itinerary in row order, or by its column `order`. Its figures are ignored."""
+    names = ("demand", "id", "vehicle", "order", "skipped", "reason", "pickup_wait")
     table = read_table(path, names, only_known=True, encoding=encoding)
     if (column := table.find("demand", "id")) is None:
         raise InputError(f'{path}: a plan as a table needs a column "demand", in driving order')
@@ -144,7 +191,8 @@ def _from_table(path: Source, encoding: str | None) -> PlanFile:
         SkippedEntry(demand=demands[row], count=int(counts[row]), reason=reasons[row])
         for row in np.flatnonzero(left_out).tolist()
     ]
-    return PlanFile(routes=routes, skipped=skipped)
+    kind = PlanFile if table.find("pickup_wait") is None else _TimedItinerary
+    return kind(routes=routes, skipped=skipped)
 
 
 def _numbers(table: Table, name: str) -> Floats:

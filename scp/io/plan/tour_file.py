@@ -17,7 +17,11 @@ def check_fits(path: Path, scenario: Scenario, plan: Plan | None = None) -> None
     demands, skipped = scenario.demands, (plan or scenario).skipped
     numbered = np.zeros(len(demands) + 1, np.bool_)
     numbered[demands.ids.find(Ids.numbered(len(demands)))] = True
-    if scenario.vehicles:
+    if scenario.clock is not None:
+        cause = "the scenario has a clock, and so routes with times"
+    elif scenario.finds_fewest and not scenario.vehicles:
+        cause = "the scenario asks for the fewest vehicles"
+    elif scenario.vehicles:
         cause = "the scenario has vehicles"
     elif skipped:
         cause = f"demand {quote(skipped[0].demand)} is skipped"
