@@ -74,7 +74,7 @@ def _read(
         from scp.io.demands.tntp import read_trips
 
         return read_trips(path, places, file.encoding)
-    return read_rows(file, places, nodes)
+    return read_rows(file, places, nodes, timing)
 
 
 def _is_feed(file: spec.DemandFile) -> bool:

@@ -1,10 +1,11 @@
 """Which column of a trip table holds what."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
 from itertools import product
 
+from scp.io.demands.time_names import TIME_ROLES
 from scp.io.spec import LOCATION_FORMS
 from scp.io.table import Table, plain_name
 from scp.messages import InputError, first_few, nearest, note, quote
@@ -15,6 +16,8 @@ CELL_KEYS = ("latlon", "lonlat")
 _LATER_KEYS = ("site", *CELL_KEYS, "point", "zone")
 _FORMS = (*LOCATION_FORMS, *((key,) for key in _LATER_KEYS))
 ROLES = ("id", "count", *(f"{end}_{key}" for end in ENDS for form in _FORMS for key in form))
+OTHER_ROLES = (*TIME_ROLES, "needs")
+"""The roles that `assign` leaves to others."""
 
 _END_WORDS = {
     "pickup": "pickup pu origin orig o from start source src",
@@ -106,9 +109,10 @@ def parse_columns(columns: Mapping[str, str | int] | Iterable[str] | str | None)
     chosen: dict[str, str] = {}
     for word, name in pairs:
         role, _ = _spellings().get(plain_name(word), (None, 0))
+        role = role or {plain_name(each): each for each in OTHER_ROLES}.get(plain_name(word))
         if role is None:
-            near = nearest(word, ROLES)
-            hint = f"did you mean {near}?" if near else f"the roles are {', '.join(ROLES)}"
+            near = nearest(word, roles := (*ROLES, *OTHER_ROLES))
+            hint = f"did you mean {near}?" if near else f"the roles are {', '.join(roles)}"
             raise InputError(f"columns: {quote(word)} is not a role; {hint}")
         if chosen.setdefault(role, name.strip()) != name.strip():
             raise InputError(f"columns: {role} is named twice")
@@ -134,21 +138,23 @@ def assign(
     *,
     with_sites: bool,
     with_roads: bool,
+    taken: Collection[int] = (),
 ) -> dict[str, int]:
     """The column of each role that is used. `chosen` overrides; an empty name means none.
 
-    `names_places` tells whether a column holds names of nodes or sites.
+    `names_places` tells whether a column holds names of nodes or sites. The `taken` columns
+    hold something else.
     """
-    named = {role: _named(table, role, name) for role, name in chosen.items() if name}
-    candidates: dict[str, list[tuple[int, int]]] = {r: [(-1, c)] for r, c in named.items()}
+    given = {role: named(table, role, name) for role, name in chosen.items() if name}
+    candidates: dict[str, list[tuple[int, int]]] = {r: [(-1, c)] for r, c in given.items()}
     for column, name in enumerate(table.names):
         role, rank = _spellings().get(plain_name(name), ("", 0))
-        if role and role not in chosen and column not in named.values():
+        if role and role not in chosen and column not in (*given.values(), *taken):
             candidates.setdefault(role, []).append((rank, column))
     roles: list[str] = [role for role in ("id", "count") if role in candidates]
     for end in ENDS:
         forms = [[f"{end}_{key}" for key in form] for form in forms_of(end, candidates)]
-        asked = [role for role in named if role.startswith(end)]
+        asked = [role for role in given if role.startswith(end)]
         if asked:
             forms = [form for form in forms if set(form) & set(asked)]
         else:
@@ -156,11 +162,11 @@ def assign(
         if not forms:
             raise InputError(_missing(table, end, asked or candidates, with_roads))
         roles += [role for form in forms for role in form]
-    used = {role: _only(table, role, candidates[role]) for role in roles}
+    used = {role: only(table, role, candidates[role]) for role in roles}
     is_gmns = all(plain_name(table.names[c]) in _GMNS for r, c in used.items() if r != "id")
     if is_gmns and "count" not in chosen and (volume := table.find("volume")) is not None:
         used["count"] = volume
-    _tell(table, used)
+    _tell(table, used, len(taken))
     return used
 
 
@@ -188,10 +194,13 @@ def listing(table: Table) -> str:
     return first_few([quote(name, 30) for name in table.names], limit=25)
 
 
-def _named(table: Table, role: str, name: str) -> int:
+def named(table: Table, role: str, name: str, *, needed: bool = True) -> int:
+    """The column that a user names. If there is none and it is not `needed`, it is -1."""
     column = table.names.index(name) if table.names.count(name) == 1 else table.find(name)
     if column is None and (position := position_of(name)) in table.columns:
         column = position
+    if column is None and not needed:
+        return -1
     if column is None:
         raise InputError(
             f"{table.path}: there is no column {quote(name)} for {role}; "
@@ -200,7 +209,8 @@ def _named(table: Table, role: str, name: str) -> int:
     return column
 
 
-def _only(table: Table, role: str, candidates: list[tuple[int, int]]) -> int:
+def only(table: Table, role: str, candidates: list[tuple[int, int]]) -> int:
+    """The best of these pairs of a rank and a column. A tie is an error."""
     best = [column for rank, column in candidates if rank == min(candidates)[0]]
     if len(best) > 1:
         first, second = (f"{quote(table.names[i])} (column {i + 1})" for i in best[:2])
@@ -228,9 +238,9 @@ def _missing(table: Table, end: str, present: Iterable[str], with_roads: bool) -
     )
 
 
-def _tell(table: Table, used: Mapping[str, int]) -> None:
+def _tell(table: Table, used: Mapping[str, int], others: int) -> None:
     """Note the columns used, unless they are obvious."""
     names = {role: table.names[column] for role, column in used.items()}
-    if len(used) < len(table.names) or any(role != name for role, name in names.items()):
+    if len(used) + others < len(table.names) or any(role != name for role, name in names.items()):
         pairs = (r if r == name else f"{r} = {quote(name)}" for r, name in names.items())
         note(f"{table.path}: using the columns {', '.join(pairs)}")

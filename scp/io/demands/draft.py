@@ -43,6 +43,8 @@ class Draft:
         self.deliveries = Stops(locator, self.faults, "delivery", path, place)
         self.counts: Ints = np.ones(len(ids), np.int64)
         self.needs: Needs | None = None
+        self.optional_needs: Callable[[], Needs | None] | None = None
+        """Reads a table's column "needs", which counts only with a clock or a vehicle's skills."""
         self.timing = NO_CLOCK
         self.titles: dict[str, str] = {}
         """What messages call a key of the times, if not by its own name."""
@@ -88,6 +90,13 @@ class Draft:
             self._mark_forbidden(network.matrix, pickups, deliveries)
         if skip_invalid and network.has_roads:
             self._mark_cut_off(pickups, deliveries, vehicles)
+        if self.optional_needs and (self.timing.clock or any(each.skills for each in vehicles)):
+            self.needs = self.optional_needs()
+        elif self.optional_needs:
+            note(
+                f'{self.path}: the column "needs" is not used, since no vehicle has skills; to '
+                "use it all the same, pass --columns needs=needs"
+            )
         times = self._times(hours)
         demands = Demands(self.ids, pickups, deliveries, self.counts, times, self.needs)
         bad = np.flatnonzero(self.faults.bad)
@@ -107,7 +116,8 @@ class Draft:
             if self._stated:
                 note(f"{self.path}: its times are not used; {USE_TIMES}")
             return None
-        from scp.io.demands.timetable import DURATIONS, settle
+        from scp.io.demands.time_names import DURATIONS
+        from scp.io.demands.timetable import settle
         from scp.io.times.stamps import Stamps
 
         if len(self.ids) and all(key in DURATIONS for key in self._stated):

@@ -47,5 +47,5 @@ def _refuse_times(given: Sequence[spec.Demand], path: Path) -> None:
         if values != untimed:
             key = next(key for key in spec.DEMAND_TIMES if getattr(given[row], key) is not None)
             raise InputError(
-                f'{path}: demands[{row}] has "{key}", but times count only with a clock; {USE_TIMES}'
+                f'{path}: demands[{row}] has "{key}", but there is no clock; {USE_TIMES}'
             )

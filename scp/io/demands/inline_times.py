@@ -8,7 +8,7 @@ import numpy as np
 from scp.io import spec
 from scp.io.demands.draft import Draft
 from scp.io.demands.time_cells import Column, enter_durations, enter_times
-from scp.io.demands.timetable import DURATIONS
+from scp.io.demands.time_names import DURATIONS
 from scp.io.times.values import Value, shown, written_durations, written_times
 
 

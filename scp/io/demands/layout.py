@@ -1,7 +1,7 @@
 """How a table of trips is laid out: with a header, without one, or as a matrix."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -37,11 +37,17 @@ def is_no_flow(text: str) -> bool:
 
 
 class TripHeader(Header):
-    """Finds the header of a table of trips, and with it the layout."""
+    """Finds the header of a table of trips, and with it the layout.
 
-    def __init__(self, chosen: Mapping[str, str], places: Places) -> None:
+    `extra` gives the columns that are needed beside those of the places, ids and counts.
+    """
+
+    def __init__(
+        self, chosen: Mapping[str, str], places: Places, extra: Callable[[Sequence[str]], list[int]]
+    ) -> None:
         super().__init__(lambda name: columns.is_wanted(name, chosen), only_known=True)
         self._chosen, self._places, self._has_rows = chosen, places, False
+        self._extra = extra
         ends = {role: name for role, name in chosen.items() if name and "_" in role}
         self._both_chosen = all(any(r.startswith(end) for r in ends) for end in columns.ENDS)
         numbers = [columns.position_of(name) for name in ends.values()]
@@ -84,12 +90,13 @@ class TripHeader(Header):
             return list(range(len(names)))
         positions = set(map(columns.position_of, self._chosen.values()))
         kept = [i for i, name in enumerate(names) if self.knows(name) or i in positions]
-        return sorted([*kept, *lone_other(names, kept)])
+        return sorted({*kept, *lone_other(names, kept), *self._extra(names)})
 
     def spreads(self, name: str) -> bool:
         """An id or a count is not to be repeated."""
         chosen = [role for role, own in self._chosen.items() if plain_name(own) == plain_name(name)]
-        return self.corner is None and "_" in (chosen[0] if chosen else columns.role_of(name))
+        role = chosen[0] if chosen else columns.role_of(name)
+        return self.corner is None and ("_" in role or bool(self._extra([name])))
 
     def _by_position(self, rows: Rows) -> tuple[int, bool, int] | None:
         """If columns are chosen by position: the first row, whether it is a header, and a score."""

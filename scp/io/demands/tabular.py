@@ -1,13 +1,23 @@
 """Demands from a table: a row for each, or a matrix of counts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from typing import TypeAlias
 
 import numpy as np
 
 from roadmatch.arrays import Floats
-from scp.io.demands.columns import ENDS, assign, is_third_axis, listing, names_zones, says_node
+from scp.io.demands import time_columns
+from scp.io.demands.columns import (
+    ENDS,
+    OTHER_ROLES,
+    assign,
+    is_third_axis,
+    listing,
+    named,
+    names_zones,
+    says_node,
+)
 from scp.io.demands.counts import holds_flows, warn_of_unused_counts
 from scp.io.demands.draft import Draft
 from scp.io.demands.flows import whole_loads
@@ -15,39 +25,52 @@ from scp.io.demands.layout import TripHeader, is_number, is_total
 from scp.io.demands.locations import LocationReader, number_columns
 from scp.io.demands.matrix import read_matrix
 from scp.io.demands.names import Places, Sites, warn_of_unnamed_nodes
+from scp.io.demands.needs import needs_of
 from scp.io.demands.points import read_point
 from scp.io.demands.sites import read_zones
 from scp.io.demands.totals import check_last_row
 from scp.io.spec import DemandFile
 from scp.io.table import Frame, Source, Table, plain_name, read_table, release_memory, source_of
+from scp.io.times.options import TimeOptions
 from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Ids
+from scp.model.clock import Needs
 
 Zones: TypeAlias = Callable[[], Sites | None]
 """Gives the zones of the node table, which is read only if they are needed."""
 
 
-def read_rows(file: DemandFile, places: Places, nodes: Source | None) -> Draft:
+def read_rows(file: DemandFile, places: Places, nodes: Source | None, timing: TimeOptions) -> Draft:
     """The demands in a table of any format."""
-    chosen = file.columns or {}
+    others = {role: name for role, name in (file.columns or {}).items() if role in OTHER_ROLES}
+    chosen = {role: name for role, name in (file.columns or {}).items() if role not in others}
     zones = cache(lambda: read_zones(nodes, places.locator, file.encoding))
-    header = TripHeader(chosen, places)
+    header = TripHeader(chosen, places, lambda names: _other_columns(names, others, timing))
     table = read_table(
         source_of(file.file), header, keep_ragged=True,
         encoding=file.encoding, decimal=file.decimal, sheet=file.sheet,
     )  # fmt: skip
     if isinstance(file.file, Frame):
-        _refuse_positions_beside_numbers(table, chosen)
+        _refuse_positions_beside_numbers(table, chosen | others)
     if header.corner is None:
-        draft = _read_list(table, chosen, places, zones)
+        draft = _read_list(table, chosen, others, places, zones, timing)
     else:
         places = _places_of_matrix(table, header.corner, places, zones)
-        draft = read_matrix(table, header.corner, places, chosen)
+        draft = read_matrix(table, header.corner, places, others | chosen)
         if not len(draft.ids):
             warn(f"{table.path}: the matrix holds no loads")
     del table
     release_memory()
     return draft
+
+
+def _other_columns(
+    names: Sequence[str], chosen: Mapping[str, str], timing: TimeOptions
+) -> list[int]:
+    """The columns that may hold needs, and with a clock those that may hold times."""
+    needs = chosen.get("needs", "needs")
+    found = time_columns.named_by(names, [needs])
+    return found + (time_columns.wanted(names, chosen) if timing.clock else [])
 
 
 def _refuse_positions_beside_numbers(table: Table, chosen: Mapping[str, str]) -> None:
@@ -82,8 +105,28 @@ def _warn_of_zones(table: Table, name: str) -> None:
     )
 
 
-def _read_list(table: Table, chosen: Mapping[str, str], places: Places, zones: Zones) -> Draft:
-    columns = _columns(table, chosen, places)
+def _read_list(
+    table: Table,
+    chosen: Mapping[str, str],
+    others: Mapping[str, str],
+    places: Places,
+    zones: Zones,
+    timing: TimeOptions,
+) -> Draft:
+    """`others` has the user's columns for times and needs, and `chosen` those for the rest."""
+    for_times = {role: name for role, name in others.items() if role != "needs"}
+    times = time_columns.TimeColumns({}, {})
+    if timing.clock:
+        times = time_columns.find_times(
+            table, for_times, [*chosen.values(), others.get("needs", "")]
+        )
+    taken = times.taken
+    if name := others.get("needs"):
+        taken["needs"] = named(table, "needs", name)
+    columns = _columns(table, chosen, places, taken.values())
+    needs = [c for c in time_columns.named_by(table.names, ["needs"]) if c not in columns.values()]
+    if needs and "needs" not in others:
+        taken["needs"] = needs[0] if len(needs) == 1 else named(table, "needs", "needs")
     if places.locator.network.metric is not None:
         _warn_of_third_axis(table, columns)
     if not len(table):
@@ -93,9 +136,9 @@ def _read_list(table: Table, chosen: Mapping[str, str], places: Places, zones: Z
     if "count" in columns:
         counts = table.numbers(columns["count"], beside=number_columns(columns))
         if holds_flows(table, columns):
-            table, ids, counts = _with_whole_loads(table, columns, ids, counts)
+            table, ids, counts = _with_whole_loads(table, columns | taken, ids, counts)
     elif "count" not in chosen:
-        warn_of_unused_counts(table, columns)
+        warn_of_unused_counts(table, columns | taken)
     noun, lines = table.noun, table.lines
     advice = '. To number the rows instead, pass --columns id=""'
     draft = Draft(ids, places.locator, table.path, lambda i: f"{noun} {lines[i]}", advice)
@@ -114,7 +157,30 @@ def _read_list(table: Table, chosen: Mapping[str, str], places: Places, zones: Z
         warn_of_unnamed_nodes(places.locator, table.path)
         if places.locator.network.named_nodes and len(table) > 1 and draft.faults.bad.all():
             note(f"{table.path}: if the trips name sites and not nodes, place them with --sites")
+    if "needs" in taken:
+        _enter_needs(table, taken["needs"], draft, chosen="needs" in others)
+    used = [*columns.values(), taken.get("needs", -1)]
+    if timing.clock:
+        from scp.io.demands.table_times import TimeReader
+
+        measured = bool(places.locator.network.unit)
+        dates = TimeReader(table, draft, timing.date_order, measured=measured).read(times)
+        time_columns.tell(table, times.times, dates, used)
+    else:
+        time_columns.tell_unused(table, for_times, used)
     return draft
+
+
+def _enter_needs(table: Table, column: int, draft: Draft, *, chosen: bool) -> None:
+    runs, path = table.columns[column], table.path
+
+    def read() -> Needs | None:
+        return needs_of([text for run in runs for text in run.texts()], path)
+
+    if chosen:
+        draft.needs = read()
+    else:
+        draft.optional_needs = read
 
 
 def _ids(table: Table, columns: Mapping[str, int], chosen: Mapping[str, str]) -> Ids:
@@ -136,13 +202,17 @@ def _warn_of_third_axis(table: Table, columns: Mapping[str, int]) -> None:
         )
 
 
-def _columns(table: Table, chosen: Mapping[str, str], places: Places) -> dict[str, int]:
+def _columns(
+    table: Table, chosen: Mapping[str, str], places: Places, taken: Collection[int]
+) -> dict[str, int]:
     def names_places(column: int) -> bool:
         return bool(places.has(table.sample(column)).any())
 
     with_sites, with_roads = places.sites is not None, places.locator.network.has_roads
     try:
-        return assign(table, chosen, names_places, with_sites=with_sites, with_roads=with_roads)
+        return assign(
+            table, chosen, names_places, with_sites=with_sites, with_roads=with_roads, taken=taken
+        )
     except InputError as error:
         names = [name for name in table.names if name]
         trip = places.has(names) | np.array(

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
+from scp.io.demands.time_names import DURATIONS
 from scp.io.locations.faults import Faults, Kind
 from scp.io.times.options import TimeOptions
 from scp.io.times.origin import are_unix, origin_of
@@ -16,7 +17,6 @@ from scp.messages import InputError, format_duration, format_time, note, warn
 from scp.model import limits
 from scp.model.clock import GRACE, Times
 
-DURATIONS = ("loading", "unloading", "duration")
 Stated: TypeAlias = Mapping[str, Stamps | Floats]
 """The columns of `spec.DEMAND_TIMES` that were given. An array holds seconds, or NaN for none."""
 
@@ -84,7 +84,7 @@ def settle(
         for key, each in stated.items()
         if not isinstance(each, Stamps) and key in DURATIONS
     }
-    if not values and options.loading is None and options.unloading is None:
+    if not values and not (options.loading or options.unloading or options.window):
         return Timetable(None, rows.origin, hours.since(rows.origin))
     return Timetable(rows.times(values, options, path), rows.origin, hours.since(rows.origin))
 

@@ -29,6 +29,8 @@ class Table:
         """What messages call a numbered place in the file, such as "line" or "row"."""
         self.delimiter = ""
         self.decimal: str | None = None
+        self.is_sheet = False
+        """Whether it is from a workbook, which holds times as fractions of a day."""
         self.metadata: dict[str, bytes] = {}
         """What a Parquet file says of itself, by key."""
         self.systems: dict[str, str] = {}
@@ -103,7 +105,7 @@ class Table:
         """A table of these ascending rows, which keeps only these columns."""
         table = Table(self.path, self.names, columns, self.noun)
         table.delimiter, table.decimal = self.delimiter, self.decimal
-        table.systems = self.systems
+        table.systems, table.is_sheet = self.systems, self.is_sheet
         table.ragged = np.flatnonzero(np.isin(rows, self.ragged)).tolist()
         for run, part in self._parts(rows):
             cells = (self.columns[column][run].subset(part) for column in table.columns)

@@ -15,10 +15,12 @@ FIRST_UNIX = 1e9
 def are_unix(columns: Mapping[str, Stamps]) -> bool:
     """Whether all bare numbers are Unix times, and not one huge deadline that means "never"."""
     numbers = {key: each.seconds[each.plain] for key, each in columns.items() if each.plain.any()}
-    if not numbers or min(each.min() for each in numbers.values()) < FIRST_UNIX:
+    least = min((each.min() for each in numbers.values()), default=0)
+    if not FIRST_UNIX <= least <= limits.MAX_SECONDS:
         return False
-    if min(each.min() for each in numbers.values()) > limits.MAX_SECONDS:
-        return False
+    days = np.concatenate([each.day[each.dated] for each in columns.values()])
+    if len(days):
+        return bool(np.abs(days - least / DAY).min() < 366)
     deadlines = all(key.endswith(("latest", "hours")) for key in numbers)
     return not deadlines or any(np.ptp(each) > 0 for each in numbers.values())
 

@@ -49,6 +49,7 @@ _FORMS = (
     _HOUR,
     *(f"{_WEEKDAY}{day}{_BETWEEN}{time}{_ZONE}" for day in _DATES for time in (_CLOCK, _HOUR)),
     *(f"{day}[t ]{_PACKED}{_ZONE}" for day in (_DATES[0], _DATES[-1])),
+    f"{_DATES[0]}t(?P<hour>00){_ZONE}",
     *(_WEEKDAY + day for day in _DATES),
 )
 _RUN = 2**16

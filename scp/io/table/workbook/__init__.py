@@ -141,6 +141,7 @@ def _read_sheet(sheet: _Sheet, path: Path, header: Header) -> Table:
     names, start = header.names(first, index, f"{path}, row {index + 1}")
     names += [""] * (max(map(len, first)) - len(names))
     table = Table(path, names, header.kept(names), "row")
+    table.is_sheet = True
     rows = islice(_without_totals(sheet, path, start), start, None)
     spread = {column for column in table.columns if header.spreads(names[column])}
     merged = [cell for cell in sheet.merged() if cell[2] in spread]
