@@ -59,7 +59,7 @@ def certificate_words(plan: PlanLike, advice: str = "") -> str:
     if plan.vehicles_bound is not None and proven < plan.vehicles_bound:
         words += (
             f" This shows a need for only {counted(proven, 'vehicle')}; the bound of "
-            f"{plan.vehicles_bound:,} also rests on the vehicles' limits or on a search."
+            f"{plan.vehicles_bound:,} has other grounds, such as shift limits or a search."
         )
     return words
 

@@ -10,17 +10,23 @@ from scp.io.plan.plan_file import plan_json
 from scp.model import Ids
 
 
+def with_later_keys(path, vehicles):
+    """The file's bytes, with the keys that the summary has gained at its end."""
+    later = b',\n    "vehicles": %d,\n    "vehicles_bound": null' % vehicles
+    return path.read_bytes().replace(b'\n  },\n  "routes"', later + b'\n  },\n  "routes"')
+
+
 def test_a_version_1_tour_opens_whole(tour, v1):
     plan, _ = tour
     assert plan.routes[0].demands == ["d1", "d2", "007", "007"]
     assert (plan.length, plan.optimal, plan.phases) == (590, True, {"measure": 0.05, "match": 0.2})
-    assert plan_json(plan) == (v1 / "plan.json").read_bytes()
+    assert plan_json(plan) == with_later_keys(v1 / "plan.json", 1)
 
 
 def test_a_version_1_fleet_opens_whole(fleet, v1):
     plan, _ = fleet
     assert (plan.objective, plan.longest, plan.skipped[0].demand) == ("longest", 65, "5")
-    assert plan_json(plan) == (v1 / "fleet-plan.json").read_bytes()
+    assert plan_json(plan) == with_later_keys(v1 / "fleet-plan.json", 4)
 
 
 def test_an_infinite_gap_is_null_and_opens_again(tour, write):
