@@ -349,7 +349,8 @@ LATER_KEYS: dict[type, tuple[str, ...]] = {
     DemandFile: ("date", "route_type", "date_order"),
     Vehicle: (*VEHICLE_TIMES, "skills", "depot", "count"),
 }
-"""They have no effect in a file that says version 1 and has no clock, as in the first release."""
+"""As in the first release, they have no effect in a file that says version 1, unless it asks for a
+clock or for the fewest vehicles."""
 
 
 def first_with(rows: Iterable[Spec], keys: Sequence[str]) -> tuple[int, str] | None:
@@ -362,7 +363,9 @@ def first_with(rows: Iterable[Spec], keys: Sequence[str]) -> tuple[int, str] | N
 
 
 def _has_later_keys(given: object) -> bool:
-    if not isinstance(given, ScenarioFile) or given.version != 1 or given.clock is not None:
+    if not isinstance(given, ScenarioFile) or given.version != 1:
+        return False
+    if given.clock is not None or given.fewest_vehicles:
         return False
     demands: Sequence[Spec] = given.demands if isinstance(given.demands, list) else [given.demands]
     parts: tuple[Sequence[Spec], ...] = ([given], demands, given.vehicles or ())
@@ -398,6 +401,8 @@ def decode_as(
     later = Later(
         LATER_KEYS,
         lambda given: not timed and _has_later_keys(given),
-        lambda keys: timed or isinstance(keys.get("clock"), dict),
+        lambda keys: (
+            timed or isinstance(keys.get("clock"), dict) or keys.get("fewest_vehicles") is True
+        ),
     )
     return decode(data, path, root, VERSION, OTHER_WORDS, advise, whole, later)

@@ -128,7 +128,7 @@ def load(
     clock = given.clock or (spec.Clock() if timed or options.date is not None else None)
     of_time: dict[str, Any] = {"speed": speed, "loading": loading, "unloading": unloading}
     of_time |= {"window": window, "max_duration": max_duration}
-    of_time["date_order"] = first_given(date_order, clock and options.date_order)
+    of_time["date_order"] = first_given(date_order, None if clock is None else options.date_order)
     timing = timing_of(clock, source, {k: v for k, v in of_time.items() if v is not None})
     if (shift := plain_time(max_duration, "max_duration", "--max-duration")) is not None:
         shift = max_duration_of(shift, "--max-duration")
@@ -174,7 +174,7 @@ def load(
     name = encodable(source.stem * is_file) if given.name is None else given.name
     scenario = Scenario(
         locator.network, good, vehicles, objective, handling, name, skipped, given.made_by or {},
-        clock and Clock(timing.speed, draft.origin), given.fewest_vehicles,
+        None if clock is None else Clock(timing.speed, draft.origin), given.fewest_vehicles,
     )  # fmt: skip
     return scenario if shift is None else _with_max_duration(scenario, shift)
 

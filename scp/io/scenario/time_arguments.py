@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from roadmatch.arrays import Floats
 from scp.io import spec
 from scp.io.arrays import listed
 from scp.io.demands.draft import Draft
@@ -49,13 +50,17 @@ def read_times(
     if not isinstance(columns, Mapping) and not is_pandas(columns):
         kind = type(columns).__name__
         raise InputError(f'times must be a dict such as {{"pickup_time": [...]}}, not {kind}')
-    rows = [spec.Demand(pickup=_NOWHERE, delivery=_NOWHERE) for _ in range(len(ids))]
-    for key, column in columns.items():
-        check_choice("key of times", key, spec.DEMAND_TIMES)
-        for row, value in zip(rows, _values(column, key, len(ids)), strict=True):
-            setattr(row, key, value)
     draft = Draft(ids, Locator(network), source, "entry {} of times".format)
     draft.timing = timing.options
+    rows: list[spec.Demand] = []
+    for key, column in columns.items():
+        check_choice("key of times", key, spec.DEMAND_TIMES)
+        if (seconds := _seconds(column, len(ids))) is not None:
+            draft.set_times(**{key: seconds})
+            continue
+        rows = rows or [spec.Demand(pickup=_NOWHERE, delivery=_NOWHERE) for _ in range(len(ids))]
+        for row, value in zip(rows, _values(column, key, len(ids)), strict=True):
+            setattr(row, key, value)
     enter_inline(rows, draft, None)
     try:
         demands, _ = draft.finish(False, hours=roster.hours)
@@ -73,6 +78,17 @@ def _entries(column: Any, name: str, size: int) -> list[Any]:
     return values
 
 
+def _seconds(column: Any, size: int) -> Floats | None:
+    """An array of numbers or durations as seconds, if no entry needs a look of its own."""
+    kind = getattr(column, "dtype", None)
+    if not isinstance(kind, np.dtype) or np.shape(column) != (size,) or np.ma.is_masked(column):
+        return None
+    if kind.kind == "m" and np.datetime_data(kind)[0] not in ("generic", "M", "Y"):
+        return np.asarray(np.asarray(column) / np.timedelta64(1, "s"), np.float64)
+    is_exact = kind.kind in "iu" or kind == np.float64
+    return np.array(column, np.float64) if is_exact and not np.isinf(column).any() else None
+
+
 def _values(column: Any, key: str, size: int) -> list[float | str | None]:
     """The column as a scenario file would hold it."""
     kind = getattr(column, "dtype", None)
@@ -81,10 +97,11 @@ def _values(column: Any, key: str, size: int) -> list[float | str | None]:
         unit: Any = "D" if moments.dtype == "datetime64[D]" else "us"
         column = np.where(np.isnat(moments), np.array(None), np.datetime_as_string(moments, unit))
     name = f'times["{key}"]'
-    return [
-        None if _is_missing(value) else plain_time(value, key, f"{name}[{row}]")
-        for row, value in enumerate(_entries(column, name, size))
-    ]
+    values = _entries(column, name, size)
+    for row, value in enumerate(values):
+        if type(value) is not str:
+            values[row] = None if _is_missing(value) else plain_time(value, key, f"{name}[{row}]")
+    return values
 
 
 def _is_missing(value: Any) -> bool:

@@ -32,7 +32,7 @@ class Roster:
     """The entries of "vehicles". Their hours may be dates, which must wait for the origin.
 
     Attributes:
-        entries: A vehicle for each entry, as yet with no hours.
+        entries: The first vehicle of each entry, as yet with no hours.
         hours: The `earliest` and the `latest` of each entry in turn, if any has one.
     """
 
@@ -43,8 +43,8 @@ class Roster:
         self._ids = _ids(given, source)
         if not timing.clock and (found := spec.first_with(given, spec.VEHICLE_TIMES)):
             raise InputError(
-                f'{source}: vehicles[{found[0]}] has "{found[1]}", but times count only with a '
-                f"clock; {GIVE_A_CLOCK}"
+                f'{source}: vehicles[{found[0]}] has "{found[1]}", but there is no clock; '
+                f"{GIVE_A_CLOCK}"
             )
         self.entries = tuple(self._entry(index, places) for index in range(len(given)))
         self.hours: Stamps | None = None
@@ -59,8 +59,8 @@ class Roster:
 
     def where(self, index: int) -> str:
         """An entry, to begin a message."""
-        name = self._given[index].id
-        name = self._ids[index][0] if name is None else str(name)
+        own = self._given[index].id
+        name = self._ids[index][0] if own is None else str(own)
         return f"{self._source}: vehicle {quote(name)} (vehicles[{index}])"
 
     def _entry(self, index: int, places: Places) -> Vehicle:
@@ -70,7 +70,7 @@ class Roster:
             raise InputError(f'{where}: beside "start" and "end", "depot" would have no effect')
         limit = math.inf if given.max_length is None else given.max_length
         check_max_length(limit, f"{where}: max_length")
-        vehicle = Vehicle("", start or depot, end or depot, limit)
+        vehicle = Vehicle(self._ids[index][0], start or depot, end or depot, limit)
         if given.max_duration is not None:
             seconds = max_duration_of(given.max_duration, f"{where}: max_duration")
             vehicle = replace(vehicle, max_duration=seconds)
@@ -88,8 +88,10 @@ class Roster:
             for index, (earliest, latest) in enumerate(bounds.tolist()):
                 entries[index] = replace(entries[index], earliest=earliest, latest=latest)
                 check_hours(entries[index], self.where(index))
-        named = zip(entries, self._ids, strict=True)
-        return tuple(replace(entry, id=name) for entry, names in named for name in names)
+        fleet = []
+        for entry, names in zip(entries, self._ids, strict=True):
+            fleet += [entry, *(replace(entry, id=name) for name in names[1:])]
+        return tuple(fleet)
 
 
 def max_duration_of(given: float | str, name: str) -> float:

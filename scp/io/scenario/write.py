@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
-from datetime import datetime
 from functools import cache
 from itertools import chain, repeat
 from pathlib import Path
@@ -142,7 +141,7 @@ def _has_later_keys(scenario: Scenario) -> bool:
 def _clock_spec(scenario: Scenario) -> spec.Clock | None:
     if (clock := scenario.clock) is None:
         return None
-    return spec.Clock(clock.speed, clock.origin and datetime.isoformat(clock.origin))
+    return spec.Clock(clock.speed, None if clock.origin is None else clock.origin.isoformat())
 
 
 def _reference(network_file: Path, options: Mapping[str, Any], path: Path) -> spec.Network:
