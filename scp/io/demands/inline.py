@@ -1,7 +1,6 @@
 """Demands as a JSON list."""
 
 from collections.abc import Sequence
-from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -36,16 +35,7 @@ def draft_of(
         from scp.io.demands.inline_times import enter_inline
 
         enter_inline(given, draft, timing.date_order)
-    else:
-        _refuse_times(given, path)
+    elif found := spec.first_with(given, spec.DEMAND_TIMES):
+        row, key = found
+        raise InputError(f'{path}: demands[{row}] has "{key}", but there is no clock; {USE_TIMES}')
     return draft
-
-
-def _refuse_times(given: Sequence[spec.Demand], path: Path) -> None:
-    untimed = (None,) * len(spec.DEMAND_TIMES)
-    for row, values in enumerate(map(attrgetter(*spec.DEMAND_TIMES), given)):
-        if values != untimed:
-            key = next(key for key in spec.DEMAND_TIMES if getattr(given[row], key) is not None)
-            raise InputError(
-                f'{path}: demands[{row}] has "{key}", but there is no clock; {USE_TIMES}'
-            )

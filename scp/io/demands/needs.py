@@ -1,5 +1,6 @@
 """The skills that demands need."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
@@ -10,6 +11,7 @@ from scp.model.clock import Needs
 
 Skills: TypeAlias = str | Iterable[str | int] | None
 """A list, or one text with ";" between the skills."""
+_ITEM = re.compile(r"""'([^']*)'|"([^"]*)"|([^,\s][^,]*)""")
 
 
 def skills_of(given: Skills) -> frozenset[str]:
@@ -20,6 +22,17 @@ def skills_of(given: Skills) -> frozenset[str]:
     """
     items = given.split(";") if isinstance(given, str) else given or ()
     return frozenset(filter(None, (str(item).strip() for item in items)))
+
+
+def in_cell(text: str) -> Skills:
+    """The skills in a table's cell. A list in a DataFrame or in Parquet comes as its text.
+
+    >>> in_cell("['lift', 'reefer']"), in_cell("lift;reefer")
+    (['lift', 'reefer'], 'lift;reefer')
+    """
+    if text[:1] + text[-1:] not in ("[]", "()", "{}"):
+        return "" if text == "set()" else text
+    return ["".join(parts) for parts in _ITEM.findall(text[1:-1])]
 
 
 def needs_of(rows: Sequence[Skills], where: object) -> Needs | None:

@@ -25,7 +25,7 @@ from scp.io.demands.layout import TripHeader, is_number, is_total
 from scp.io.demands.locations import LocationReader, number_columns
 from scp.io.demands.matrix import read_matrix
 from scp.io.demands.names import Places, Sites, warn_of_unnamed_nodes
-from scp.io.demands.needs import needs_of
+from scp.io.demands.needs import in_cell, needs_of
 from scp.io.demands.points import read_point
 from scp.io.demands.sites import read_zones
 from scp.io.demands.totals import check_last_row
@@ -175,7 +175,7 @@ def _enter_needs(table: Table, column: int, draft: Draft, *, chosen: bool) -> No
     runs, path = table.columns[column], table.path
 
     def read() -> Needs | None:
-        return needs_of([text for run in runs for text in run.texts()], path)
+        return needs_of([in_cell(text) for run in runs for text in run.texts()], path)
 
     if chosen:
         draft.needs = read()

@@ -1,5 +1,6 @@
 """Which columns of a trip table hold its times."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from scp.io.demands.time_names import (
 )
 from scp.io.spec import DEMAND_TIMES
 from scp.io.table import Table, plain_name
-from scp.messages import InputError, first_few, note, quote
+from scp.messages import InputError, first_few, note, quote, warn
 
 _CHOSEN = OWN - 1
 _SENSES = {
@@ -186,11 +187,11 @@ def tell(
         )
         note(f"{table.path}: using the times {', '.join(parts)}")
     used = {*places, *dates.values(), *(column.position for column in times.values())}
-    if others := [
-        quote(n) for i, n in enumerate(table.names) if i not in used and is_about_time(n)
-    ]:
-        note(
-            f"{table.path}: no time is taken from {first_few(others)}; to use a column, give its "
+    if others := [n for i, n in enumerate(table.names) if i not in used and is_about_time(n)]:
+        is_limit = any(re.search("earliest|latest|window|due|deadline", n.lower()) for n in others)
+        listed = first_few(list(map(quote, others)))
+        (warn if is_limit else note)(
+            f"{table.path}: no time is taken from {listed}; to use a column, give its "
             "role, as in --columns pickup_latest=NAME or --columns date=NAME"
         )
 

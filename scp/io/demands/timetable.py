@@ -75,18 +75,38 @@ def settle(
     rows.check_alike(stamps, options.origin)
     if options.origin is None:
         rows.check_near(stamps)
-    good = Stamps.joined([each[~faults.bad] for each in stamps.values()])
-    _check_hours(hours, good, options.origin, path)
-    rows.origin = origin_of(Stamps.joined([good, hours]), options.origin)
-    values = {key: each.since(rows.origin) for key, each in stamps.items()}
-    values |= {
-        key: each
-        for key, each in stated.items()
-        if not isinstance(each, Stamps) and key in DURATIONS
-    }
-    if not values and not (options.loading or options.unloading or options.window):
-        return Timetable(None, rows.origin, hours.since(rows.origin))
-    return Timetable(rows.times(values, options, path), rows.origin, hours.since(rows.origin))
+    durations = {key: np.asarray(stated[key]) for key in DURATIONS if key in stated}
+
+    def good() -> Stamps:
+        return Stamps.joined([each[~faults.bad] for each in stamps.values()])
+
+    def counted_from(origin: datetime | None) -> Times:
+        values = {key: each.since(origin) for key, each in stamps.items()}
+        return _Rows(faults, titles, origin).times(values | durations, options)
+
+    _check_hours(hours, good(), options.origin, path)
+    origin, times = origin_of(Stamps.joined([good(), hours]), options.origin), None
+    if stated or options.loading or options.unloading:
+        times = counted_from(origin)
+        first = origin_of(Stamps.joined([good(), hours]), options.origin)
+        if first != origin and not faults.bad.all():  # The first row has turned out to be bad.
+            origin, times = first, counted_from(first)
+    if options.window and not (times and _widen(times, stamps, origin, options.window)):
+        warn(f"{path}: no pickup has a fixed time, so the window has no effect")
+    return Timetable(times, origin, hours.since(origin))
+
+
+def _widen(
+    times: Times, stamps: Mapping[str, Stamps], origin: datetime | None, window: float
+) -> bool:
+    """Give each fixed pickup a window, up to a stated `pickup_latest`. Tell if there was one."""
+    fixed = times.pickup_earliest == times.pickup_latest
+    later = np.minimum(times.pickup_latest + window, limits.MAX_SECONDS)
+    if "pickup_time" in stamps and "pickup_latest" in stamps:
+        capped = np.clip(stamps["pickup_latest"].since(origin), times.pickup_latest, later)
+        later = np.where(stamps["pickup_time"].given & ~np.isnan(capped), capped, later)
+    np.copyto(times.pickup_latest, later, where=fixed)
+    return bool(fixed.any())
 
 
 def _check_hours(hours: Stamps, demands: Stamps, stated: datetime | None, path: object) -> None:
@@ -109,9 +129,11 @@ def _check_hours(hours: Stamps, demands: Stamps, stated: datetime | None, path: 
 class _Rows:
     """Finds the faults of the rows' times."""
 
-    def __init__(self, faults: Faults, titles: Mapping[str, str]) -> None:
+    def __init__(
+        self, faults: Faults, titles: Mapping[str, str], origin: datetime | None = None
+    ) -> None:
         self._faults, self._titles = faults, titles
-        self.origin: datetime | None = None
+        self.origin = origin
 
     def _name(self, key: str) -> str:
         return self._titles.get(key, key)
@@ -158,7 +180,8 @@ class _Rows:
                     rows, _TOO_FAR, f"{self._name(key)} is over 126 years from the rest"
                 )
 
-    def times(self, values: Mapping[str, Floats], options: TimeOptions, path: object) -> Times:
+    def times(self, values: Mapping[str, Floats], options: TimeOptions) -> Times:
+        """What the stated `values` mean, with the defaults."""
         for key, seconds in values.items():
             if key in DURATIONS:
                 self._check_duration(key, seconds)
@@ -180,15 +203,6 @@ class _Rows:
         for name, fixed in (("pickup", start), ("delivery", arrival)):
             for key in (f"{name}_earliest", f"{name}_latest"):
                 found[key] = np.where(np.isnan(fixed), values.get(key, none), fixed)
-        if options.window:
-            fixed = found["pickup_earliest"] == found["pickup_latest"]
-            if not fixed.any():
-                warn(f"{path}: no pickup has a fixed time, so the window has no effect")
-            cap = np.fmin(
-                np.where(np.isnan(start), np.nan, values.get("pickup_latest", none)), limit
-            )
-            later = np.minimum(found["pickup_latest"] + options.window, cap)
-            found["pickup_latest"] = np.where(fixed, later, found["pickup_latest"])
         for name in ("pickup", "delivery"):  # What is empty by less than `GRACE` is a fixed time.
             earliest, latest = found[f"{name}_earliest"], found[f"{name}_latest"]
             found[f"{name}_latest"] = np.where(latest < earliest, earliest, latest)

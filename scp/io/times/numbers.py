@@ -84,7 +84,8 @@ def unit_of_times(numbers: Floats, known: Evidence) -> str | None:
 
 def unit_of_durations(numbers: Floats, known: Evidence) -> str | None:
     """The unit that these durations show, or None if they could have several."""
-    if np.abs(numbers).max() < 1 and _decimals(numbers) >= 4 and _are_days(numbers, known):
+    is_fine = _decimals(numbers) >= (6 if known.clean else 4)
+    if np.abs(numbers).max() < 1 and is_fine and _are_days(numbers, known):
         return "days"
     is_plain = known.clean or not known.measured or not numbers.any()
     return "s" if is_plain or _middle(numbers) >= _LONG_MINUTES else None
@@ -105,7 +106,7 @@ def _are_days(values: Floats, known: Evidence) -> bool:
     if decimals >= 8 and step is not None:
         return True
     if known.clean:
-        return known.measured and decimals >= 4 and step is not None
+        return known.measured and decimals >= 4 and step == 60 and len(np.unique(values)) > 3
     return known.measured and decimals > 0 and values.max() < 1
 
 
@@ -127,7 +128,7 @@ def _decimals(values: Floats) -> int:
 
 def _step(days: Floats) -> float | None:
     """60 or 1, if all are whole minutes or whole seconds as nearly as their digits can tell."""
-    slack, seconds = 1.001 * DAY * 10.0 ** -_decimals(days), days % 1 * DAY
+    slack, seconds = DAY * 10.0 ** -_decimals(days) + 1e-4, days % 1 * DAY
     fits = (s for s in (60.0, 1.0) if (np.abs(seconds - np.round(seconds / s) * s) <= slack).all())
     return next(fits, None)
 
