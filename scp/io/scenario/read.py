@@ -146,7 +146,8 @@ def load(
         origin = "--metric" if metric else source if matrix is None else given.network.matrix
         roads = _read_places(given.network, origin, encoding)
     costs = (each for each in (network, matrix) if is_path(each))
-    timing.check_speed(roads.unit, next(costs, source))
+    if options.date is None or _is_feed(options.file):  # Else the date is the mistake to name.
+        timing.check_speed(roads.unit, next(costs, source))
     locator = Locator(roads, first_given(max_snap, options.max_snap, given.max_snap))
     roster = read_vehicles(given.vehicles, locator, source, timing.options)
     if given.demands is CITIES:
@@ -191,6 +192,12 @@ def _enter_feed_options(given: spec.ScenarioFile, source: Path, date: Any, route
     data = as_json(keys | {"file": ""}, "the arguments")
     checked = spec.decode_as(spec.DemandFile, data, Path("the arguments"))
     given.demands = replace_keys(given.demands, **{key: getattr(checked, key) for key in keys})
+
+
+def _is_feed(file: str) -> bool:
+    from scp.io.demands.gtfs.feed import is_feed
+
+    return is_feed(Path(file))
 
 
 def _with_max_duration(scenario: Scenario, seconds: float) -> Scenario:

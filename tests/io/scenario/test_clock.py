@@ -145,6 +145,11 @@ def test_the_lack_of_a_speed_is_told_before_the_table_is_opened(put):
         scp.load(network=put("n.json", NETWORKS["roads"]), demands="absent.csv", times=True)
 
 
+def test_a_date_for_a_table_is_told_before_the_lack_of_a_speed(trips):
+    with refused("trips.csv", "not a GTFS feed"):
+        trips("pickup_node,delivery_node\na,b\n", network=NETWORKS["roads"], date=date(2025, 3, 4))
+
+
 def test_arguments_give_the_clock_or_override_it():
     rides = {"pickup_time": "03/04/2025 8:00"}, {"pickup_time": "03/04/2025 9:00", "loading": 5}
     options = {"loading": timedelta(minutes=1), "window": "10 min", "date_order": "mdy"}
