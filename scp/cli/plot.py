@@ -17,7 +17,7 @@ from scp.cli.options import ScenarioSource, with_source
 from scp.messages import InputError, note
 from scp.plot.files import View, check_looks, check_output, save
 from scp.plot.printing import check_dpi
-from scp.plot.switches import Switches
+from scp.plot.switches import Switches, check_view
 
 _OUTPUT = "A picture (.png, .svg, .pdf) or a page (.html). Repeatable."
 _FILES = (
@@ -25,7 +25,7 @@ _FILES = (
 )
 _VIEW = (
     "legs: every leg. flow: the traffic, as bands. auto: one of these, by size. "
-    "method: the matching, its cycles and the joined tour."
+    "method: the matching, its cycles and the joined tour. schedule: the vehicles against time."
 )
 _FORMAT = "png, svg, pdf or html, whatever the name of the file ends in."
 _LABELS = "Number every load in driving order, or none. The default is as many as fit."
@@ -82,7 +82,9 @@ def command(
             f"--method, --time-limit and --seed are for making a plan, but {plan_path} is given"
         )
     scenario = source.load(scenario_path)
-    check_turn(layout_of(scenario.network), switches.turn)
+    check_view(scenario, view)
+    if switches.turn:
+        check_turn(layout_of(scenario.network), switches.turn)
     if plan_path is None:
         plan = scp.plan(scenario, method or "auto", time_limit=time_limit, seed=seed or 0)
     else:

@@ -60,18 +60,24 @@ def axis_margins(layout: Layout, extent: Extent, look: Look) -> Floats:
     return np.array([around + y.widest, around + 1.1 * em, x.widest / 2, 0.6 * em])
 
 
-def draw_axes(ax: Axes, layout: Layout, extent: Extent, look: Look) -> None:
-    """Show the axes of the network's own x and y, in grey unless the style has other colours."""
-    assert layout.axes is not None
+def style_axes(ax: Axes, look: Look, zoom: float) -> None:
+    """Show the axes and their ticks, in grey unless the style has other colours."""
     page, em = look.page, look.tick.size
     ax.set_axis_on()
     if is_default("axes.edgecolor") and is_default("axes.linewidth"):
         ax.spines[["top", "right"]].set_visible(False)
-        ax.spines[["left", "bottom"]].set(color=page.faint, linewidth=0.8 * extent.zoom)
+        ax.spines[["left", "bottom"]].set(color=page.faint, linewidth=0.8 * zoom)
     if is_default("xtick.color"):
-        ax.tick_params(color=page.faint, labelcolor=page.muted, width=0.8 * extent.zoom)
+        ax.tick_params(color=page.faint, labelcolor=page.muted, width=0.8 * zoom)
     ax.tick_params(labelsize=em, length=_TICK * em, pad=_PAD * em)
     ax.tick_params(labelfontfamily=list(look.tick.families))
+
+
+def draw_axes(ax: Axes, layout: Layout, extent: Extent, look: Look) -> None:
+    """Show the axes of the network's own x and y."""
+    assert layout.axes is not None
+    page, em = look.page, look.tick.size
+    style_axes(ax, look, extent.zoom)
     colour: Any = page.muted if is_default("axes.labelcolor") else rcParams["axes.labelcolor"]
     for index, (axis, name) in enumerate(zip((ax.xaxis, ax.yaxis), layout.axes, strict=True)):
         ticks = _ticks(layout, extent, look, index)

@@ -1,12 +1,14 @@
 """What pictures and the page say about a plan."""
 
+import math
 import re
 
 import numpy as np
 
 from roadmatch.arrays import Bools, Floats, Ints
 from scp.messages import alike, counted, first_few, format_quality
-from scp.messages.plans import unserved
+from scp.messages.plans import fleet_scope, has_times, unserved
+from scp.messages.proofs import count_words
 from scp.model import Plan, Scenario
 from scp.model.places import has_name
 from scp.plot.layout import Layout
@@ -41,11 +43,37 @@ def figures(plan: Plan) -> str:
     """The lengths and the gap, on one line."""
     length, empty, longest = alike([plan.length, plan.empty, plan.longest], plan.unit)
     lengths = f"Length {length}, of which {empty} empty"
-    quality = format_quality(plan.optimal, plan.gap)
+    proven = quality(plan)
     if plan.objective == "longest":
-        shift = "shift" if plan.handling else "route"
-        return f"{lengths} · longest {shift} {longest}, {quality}"
-    return f"{lengths} · {quality}"
+        proven = f"longest {'shift' if plan.handling else 'route'} {longest}, {proven}"
+    fewest = fleet_size(plan) and f"{counted(plan.vehicles, 'vehicle')}: {fleet_size(plan)}"
+    return " · ".join(filter(None, [lengths, proven, fewest]))
+
+
+def quality(plan: Plan) -> str:
+    """What is proven about the objective, and among which plans."""
+    words = format_quality(plan.optimal, plan.gap)
+    if plan.optimal or math.isfinite(plan.gap):
+        words += fleet_scope(plan) + ", for the loads served" * (
+            has_times(plan) and bool(plan.skipped)
+        )
+    return words
+
+
+def fleet_size(plan: Plan) -> str:
+    """What is proven about the number of vehicles, if the fewest were asked for."""
+    return count_words(plan) if plan.vehicles_bound is not None and plan.demands else ""
+
+
+def proof_remark(plan: Plan) -> str:
+    """What the marked loads of the plan's certificate show."""
+    assert plan.certificate is not None
+    loads, links = len(plan.certificate.loads), len(plan.certificate.links)
+    claim = f"The proof: no vehicle can serve two of its {loads:,} loads"
+    if not links:
+        return f"{claim}."
+    which = "its link" if links == 1 else f"one of its {links:,} links"
+    return f"{claim} without {which} between them, so {loads - links:,} are needed."
 
 
 def widening(times: int) -> str:

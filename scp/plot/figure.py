@@ -2,11 +2,14 @@
 
 import re
 import warnings
+from collections.abc import Callable
+from functools import partial
 
 from matplotlib import rc_context, rcParams
+from matplotlib.axes import Axes
 
-from scp.messages import warn
-from scp.plot.arrange import Part, draw_new
+from scp.messages import InputError, warn
+from scp.plot.arrange import Part, Subject, draw_new
 from scp.plot.cards import Cards
 from scp.plot.lengths import TABLE_ROWS, Table
 from scp.plot.lettering import MISSING_GLYPH, can_use_tex
@@ -21,13 +24,16 @@ def picture_bytes(
     scene: Scene, view: str, switches: Switches, size: Size | None, format: str, dpi: float
 ) -> bytes:
     """The picture in the current style. The same plan always gives the same bytes."""
-    subject = (method_maps if view == "method" else plan_map)(scene, switches)
-    parts: list[Part] = []
-    if scene.is_fleet and view != "method":
-        if switches.legend:  # The table is what tells the vehicles' colours.
-            parts.append(Table(scene))
-        if scene.plan.demands and (scene.as_flow or len(scene.plan.routes) > TABLE_ROWS):
-            parts.append(Cards(scene, subject.frame))
+    draw: Callable[[], list[Axes]]
+    if view == "schedule" or (view == "auto" and _has_only_times(scene, switches)):
+        from scp.plot.schedule import Charts
+
+        if switches.turn:
+            raise InputError("the schedule view is no map, so it cannot be turned")
+        draw = partial(Charts(scene, switches).draw_new, size, shown=False)
+    else:
+        subject, parts = _maps(scene, view, switches)
+        draw = partial(draw_new, subject, size, parts, shown=False)
     if rcParams["text.usetex"] and not can_use_tex():
         warn("the style asks for TeX, but latex is not installed; the text is set without it")
     paper = rcParams["savefig.facecolor"]
@@ -37,7 +43,7 @@ def picture_bytes(
         warnings.catch_warnings(record=True) as caught,
     ):
         warnings.filterwarnings("always", MISSING_GLYPH)
-        figure = draw_new(subject, size, parts, shown=False)[0].figure.figure
+        figure = draw()[0].figure.figure
         content = figure_bytes(figure, format, dpi)
     others = [w for w in caught if not re.match(MISSING_GLYPH, str(w.message))]
     if len(others) < len(caught):
@@ -45,3 +51,22 @@ def picture_bytes(
     for other in others:
         warnings.warn_explicit(other.message, other.category, other.filename, other.lineno)
     return content
+
+
+def _has_only_times(scene: Scene, switches: Switches) -> bool:
+    """Whether a map would be a mere schematic, so that the times say more."""
+    network = scene.scenario.network
+    is_bare = network.coordinates is None and network.shapes is None
+    return scene.is_timed and is_bare and not switches.turn
+
+
+def _maps(scene: Scene, view: str, switches: Switches) -> tuple[Subject, list[Part]]:
+    """The maps of a view, and what stands under them."""
+    subject = (method_maps if view == "method" else plan_map)(scene, switches)
+    parts: list[Part] = []
+    if scene.is_fleet and view != "method":
+        if switches.legend:  # The table is what tells the vehicles' colours.
+            parts.append(Table(scene))
+        if scene.plan.demands and (scene.as_flow or len(scene.plan.routes) > TABLE_ROWS):
+            parts.append(Cards(scene, subject.frame))
+    return subject, parts

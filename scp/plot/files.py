@@ -8,11 +8,12 @@ from scp.io.atomic import check_ending, check_writable, write_file
 from scp.messages import InputError, check_choice, stage
 from scp.plot.printing import FORMATS, Size, Style, check_dpi, house_style, inches, style_settings
 from scp.plot.switches import Switches
+from scp.plot.switches import check_view as check_view
 
 if TYPE_CHECKING:
     from scp.model import Plan, Scenario
 
-View: TypeAlias = Literal["auto", "legs", "flow", "method"]
+View: TypeAlias = Literal["auto", "legs", "flow", "method", "schedule"]
 
 PAGE = "html"
 
@@ -33,19 +34,10 @@ def check_output(
     """
     path = Path(path)
     check_choice("view", view, get_args(View))
-    if _format_of(path, format) == PAGE and view == "method":
+    if _format_of(path, format) == PAGE and view in ("method", "schedule"):
         advice = "end the name in .png, .svg or .pdf"
-        raise InputError(f"{path}: the method view is a picture; {advice}")
+        raise InputError(f"{path}: the {view} view is a picture; {advice}")
     check_writable(path)
-
-
-def check_view(scenario: "Scenario", view: str) -> None:
-    """Refuse a view that no plan of this scenario can have."""
-    if view == "schedule" and scenario.clock is None:
-        raise InputError(
-            "the view schedule shows vehicles against time, but the scenario has no clock; give it "
-            "one, as with --times or --speed, or choose another view"
-        )
 
 
 def _format_of(path: Path, format: str | None) -> str:
@@ -100,6 +92,8 @@ def save(
         path: A picture (.png, .svg, .pdf) or a page (.html).
         view: "legs" draws every leg, "flow" the traffic as bands, and "auto" chooses between
             them by the number of loads. "method" shows the matching, its cycles and the tour.
+            "schedule" shows the vehicles against time, and needs a clock. "auto" chooses it for
+            the picture of a timed plan on a network with no coordinates.
         dpi: The pixels per inch of a PNG, from 10 to 1200.
         size: The printed width in inches, a width and a height, or a text such as "3.5x2.5" or
             "89mm". Each side is from 1 to 60 inches. With no height, the map's shape gives it.

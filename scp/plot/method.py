@@ -11,10 +11,10 @@ from roadmatch.arrays import Floats, Ints
 from roadmatch.lowlevel import concatenate
 from scp.costs import costs_of
 from scp.costs.legs import Legs
-from scp.messages import InputError, alike, counted, format_length, format_quality
+from scp.messages import InputError, alike, counted, format_length
 from scp.model import Plan, Scenario
 from scp.plot.arrange import Drawing, Subject, draw_new, draw_on
-from scp.plot.captions import heading, left_out
+from scp.plot.captions import heading, left_out, quality
 from scp.plot.flow_map import draw_flows, flow_keys, flow_widths
 from scp.plot.frame import Extent, frame_around
 from scp.plot.leg_lines import draw_legs, leg_key, line_width
@@ -136,13 +136,13 @@ def _titles(scene: Scene, matching: _Matching) -> list[tuple[str, str]]:
     cost, empty = alike([matching.cost, plan.empty], plan.unit)
     largest = f", the largest with {counted(sizes[0], 'load')}" if len(sizes) > 1 else ""
     least = "as for a closed tour" if scene.scenario.vehicles else "the least possible"
+    third = "3  Join them into " + ("routes" if scene.is_fleet else "one tour")
+    if scene.scenario.clock is not None:  # Such a plan is not made from these cycles.
+        least, third = "as for a closed tour with no clock", "3  The plan, which keeps to the times"
     return [
         ("1  Match each delivery to a pickup", f"{cost} empty, {least}"),
         ("2  Follow the cycles", counted(int(np.count_nonzero(sizes)), "cycle") + largest),
-        (
-            "3  Join them into " + ("routes" if scene.is_fleet else "one tour"),
-            f"{empty} empty · {format_quality(plan.optimal, plan.gap)}",
-        ),
+        (third, f"{empty} empty · {quality(plan)}"),
     ]
 
 

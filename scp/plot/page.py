@@ -9,11 +9,10 @@ from string import Template
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats, owners
 from scp.io import palette
-from scp.messages import alike, counted, format_quality
+from scp.messages import alike, counted
 from scp.model import Plan, Polylines
 from scp.model.geometry import line_lengths, take_lines
 from scp.plot import captions
@@ -22,6 +21,8 @@ from scp.plot.frame import Frame, frame_around
 from scp.plot.lanes import assign_lanes
 from scp.plot.layout import BACKGROUND_PLACES, DEGREES, Layout
 from scp.plot.links import lines_between, link_lanes, widest_link
+from scp.plot.page_arrays import array, whole
+from scp.plot.page_clock import clock_data
 from scp.plot.rack import GROUND
 from scp.plot.scene import Scene
 from scp.plot.switches import Switches
@@ -33,7 +34,7 @@ PAGE_PIECES = 4_000_000
 PAGE_PIXELS = 700
 """The usual width of the map, for which the bands of links are sized."""
 LISTED_SKIPS = 200
-_SCRIPTS = ("model", "view", "backdrop", "draw", "hover", "panel", "player", "main")
+_SCRIPTS = ("model", "view", "backdrop", "draw", "clock", "hover", "panel", "player", "main")
 
 
 def page_html(scene: Scene, view: str, switches: Switches) -> str:
@@ -92,6 +93,7 @@ def page_data(scene: Scene, view: str, turn: bool | float = False) -> dict[str, 
         "termini": {name: _points(xy, frame) for name, xy in termini.items()},
         "routes": _routes(scene),
         "legs": _legs(scene, frame) if has_legs else None,
+        "clock": clock_data(scene, has_legs) if scene.is_timed else None,
         "flows": _flows(scene, frame) if scene.as_flow and plan.demands else None,
     }
 
@@ -128,7 +130,9 @@ def _summary(plan: Plan) -> list[tuple[str, str]]:
     lengths.append(("Its lower bound" if on_longest else "Lower bound", plan.lower_bound))
     names, values = zip(*lengths, strict=True)
     rows = zip(names, alike(values, plan.unit), strict=True)
-    return [*rows, ("Quality", format_quality(plan.optimal, plan.gap)), ("Method", plan.method)]
+    fewest = captions.fleet_size(plan)
+    count = [("Vehicles", f"{plan.vehicles:,}; {fewest}")] if fewest else []
+    return [*count, *rows, ("Quality", captions.quality(plan)), ("Method", plan.method)]
 
 
 def _skipped(plan: Plan) -> dict[str, Any] | None:
@@ -161,11 +165,11 @@ def _legs(scene: Scene, frame: Frame) -> dict[str, Any]:
     served, demand = np.unique(legs.demand, return_inverse=True)
     ids = scene.scenario.demands.ids.take(served)
     return {
-        "ofRoute": _whole(scene.first),
+        "ofRoute": whole(scene.first),
         **(_road_pieces(scene) if scene.has_roads else _straight_pieces(scene, frame)),
-        "lengths": _array(scene.lengths, "<f8"),
-        "loaded": _whole(legs.loaded),
-        "demand": _whole(demand),
+        "lengths": array(scene.lengths, "<f8"),
+        "loaded": whole(legs.loaded),
+        "demand": whole(demand),
         "ids": [None, *ids[1:]] if served[0] < 0 else ids,
         "starts": _points(scene.at(legs.starts), frame),
         "ends": _points(scene.at(legs.ends), frame),
@@ -177,12 +181,12 @@ def _road_pieces(scene: Scene) -> dict[str, Any]:
     paths, roadmap = scene.paths, scene.scenario.network.roadmap
     lengths = np.where(roadmap.lengths > 0, roadmap.lengths, 1.0)[paths.roads]
     return {
-        "first": _whole(paths.first),
-        "pieces": _whole(2 * paths.roads + (paths.ends < paths.starts)),
-        "enter": _array(np.append(paths.starts / lengths, 0)[paths.first[:-1]], "<f4"),
-        "leave": _array(np.append(paths.ends / lengths, 0)[paths.first[1:] - 1], "<f4"),
-        "lanes": None if scene.as_flow else _array(assign_lanes(scene.layout, paths), "|i1"),
-        "roadLengths": _array(roadmap.lengths, "<f8"),
+        "first": whole(paths.first),
+        "pieces": whole(2 * paths.roads + (paths.ends < paths.starts)),
+        "enter": array(np.append(paths.starts / lengths, 0)[paths.first[:-1]], "<f4"),
+        "leave": array(np.append(paths.ends / lengths, 0)[paths.first[1:] - 1], "<f4"),
+        "lanes": None if scene.as_flow else array(assign_lanes(scene.layout, paths), "|i1"),
+        "roadLengths": array(roadmap.lengths, "<f8"),
     }
 
 
@@ -195,15 +199,15 @@ def _straight_pieces(scene: Scene, frame: Frame) -> dict[str, Any]:
     places, ends = np.unique(np.r_[legs.starts.roads, legs.ends.roads], return_inverse=True)
     return {
         "lines": _lines(lines, frame),
-        "first": _whole(first),
-        "pieces": _whole(2 * np.arange(len(leg))),
-        "enter": _whole(np.zeros(len(legs.loaded))),
-        "leave": _whole(np.ones(len(legs.loaded))),
-        "lanes": None if scene.as_flow else _array(link_lanes(legs, scene.route)[leg], "|i1"),
+        "first": whole(first),
+        "pieces": whole(2 * np.arange(len(leg))),
+        "enter": whole(np.zeros(len(legs.loaded))),
+        "leave": whole(np.ones(len(legs.loaded))),
+        "lanes": None if scene.as_flow else array(link_lanes(legs, scene.route)[leg], "|i1"),
         # A leg that costs nothing must still be drawn.
-        "roadLengths": _array(np.maximum(shares * scene.lengths[leg], 1e-300), "<f8"),
+        "roadLengths": array(np.maximum(shares * scene.lengths[leg], 1e-300), "<f8"),
         "placeNames": network.node_ids.take(places),
-        "places": _whole(ends),
+        "places": whole(ends),
     }
 
 
@@ -214,8 +218,8 @@ def _flows(scene: Scene, frame: Frame) -> dict[str, Any]:
     data: dict[str, Any] = {
         "lines": _lines(take_lines(lines, driven), frame),
         "names": scene.segments.names(driven),
-        "loaded": _array(loaded[driven], "<f4"),
-        "empty": _array(empty[driven], "<f4"),
+        "loaded": array(loaded[driven], "<f4"),
+        "empty": array(empty[driven], "<f4"),
         "scales": scales,
         "remark": f"{captions.widening(round(scales[1] / scales[0]))} {scene.flow_remark}".strip(),
         "ofRoute": None,
@@ -226,23 +230,13 @@ def _flows(scene: Scene, frame: Frame) -> dict[str, Any]:
     routes = range(len(scene.plan.routes))
     if scene.is_fleet and len(routes) * len(driven) <= 8 * PAGE_PIECES:
         bits = [np.packbits(scene.route_trips(route)[driven] > 0) for route in routes]
-        data["ofRoute"] = _whole(np.concatenate(bits))
+        data["ofRoute"] = whole(np.concatenate(bits))
     return data
 
 
 def _lines(lines: Polylines, frame: Frame) -> dict[str, Any]:
-    return {"first": _whole(lines.first), "xy": _points(lines.xy, frame)}
+    return {"first": whole(lines.first), "xy": _points(lines.xy, frame)}
 
 
 def _points(xy: Floats, frame: Frame) -> dict[str, str]:
-    return _array(frame.from_centre(xy, frame.span), "<f4")
-
-
-def _whole(values: NDArray[Any]) -> dict[str, str]:
-    """Whole numbers from 0 up, in the fewest bytes."""
-    most = int(values.max(initial=0))
-    return _array(values, "|u1" if most < 2**8 else "<u2" if most < 2**16 else "<u4")
-
-
-def _array(values: NDArray[Any], kind: str) -> dict[str, str]:
-    return {"array": kind[1:], "bytes": base64.b64encode(values.astype(kind).tobytes()).decode()}
+    return array(frame.from_centre(xy, frame.span), "<f4")

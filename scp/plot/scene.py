@@ -19,8 +19,9 @@ from scp.model.scenario import as_points
 from scp.model.validation import scenario_of
 from scp.plot.captions import named_places
 from scp.plot.flows import Flows, Segments
-from scp.plot.layout import layout_of
+from scp.plot.layout import Layout, layout_of
 from scp.plot.links import Links, lines_between
+from scp.plot.switches import check_view
 
 LEG_LOADS = 150
 """Up to this many loads, each leg is drawn in its own lane. Larger plans become flow maps."""
@@ -37,6 +38,7 @@ class Scene:
         if not isinstance(scenario, Scenario) or not isinstance(plan, Plan):
             given = f"{type(scenario).__name__} and {type(plan).__name__}"
             raise InputError(f"a plot needs a Scenario and then a Plan, not {given}")
+        check_view(scenario, view)
         scenario = scenario_of(plan, scenario)
         if view == "legs" and plan.demands > MAX_LEG_LOADS:
             raise InputError(
@@ -54,7 +56,15 @@ class Scene:
         made_here = all(route._ids is scenario.demands.ids for route in plan.routes)
         if not made_here or plan.demands <= REMEASURED_LOADS:
             _check_length(plan, float(self.lengths.sum()), self.has_roads)
-        self.layout = layout_of(scenario.network)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return layout_of(self.scenario.network)
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether loads are served by a clock."""
+        return self.scenario.clock is not None and self.plan.demands > 0
 
     @cached_property
     def route(self) -> Ints:

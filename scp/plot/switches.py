@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 from numbers import Real
+from typing import TYPE_CHECKING
 
 from scp.messages import InputError
+
+if TYPE_CHECKING:
+    from scp.model import Scenario
 
 TITLE_CHARACTERS = 200
 TITLE_LINES = 4
@@ -48,3 +52,12 @@ class Switches:
         if isinstance(self.title, str):
             return "\n".join(map(plain, self.title.strip().split("\n")))
         return usual if self.title else ""
+
+
+def check_view(scenario: "Scenario", view: str) -> None:
+    """Refuse a view that no plan of this scenario can have."""
+    if view == "schedule" and scenario.clock is None:
+        raise InputError(
+            "the view schedule shows vehicles against time, but the scenario has no clock; give it "
+            "one, as with --times or --speed, or choose another view"
+        )

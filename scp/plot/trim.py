@@ -75,10 +75,17 @@ class Trim:
         self._row_gap = max(_ROW_GAP, thickest / font.size - 0.9)
         self._legend_height = rows * (1.08 + self._row_gap) * font.size
 
-    def draw(self, ax: Axes, left: float, below: float, peers: Sequence["Trim"] = ()) -> None:
+    def draw(
+        self,
+        ax: Axes,
+        left: float,
+        below: float,
+        peers: Sequence["Trim"] = (),
+        under: Axes | None = None,
+    ) -> None:
         """Write round the axes, from `left` points left of them and `below` points under them.
 
-        The title stands level with those of its `peers`.
+        The title stands level with those of its `peers`. The legend may stand `under` other axes.
         """
         lift = max(trim._under_title for trim in (self, *peers)) - self._under_title
         look, colours = self.look, self.look.page
@@ -91,7 +98,7 @@ class Trim:
         if self._subtitle:
             text, at = "\n".join(self._subtitle), (-left, lift + self._gap)
             write_at(ax, text, look.text, (0, 1), at, va="bottom", color=colours.ink)
-        below += self._gap
+        ax, below = under or ax, below + self._gap
         if self._labels:
             legend = ax.legend(
                 [key for key, _ in self.words.entries], [" "] * len(self._labels),
@@ -118,14 +125,16 @@ def margins_of(trims: Sequence[Trim]) -> tuple[float, float]:
     return top, max(trim.bottom for trim in trims)
 
 
-def fit_words(words: Sequence[Words], look: Look, width: float, height: float) -> list[Trim]:
+def fit_words(
+    words: Sequence[Words], look: Look, width: float, height: float, noun: str = "map"
+) -> list[Trim]:
     """Set the words of panels of one size alike, and so that they leave room for the maps."""
     for trims, omitted in _ever_smaller(words, look, width):  # noqa: B007
         if sum(margins_of(trims)) <= MOST_TRIM * height:
             break
     if omitted:
         size = f"{width / 72:.2g} by {height / 72:.2g} inches"
-        note(f"a map of {size} has no room for {omitted}")
+        note(f"a {noun} of {size} has no room for {omitted}")
     return trims
 
 

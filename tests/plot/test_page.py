@@ -1,5 +1,7 @@
 """The page, in real Chromium. Every test also fails on a console error or a request."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from scp.model.geometry import positions
 from scp.plot import save
 from scp.plot.scene import Scene
 from tests.plot import chromium
+from tests.plot.timetables import deliveries, shuttles
 from tests.without_roads import in_order, on_matrix, on_metric, with_fleet
 
 INK = """id => {
@@ -260,3 +263,32 @@ def test_a_flow_map_without_roads_speaks_of_links(opened):
         "Loaded trips: 6",
     ]
     assert "road" not in page.inner_text("body").lower()
+
+
+def test_a_timed_plan_is_described_and_played_by_the_clock(opened):
+    page = opened(*deliveries())
+    assert page.evaluate("describeLeg(3)")[5:9] == [
+        "Waits at the pickup: 10.17 min", "Pickup: 00:33:20",
+        "Waits at the delivery: 100 s", "Delivery: 00:41:40",
+    ]  # fmt: skip
+    assert "Pickup: 00:18:20" in page.evaluate("describeLeg(5)")
+    assert "Arrives: 00:45" in page.evaluate("describeLeg(4)")
+    assert min(page.evaluate(INK, "day-chart").values()) > 1000
+    status = "00:17 · vehicles: 0 loaded, 0 empty, 1 at a stop, 1 not started, 0 finished"
+    assert slide(page, round(120 / 1800, 6)) == status
+    assert slide(page, 0.25).startswith("00:22:30 · vehicles: 1 loaded, 1 empty")
+    page.click("#vehicles tbody tr")
+    assert page.inner_text("#day-title") == "Vehicle van"
+    assert slide(page, 0.5) == "00:30 · at the pickup of bricks (load 2 of 2)"
+    page.click("#next")
+    assert page.inner_text("#status") == "00:40 · at the delivery of bricks (load 2 of 2)"
+
+
+def test_a_page_with_no_legs_has_the_vehicles_in_use_and_dates(opened):
+    scenario, plan = shuttles(12, 3, "2024-03-04")
+    page = opened(scenario, plan, view="flow")
+    assert page.inner_text("#day-title") == "Vehicles in use, of 12"
+    first = datetime(2024, 3, 4) + timedelta(seconds=scenario.demands.times.pickup_earliest.min())
+    assert (
+        page.inner_text("#day-times :first-child") == page.evaluate("formatTime(0)") == str(first)
+    )

@@ -219,7 +219,8 @@ function drawMap() {
 
 /** A vehicle, filled when it is loaded, and behind it the legs that it drove last. */
 function drawVehicle(pen, route, trail) {
-  const { leg, along, done } = whereIs(route, state.driven);
+  const { leg, along, done, early } = whereIs(route, state.driven);
+  if (early || (clock && done && flows)) return;
   const width = trail ? Math.max(legWidth(), 2.5) : 1.5;
   for (let past = Math.max(leg - trail, legs.ofRoute[route]); past < leg; past++) {
     pen.globalAlpha = flows ? 1 - (leg - past) / (trail + 1) : 1;

@@ -50,13 +50,17 @@ function describePlaces(load) {
 function describeLeg(leg) {
   const [load, route] = [loadOf(leg), routes[routeOf(leg)]];
   const vehicle = isFleet ? [`Vehicle ${route.vehicle}`] : [];
-  if (load < 0) return ["To the route's end", ...vehicle, `Empty: ${formatLength(legs.lengths[leg])}`];
+  if (load < 0) {
+    const arrival = clock ? [`Arrives: ${formatTime(clock.arrives[leg])}`] : [];
+    return ["To the route's end", ...vehicle, ...arrival, `Empty: ${formatLength(legs.lengths[leg])}`];
+  }
   const fetch = fetchOf(load);
   return [
     `Demand ${legs.ids[legs.demand[load]]}`,
     ...vehicle,
     ...describePlaces(load),
     `Load ${formatNumber(numberOf(load))} of ${formatNumber(route.loads)}`,
+    ...describeTimes(load),
     `Empty to its pickup: ${formatLength(fetch < 0 ? 0 : legs.lengths[fetch])}`,
     `Loaded: ${formatLength(legs.lengths[load])}`,
   ];

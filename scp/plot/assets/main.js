@@ -36,17 +36,20 @@ function pointed(pixel) {
 function choiceChanged() {
   hover(null);
   redraw();
+  drawDay();
   showProgress();
 }
 
 function resized() {
   measureStage();
   redraw();
+  drawDay();
 }
 
 fillSummary();
 fillSwitches(choiceChanged);
 fillVehicles(choiceChanged);
+setUpDay();
 setUpPlayer(drawLive);
 followPointers(viewMoved, pointed);
 followWheelAndKeys(viewMoved);

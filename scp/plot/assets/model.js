@@ -14,10 +14,10 @@ function unpack(key, value) {
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent, unpack);
-const { legs, flows, routes } = data;
+const { legs, flows, routes, clock } = data;
 const isFleet = routes.length > 1;
 
-/** What the reader has chosen. `route` is -1 for all vehicles. */
+/** What the reader has chosen. `route` is -1 for all vehicles. With a clock, `driven` is a time. */
 const state = { loaded: true, empty: true, stops: true, route: -1, driven: 0, hovered: null };
 
 function formatNumber(value) {
@@ -50,9 +50,9 @@ function lastAtMost(values, value, low, high) {
 
 const routeOf = (leg) => lastAtMost(legs.ofRoute, leg, 0, routes.length);
 
-/** For each leg, how far its vehicle has driven before it; and each route's total. */
-const odometer = new Float64Array(legs?.lengths.length ?? 0);
-const totals = routes.map((_, route) => {
+/** For each leg, how far its vehicle has driven before it; and each route's total. Or their times. */
+const odometer = clock?.leaves ?? new Float64Array(legs?.lengths.length ?? 0);
+const totals = clock?.routeEnds ?? routes.map((_, route) => {
   let sum = 0;
   for (let leg = legs?.ofRoute[route]; leg < legs?.ofRoute[route + 1]; leg++) {
     odometer[leg] = sum;
@@ -121,10 +121,14 @@ function legLine(leg, length = Infinity) {
   return line;
 }
 
-/** The leg that a vehicle is on after driving so far, and how far along it. */
+/** The leg that a vehicle is on after driving so far, or at that time, and how far along it. */
 function whereIs(route, driven) {
   const leg = lastAtMost(odometer, driven, legs.ofRoute[route], legs.ofRoute[route + 1]);
-  return { leg, along: driven - odometer[leg], done: driven >= totals[route] };
+  const [since, done] = [driven - odometer[leg], driven >= totals[route]];
+  if (!clock) return { leg, along: since, done };
+  const stands = since < 0 || driven >= clock.arrives[leg];
+  const share = stands ? Number(since >= 0) : since / (clock.arrives[leg] - odometer[leg]);
+  return { leg, along: share * legs.lengths[leg], done, stands, early: driven < clock.routeStarts[route] };
 }
 
 /** The routes that have loads, among those chosen. */
