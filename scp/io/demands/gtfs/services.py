@@ -10,6 +10,7 @@ import numpy as np
 from roadmatch.arrays import Bools, Ints
 from scp.io.demands.gtfs.feed import Feed
 from scp.io.demands.gtfs.records import Records
+from scp.io.demands.names import whole_name
 from scp.io.locations.faults import Faults, Kind
 from scp.messages import InputError
 from scp.model import Ids
@@ -30,7 +31,7 @@ def parse_day(text: str) -> int:
     >>> parse_day("2017-11-20") == parse_day("20171120"), parse_day("11/12/2017")
     (True, 0)
     """
-    if parts := _DATE.fullmatch(text.strip()):
+    if parts := _DATE.fullmatch(whole_name(text.strip())):
         with suppress(ValueError):
             return date(*map(int, filter(None, parts.groups()))).toordinal()
     return 0

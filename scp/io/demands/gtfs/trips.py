@@ -56,10 +56,10 @@ def trips_of(feed: Feed, day: int, chosen: Sequence[int]) -> Trips:
     service, services = records.find("service_id", names), Services(feed, names, day)
     pass_on(services.faults, faults, service)
     runs = (services.running() | services.faults.bad)[service]
+    _warn_of_unlisted(records, ~services.listed[service] & wanted & ~is_garbled)
     if not day or not (runs & wanted).any():
         days = services.days_of(np.isin(np.arange(len(names)), service[wanted]))
         raise InputError(f"{feed.path}: {_no_service(day, days, chosen)}")
-    _warn_of_unlisted(records, ~services.listed[service] & wanted & ~is_garbled)
     rows = np.flatnonzero((runs & wanted) | is_garbled)
     known, todays = records.table.ids(records.columns["trip_id"]), records.subset(rows)
     trips = Trips(todays, known.subset(rows), Faults(len(rows)), types[rows], known)
