@@ -110,7 +110,10 @@ def test_counts_make_like_vehicles_with_no_clock():
     ("given", "message"),
     [
         (day({}, {"loading": 5}, clock=None), 'demands[1] has "loading", but there is no'),
-        (day(vehicles=[{}, {"latest": 5}], clock=None), 'vehicles[1] has "latest", but there is no'),
+        (
+            day(vehicles=[{}, {"latest": 5}], clock=None),
+            'vehicles[1] has "latest", but there is no',
+        ),
         (day(clock={}), 'the network is in "m", so a clock needs a speed'),
         (day(clock={"speed": 18}), 'clock.speed is "18.0", but needs its unit'),
         (day(clock={"sped": 1}), 'did you mean "speed"?'),
