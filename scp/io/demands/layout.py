@@ -96,7 +96,7 @@ class TripHeader(Header):
         """An id or a count is not to be repeated."""
         chosen = [role for role, own in self._chosen.items() if plain_name(own) == plain_name(name)]
         role = chosen[0] if chosen else columns.role_of(name)
-        return self.corner is None and ("_" in role or bool(self._extra([name])))
+        return self.corner is None and ("_" in role if role else bool(self._extra([name])))
 
     def _by_position(self, rows: Rows) -> tuple[int, bool, int] | None:
         """If columns are chosen by position: the first row, whether it is a header, and a score."""

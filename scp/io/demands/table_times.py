@@ -1,6 +1,7 @@
 """The cells of a table's columns of times, dates and durations."""
 
 import re
+from collections.abc import Collection
 from datetime import date
 from functools import partial
 from typing import NamedTuple
@@ -19,11 +20,14 @@ from scp.io.times import numbers as bare
 from scp.io.times.durations import read_durations
 from scp.io.times.origin import FIRST_UNIX
 from scp.io.times.stamps import DAY, Stamps, day_of
+from scp.io.times.values import written_times
 from scp.io.times.written import Written, read_written
 from scp.messages import InputError, first_few, format_duration, note, quote, warn
 
 _NO_DATE = Kind("a date that is missing or unreadable")
 _SHEET_DAY_ZERO = (day_of(date(1899, 12, 31)), day_of(date(1904, 1, 1)))
+_HUGE = 1e30
+"""Numbers are cut to this, which is out of range in any unit and does not overflow."""
 _LONGEST_STOP = 4 * 3600
 """Durations with a colon that are mostly longer are rather times of day, or minutes and seconds."""
 
@@ -60,6 +64,7 @@ class TimeReader:
 
     def __init__(self, table: Table, draft: Draft, order: str | None, *, measured: bool) -> None:
         self._table, self._draft, self._order, self._measured = table, draft, order, measured
+        self._undated = False
 
     def read(self, found: TimeColumns) -> dict[str, int]:
         """Enter all times, and give the column that dated each role's, where one did."""
@@ -79,12 +84,30 @@ class TimeReader:
             if role in dates:
                 key = f"date {dates[role]}"
                 self._add_dates(stamps[role], written[key][0], stamps[key], each.column)
+            self._undated |= role not in dates and _lacks_dates(written[role][1])
             self._warn_of_midnights(each, stamps[role])
             enter_stamps(self._draft, role, each.column, stamps[role], order)
         for role in DURATIONS:
             if role in cells:
                 enter_durations(self._draft, role, cells[role].column, self._seconds(cells[role]))
         return dates
+
+    def warn_of_dates(self, used: Collection[int]) -> None:
+        """After `read`: point out a column of several dates, if the times were left with none."""
+        table = self._table
+        for index in sorted(table.columns.keys() - set(used)) if self._undated else ():
+            try:
+                texts = [text for text in table.sample(index) if text]
+            except InputError:  # A formula with no value does no harm in a column that is unused.
+                continue
+            written = written_times(texts)
+            days = np.fmax(written.stamps.day, written.other_day)
+            if 2 * len(days := days[~np.isnan(days)]) > len(texts) and np.ptp(days):
+                name = quote(table.names[index])
+                warn(
+                    f"{table.path}: the times have no dates, so all rows are planned as one day; "
+                    f"if {name} holds their dates, pass --columns date={name}"
+                )
 
     def _column(self, index: int) -> Column:
         table = self._table
@@ -102,7 +125,7 @@ class TimeReader:
             rows = rows[np.array([":" not in text for text in column.texts(rows)], np.bool_)]
             numbers[rows] = table.subset(rows, [index]).numbers(index)
         others = np.flatnonzero(column.filled & np.isnan(numbers))
-        return _Cells(role, source, column, numbers, others)
+        return _Cells(role, source, column, np.clip(numbers, -_HUGE, _HUGE), others)
 
     def _units(self, group: list[_Cells]) -> dict[str, str]:
         """The unit of each column's numbers. Those that state none share one."""
@@ -252,10 +275,10 @@ def _option(group: list[_Cells], unit: str) -> str:
 
 
 def _lacks_dates(written: Written) -> bool:
-    """Whether some times have no date, or one such as 1899-12-30 that programs use for none."""
+    """Whether there are times of day with no date, or with a stand-in such as 1899-12-30."""
     stamps = written.stamps
     undated = stamps.given & ~(stamps.day > 0) & ~(written.other_day > 0)
-    return bool((undated & (stamps.seconds < FIRST_UNIX)).any())
+    return bool(undated.any() and np.median(stamps.seconds[undated]) < 2 * DAY)
 
 
 def _undo_serials(written: Written) -> Stamps:

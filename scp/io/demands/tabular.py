@@ -1,5 +1,6 @@
 """Demands from a table: a row for each, or a matrix of counts."""
 
+import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache
 from typing import TypeAlias
@@ -38,6 +39,8 @@ from scp.model.clock import Needs
 
 Zones: TypeAlias = Callable[[], Sites | None]
 """Gives the zones of the node table, which is read only if they are needed."""
+_SEARCHED_FOR_DATES = 50
+"""Beside times of day, so many columns are looked at, since any name may stand for a date."""
 
 
 def read_rows(file: DemandFile, places: Places, nodes: Source | None, timing: TimeOptions) -> Draft:
@@ -70,6 +73,8 @@ def _other_columns(
     """The columns that may hold needs, and with a clock those that may hold times."""
     needs = chosen.get("needs", "needs")
     found = time_columns.named_by(names, [needs])
+    if timing.clock and not any(re.search("datetime|timestamp", plain_name(n)) for n in names):
+        found += range(min(len(names), _SEARCHED_FOR_DATES))
     return found + (time_columns.wanted(names, chosen) if timing.clock else [])
 
 
@@ -164,7 +169,10 @@ def _read_list(
         from scp.io.demands.table_times import TimeReader
 
         measured = bool(places.locator.network.unit)
-        dates = TimeReader(table, draft, timing.date_order, measured=measured).read(times)
+        time_reader = TimeReader(table, draft, timing.date_order, measured=measured)
+        dates = time_reader.read(times)
+        if not any(role.endswith("date") for role in for_times):
+            time_reader.warn_of_dates(used)
         time_columns.tell(table, times.times, dates, used)
     else:
         time_columns.tell_unused(table, for_times, used)

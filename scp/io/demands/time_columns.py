@@ -88,7 +88,7 @@ def find_times(table: Table, chosen: Mapping[str, str], places: Collection[str])
     busy |= {columns.named(table, "a role", name, needed=False) for name in places}
     for index, name in enumerate(table.names):
         meaning = _meaning(name, table.names)
-        if meaning is None or index in busy or not table.filled(index).any():
+        if meaning is None or index in busy or _is_empty(table, index):
             continue
         column, role = TimeColumn(index, meaning.rank, meaning.unit), meaning.role
         if meaning.dates:
@@ -187,6 +187,9 @@ def tell(
         )
         note(f"{table.path}: using the times {', '.join(parts)}")
     used = {*places, *dates.values(), *(column.position for column in times.values())}
+    used |= {
+        i for i, name in enumerate(table.names) if name in DEMAND_TIMES and _is_empty(table, i)
+    }
     if others := [n for i, n in enumerate(table.names) if i not in used and is_about_time(n)]:
         is_limit = any(re.search("earliest|latest|window|due|deadline", n.lower()) for n in others)
         listed = first_few(list(map(quote, others)))
@@ -194,6 +197,10 @@ def tell(
             f"{table.path}: no time is taken from {listed}; to use a column, give its "
             "role, as in --columns pickup_latest=NAME or --columns date=NAME"
         )
+
+
+def _is_empty(table: Table, column: int) -> bool:
+    return column in table.columns and not table.filled(column).any()
 
 
 def tell_unused(table: Table, chosen: Mapping[str, str], places: Collection[int]) -> None:

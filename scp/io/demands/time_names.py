@@ -71,7 +71,7 @@ def _spellings() -> dict[str, Meaning]:
         for word, (bound, bounds) in product(words.split(), _BOUNDS.items()):
             stems |= dict.fromkeys((word + each for each in bounds.split()), f"{end}_{bound}")
             stems |= {bound + word: f"{end}_{bound}", word: f"{end}_time"}
-    names = {}
+    names: dict[str, Meaning] = {}
     for stem, role in stems.items():
         names |= dict.fromkeys((stem + word for word in _TIME_WORDS), Meaning(role, USUAL))
         names[stem] = Meaning(role, USUAL, sure=False)

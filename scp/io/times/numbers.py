@@ -148,7 +148,6 @@ def _unpacked(values: Floats, unit: str) -> Floats:
 
 def seconds_of(numbers: Floats, unit: str) -> Floats:
     """Numbers in a unit that has no dates, in seconds. Those that do not fit it become NaN."""
-    numbers = np.clip(numbers, -1e30, 1e30)
     if unit == "s":
         return numbers
     if unit == "days":

@@ -221,6 +221,14 @@ def test_a_column_of_dates_dates_the_times(timed, said, header, rows):
     assert "on the date in" in said.text
 
 
+def test_dates_under_an_unknown_name_are_pointed_out(timed, said):
+    table = "Datum,Time", "2015-06-02,1:00", "2015-06-03,2:00"
+    assert pickups(timed(*table, columns="date=Datum")) == [3600, 93600]
+    assert "one day" not in said.text
+    assert pickups(timed(*table)) == [3600, 7200]
+    assert 'pass --columns date="Datum"' in said.text
+
+
 def test_days_that_are_no_dates(timed):
     assert pickups(timed("Day,Time", "Mon,1:00", "Mon,2:00")) == [3600, 7200]
     with refused('"Day"', '--columns date=""'):
