@@ -39,6 +39,6 @@ def with_fleet(scenario, count):
 def in_order(scenario):
     """The scenario, and the plan that serves its demands in turn, shared among its vehicles."""
     routes = np.array_split(np.arange(len(scenario.demands)) + 1, len(scenario.vehicles) or 1)
-    plan, faults = drive(scenario, read_plan([route.tolist() for route in routes]))
+    plan, faults, _ = drive(scenario, read_plan([route.tolist() for route in routes]))
     assert not faults
     return scenario, plan

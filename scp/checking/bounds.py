@@ -1,5 +1,6 @@
 """Compute an independent bound for a given plan, and test the plan's claims against it."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +10,20 @@ from scp.checking.claims import exceeds, false_figure
 from scp.checking.routes import served_counts
 from scp.costs import costs_of
 from scp.io.plan.plan_file import Summary
-from scp.messages import UnreachableError, stage
+from scp.messages import UnreachableError, counted, stage
+from scp.messages.plans import fleet_scope
 from scp.model import Plan, Scenario
+from scp.model.scenario import with_copies
 from scp.tour.incumbent import is_rounding
 
 
 def served_part(scenario: Scenario, plan: Plan) -> Scenario:
-    """The problem that the plan solves: its own objective, and only the loads that it serves."""
+    """The problem that the plan solves: its own objective, and only the loads that it serves.
+
+    A plan that claims the fewest of a fleet of like vehicles is measured against any number.
+    """
+    if plan.vehicles_bound is not None and len({replace(v, id="") for v in scenario.vehicles}) == 1:
+        scenario = replace(scenario, fewest_vehicles=True)
     demands = scenario.demands
     counts = served_counts(scenario, [route.order for route in plan.routes])
     if (counts != demands.counts).any():
@@ -25,13 +33,22 @@ def served_part(scenario: Scenario, plan: Plan) -> Scenario:
 
 
 def with_quick_bound(problem: Scenario, plan: Plan) -> Plan:
-    """`plan` with the bound that the matching proves."""
+    """`plan` with the bounds that the matching proves."""
     if not plan.demands:
         return _with_bound(problem, plan, 0.0)
     with stage("Finding a lower bound"):
-        bound = planner.lower_bound(problem)
+        bound = planner.lower_bound(problem, plan.vehicles if problem.finds_fewest else None)
+    if plan.vehicles_bound is not None:
+        plan = replace(with_fewest(plan, bound.vehicles), certificate=bound.certificate)
     plan = replace(plan, matching=bound.matching, cycles=bound.cycles)
     return _with_bound(problem, plan, bound.value)
+
+
+def with_fewest(plan: Plan, proven: int | None) -> Plan:
+    """Raise the bound on the vehicles, if the plan has one."""
+    if plan.vehicles_bound is None:
+        return plan
+    return replace(plan, vehicles_bound=max(plan.vehicles_bound, proven or 0))
 
 
 def _with_bound(problem: Scenario, plan: Plan, bound: float) -> Plan:
@@ -41,35 +58,84 @@ def _with_bound(problem: Scenario, plan: Plan, bound: float) -> Plan:
     return replace(plan, lower_bound=value if optimal else bound, optimal=optimal)
 
 
-def judge_bound(
+def judge_bounds(
     problem: Scenario, plan: Plan, summary: Summary, time_limit: float | None
 ) -> tuple[Plan, list[str], list[str]]:
-    """The plan with the best bound that we prove, the claims refuted, and those left open.
+    """The plan with the best bounds that we prove, the claims refuted, and those left open.
 
-    The planner is run if the claim exceeds the matching's bound, or if a time limit above 0 is
-    given. Its bound may confirm the claim, and only a better plan refutes it.
+    The planner is run if a claim exceeds the plan's bound, or if a time limit above 0 is given.
+    Its bound may confirm the claim, and only a better plan refutes it.
     """
-    faults = [] if problem.vehicles else false_figure("matching", summary.matching, plan)
+    is_tour = not (problem.vehicles or problem.finds_fewest)
+    faults = false_figure("matching", summary.matching, plan) if is_tour else []
     claim = plan.value if summary.optimal else summary.lower_bound or 0.0
+    fewest, doubts = summary.claimed_fewest or 0, []
+    plan, rivals = _with_rivals(problem, plan, claim, fewest, time_limit)
+    if fewest > (least := min((rival.vehicles for rival in rivals), default=fewest)):
+        faults.append(
+            f"vehicles_bound {fewest:,} is false: a plan with {counted(least, 'vehicle')} exists"
+        )
+    elif fewest > (plan.vehicles_bound or 0):
+        doubts.append(
+            f"vehicles_bound {fewest:,} may be true, but this check proves only the bound "
+            f"{plan.vehicles_bound:,}"
+        )
     what = "the claim to be optimal" if summary.optimal else f"lower_bound {claim:,.10g}"
-    if time_limit is None:
-        worth_planning = exceeds(claim, plan.lower_bound, plan.value)
-    else:
-        worth_planning = time_limit > 0 and not plan.optimal
-    if worth_planning and (rival := _rival(problem, time_limit)):
-        plan = _with_bound(problem, plan, rival.lower_bound)
-        if exceeds(claim, rival.value, plan.value):
-            return plan, [*faults, f"{what} is false: a plan of {rival.value:,.10g} exists"], []
-    if exceeds(claim, plan.lower_bound, plan.value):
-        doubt = f"{what} may be true, but this check proves only the bound {plan.lower_bound:,.10g}"
-        return plan, faults, [doubt]
-    return plan, faults, []
+    if exceeds(claim, best := _best_value(plan, rivals), plan.value):
+        faults.append(f"{what} is false: a plan of {best:,.10g}{fleet_scope(plan)} exists")
+    elif exceeds(claim, plan.lower_bound, plan.value):
+        doubts.append(
+            f"{what} may be true, but this check proves only the bound {plan.lower_bound:,.10g}"
+        )
+    return plan, faults, doubts
 
 
-def _rival(problem: Scenario, time_limit: float | None) -> Plan | None:
-    """The planner's own plan, or None unless it serves every load and so can be compared."""
+def _best_value(plan: Plan, rivals: list[Plan]) -> float:
+    """The least value among the rivals that the plan's bound is about."""
+    most = math.inf if plan.vehicles_bound is None else plan.vehicles
+    return min((rival.value for rival in rivals if rival.vehicles <= most), default=math.inf)
+
+
+def _with_rivals(
+    problem: Scenario, plan: Plan, claim: float, fewest: int, time_limit: float | None
+) -> tuple[Plan, list[Plan]]:
+    """The planner's own plans that are worth making, and `plan` with the bounds that they prove."""
+    rivals: list[Plan] = []
+
+    def is_length_open() -> bool:
+        if time_limit is not None:
+            return time_limit > 0 and not plan.optimal
+        is_refuted = exceeds(claim, _best_value(plan, rivals), plan.value)
+        return exceeds(claim, plan.lower_bound, plan.value) and not is_refuted
+
+    wanted = fewest if time_limit is None else plan.vehicles * (time_limit > 0)
+    is_count_open, left = (
+        plan.vehicles_bound is not None and plan.vehicles_bound < wanted,
+        time_limit,
+    )
+    if problem.finds_fewest:
+        if is_count_open:
+            left = left and left / (1 + is_length_open())
+            rivals += _rival(problem, left)
+        for rival in rivals:
+            plan = with_fewest(plan, rival.vehicles_bound)
+            if rival.vehicles >= plan.vehicles:
+                plan = _with_bound(problem, plan, rival.lower_bound)
+        names = map(str, range(1, plan.vehicles + 1))
+        problem, is_count_open = replace(with_copies(problem, names), fewest_vehicles=False), False
+    if is_count_open or is_length_open():
+        for rival in _rival(problem, left):
+            plan = _with_bound(problem, plan, rival.lower_bound)
+            rivals.append(rival)
+    return plan, rivals
+
+
+def _rival(problem: Scenario, time_limit: float | None) -> list[Plan]:
+    """The planner's own plan, if it has one that serves every load and so can be compared."""
+    if not planner.can_plan(problem):
+        return []
     try:
         rival = planner.plan(problem, time_limit=time_limit)
     except UnreachableError:  # The planner refuses a cut-off vehicle that a plan may leave idle.
-        return None
-    return None if rival.skipped else rival
+        return []
+    return [] if rival.skipped else [rival]

@@ -2,9 +2,12 @@
 
 import math
 
-from scp.checking.routes import TOLERANCE, capped
+from msgspec import UNSET
+
+from scp.checking.findings import capped
+from scp.checking.routes import TOLERANCE
 from scp.io.plan.plan_file import PlanFile, Summary
-from scp.messages import quote
+from scp.messages import counted, quote
 from scp.model import Plan
 
 
@@ -45,7 +48,16 @@ def false_claims(given: PlanFile, plan: Plan) -> list[str]:
             f"the plan is in {quote(summary.unit)}, but the network in {quote(plan.unit)}; "
             "was it made with another --weight?"
         )
-    return faults + _false_bound(summary, plan)
+    return faults + _false_count(summary, plan) + _false_bound(summary, plan)
+
+
+def _false_count(summary: Summary, plan: Plan) -> list[str]:
+    faults, used = [], counted(plan.vehicles, "vehicle")
+    if summary.vehicles is not UNSET and summary.vehicles != plan.vehicles:
+        faults.append(f"the summary claims vehicles {summary.vehicles:,}, but the plan uses {used}")
+    if (bound := summary.claimed_fewest or 0) > plan.vehicles:
+        faults.append(f"vehicles_bound {bound:,} is false: the plan itself uses only {used}")
+    return faults
 
 
 def _false_bound(summary: Summary, plan: Plan) -> list[str]:

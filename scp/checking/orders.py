@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from roadmatch.arrays import Ints
-from scp.checking.routes import SHOWN, capped, served_counts
+from scp.checking.findings import SHOWN, capped
+from scp.checking.routes import served_counts
 from scp.io.plan.plan_file import PlanFile, RouteEntry
 from scp.io.table.frame import as_list, is_column
 from scp.messages import InputError, note, warn
