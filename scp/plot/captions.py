@@ -69,7 +69,7 @@ def proof_remark(plan: Plan) -> str:
     """What the marked loads of the plan's certificate show."""
     assert plan.certificate is not None
     loads, links = len(plan.certificate.loads), len(plan.certificate.links)
-    claim = f"The proof: no vehicle can serve two of its {loads:,} loads"
+    claim = f"The proof names {loads:,} loads. No vehicle can serve two of them"
     if not links:
         return f"{claim}."
     which = "its link" if links == 1 else f"one of its {links:,} links"

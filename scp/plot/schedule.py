@@ -88,7 +88,7 @@ class Charts:
         named = {"load": proof.loads, "link": proof.links} if proof and proof.vehicles > 1 else {}
         self._proof = {kind: timeline.loads_named(ids) for kind, ids in named.items() if ids}
         first, last = timeline.span
-        spare = 0.012 * (last - first) if last - first >= 1 else 60.0
+        spare = 0.012 * (last - first) if last - first >= 1 else 1.0
         self._limits = first - spare, last + spare
 
     def draw_new(self, size: Size | None, *, shown: bool) -> list[Axes]:
@@ -236,7 +236,7 @@ class Charts:
                 np.unique(self._timeline.loaded[self._proof["load"]]),
                 0.45 * look.legend.size,
             )
-            style = {"facecolors": colours.ink, "edgecolors": colours.paper, "linewidths": size / 9}
+            style = {"facecolors": colours.ink, "linewidths": 0}
             heights = np.full(len(times), proof.vehicles)
             ax.scatter(times, heights, size**2, marker="D", zorder=5, clip_on=False, **style)
 

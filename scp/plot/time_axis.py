@@ -22,10 +22,6 @@ class TimeTicks(NamedTuple):
     labels: list[str]
     """Where there are dates, the first label of each day has its date on a second line."""
 
-    @property
-    def lines(self) -> int:
-        return 1 + any("\n" in label for label in self.labels)
-
 
 def time_ticks(
     low: float, high: float, origin: datetime | None, font: Font, width: float, spare: float

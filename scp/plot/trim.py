@@ -50,7 +50,7 @@ class Trim:
         self._notes = look.small.wrap("\n".join([aside, *words.notes]), width)
         self._gap = 0.45 * look.text.size
         self._under_title = self._gap + look.text.line * len(self._subtitle)
-        self._under_title += 0.3 * self._gap * bool(self._subtitle)
+        self._under_title += 0.3 * self._gap * max(bool(self._subtitle), len(self._subtitle) - 1)
         self.top = self._under_title + look.title.line * len(self._title)
         self.top *= bool(self._title or self._subtitle)
         self._set_legend(width)

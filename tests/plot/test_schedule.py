@@ -65,7 +65,7 @@ def test_coarse_steps_keep_the_peak_and_show_true_counts():
 
 @pytest.mark.parametrize(
     ("vehicles", "size", "look"),
-    [(1, None, "default"), (12, 3.5, "grayscale"), (12, (3.5, 2.5), "default"),
+    [(1, 2, "default"), (12, 3.5, "grayscale"), (12, (3.5, 2.5), "default"),
      (105, None, "dark_background"), (105, (7, 4), "ggplot"), (1762, None, "classic")],
 )  # fmt: skip
 def test_every_text_is_legible(vehicles, size, look):
