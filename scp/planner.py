@@ -17,8 +17,8 @@ from scp.control import Run
 from scp.costs import Pairs, costs_of
 from scp.costs.reachability import forced_order, loaded_lengths, refuse_stranded
 from scp.messages import InputError, UnreachableError, check_choice
-from scp.model import Plan, Route, Scenario
-from scp.model.scenario import without_rules
+from scp.model import Certificate, Plan, Route, Scenario
+from scp.model.scenario import with_fleet_of, without_rules
 from scp.model.validation import check_time_limit, validate
 from scp.tour import METHODS
 from scp.tour import solver as tour_solver
@@ -38,7 +38,8 @@ def plan(
         time_limit: The search ends this many seconds after the call began. Without it the effort
             is counted in work, so the same seed gives the same plan however fast the machine is.
         seed: The seed of the search.
-    Returns: A route for each vehicle, or one closed tour, with a proven lower bound.
+    Returns: A route for each vehicle, or one closed tour, with a proven lower bound. If the
+        scenario asks for the fewest vehicles, there is a route for each that is needed.
     Raises:
         InputError: An argument is wrong, or the method cannot take this scenario.
         UnreachableError: The roads, or the forbidden legs of a matrix, allow no plan.
@@ -46,7 +47,7 @@ def plan(
         matrices and metrics. The search that follows has a fixed budget, except that "exact" can
         take exponential time.
     Reference: Frederickson, Hecht and Kim, "Approximation Algorithms for Some Routing Problems"
-        (1976). docs/methods.md and docs/fleets.md describe the other steps.
+        (1976). docs/methods.md, docs/fleets.md and docs/timetables.md describe the other steps.
 
     >>> import scp
     >>> best = plan(scp.generate.scenario("grid:5x5", 20))
@@ -54,6 +55,16 @@ def plan(
     (20, True)
     """
     run = _validate(scenario, method, time_limit, seed)
+    if scenario.clock is not None:
+        return _plan_timetable(scenario, run)
+    if scenario.demands.needs is not None:
+        return _plan_with_skills(scenario, run)
+    return _plan_untimed(scenario, run)
+
+
+def _plan_untimed(scenario: Scenario, run: Run) -> Plan:
+    if scenario.finds_fewest:
+        return _plan_fewest(scenario, run)
     problem = _measure(scenario, run)
     if not problem.loads:
         return _as_plan(problem, Outcome.idle(max(len(scenario.vehicles), 1)), run)
@@ -70,6 +81,40 @@ def plan(
     return _as_plan(problem, outcome, run)
 
 
+def _plan_fewest(scenario: Scenario, run: Run) -> Plan:
+    if not _has_shift_limit(scenario):
+        raise InputError("to find the fewest vehicles, give them a limit: --max-length")
+    from scp.fleet.fewest import plan_fewest
+
+    fleet = _measure(scenario, run)
+    outcome, at_least = plan_fewest(fleet, run) if fleet.loads else (Outcome.idle(1), 0)
+    return replace(_as_plan(fleet, outcome, run), vehicles_bound=at_least)
+
+
+def _plan_with_skills(scenario: Scenario, run: Run) -> Plan:
+    """Plan the demands that every vehicle may serve, and skip those that none may."""
+    from scp.fleet.skills import without_skills
+
+    demands, (rows, unfit) = scenario.demands, without_skills(scenario)
+    part = replace(scenario, demands=demands.subset(rows), skipped=scenario.skipped + unfit)
+    made = _plan_untimed(part, run)
+    routes = (replace(route, order=rows[route.order], _ids=demands.ids) for route in made.routes)
+    return replace(made, routes=tuple(routes))
+
+
+def _plan_timetable(scenario: Scenario, run: Run) -> Plan:
+    from scp.fleet.timetable import solver
+
+    if run.method not in tour_solver.SEARCHING:
+        raise InputError(f"the method {run.method} knows no times; with a clock use auto or exact")
+    problem = _measure(_with_a_vehicle(scenario), run)
+    outcome, proof = solver.plan(problem, run)
+    made = replace(_as_plan(problem, outcome, run), origin=scenario.clock and scenario.clock.origin)
+    if not scenario.finds_fewest:
+        return made
+    return replace(made, vehicles_bound=proof.vehicles, certificate=proof.certificate)
+
+
 class FleetSize(NamedTuple):
     """The result of `fewest_vehicles`."""
 
@@ -84,7 +129,8 @@ def fewest_vehicles(
     """Plan with as few copies of the scenario's vehicle as can serve every load that fits one.
 
     Args:
-        scenario: Its vehicles must be alike and have a `max_length`. Their number does not matter.
+        scenario: Its vehicles must be alike, and without a clock have a `max_length`. Their number
+            does not matter.
         method, time_limit, seed: As in `plan`.
     Returns: The `scenario` with the fewest vehicles that were found to be enough, which have the
         ids "1", "2" and so on; its `plan`; and `at_least`, a proven lower bound on their number.
@@ -99,18 +145,11 @@ def fewest_vehicles(
     >>> fewest_vehicles(replace(scp.generate.scenario("line:10", 8), vehicles=(van,))).at_least
     2
     """
-    run = _validate(scenario, method, time_limit, seed)
-    models = {replace(vehicle, id="") for vehicle in scenario.vehicles}
-    if len(models) > 1:
-        raise InputError("to find the fewest vehicles, all must have one start, end and limit")
-    if not models or models.pop().max_length == math.inf:
-        raise InputError("to find the fewest vehicles, give them a limit: --max-length")
-    from scp.fleet.fewest import copies, plan_fewest
-
-    fleet = _measure(scenario, run)
-    outcome, at_least = plan_fewest(fleet, run) if fleet.loads else (Outcome.idle(1), 0)
-    sized = replace(scenario, vehicles=copies(scenario, len(outcome.orders)))
-    return FleetSize(sized, _as_plan(replace(fleet, scenario=sized), outcome, run), at_least)
+    if isinstance(scenario, Scenario):  # The validator refuses anything else.
+        scenario = replace(scenario, fewest_vehicles=True)
+    made = plan(scenario, method, time_limit=time_limit, seed=seed)
+    sized = replace(with_fleet_of(scenario, len(made.routes)), fewest_vehicles=None)
+    return FleetSize(sized, made, made.vehicles_bound or 0)
 
 
 class Bound(NamedTuple):
@@ -119,19 +158,57 @@ class Bound(NamedTuple):
     value: float
     matching: float
     cycles: int
+    vehicles: int = 0
+    """A bound on the number of vehicles, if the scenario leaves that open or has a clock."""
+    certificate: Certificate | None = None
 
 
-def lower_bound(scenario: Scenario) -> Bound:
-    """The matching's lower bound on plans that serve every load. No plan is made."""
+def lower_bound(scenario: Scenario, vehicles: int | None = None) -> Bound:
+    """The matching's lower bound on plans that serve every load. No plan is made.
+
+    If the scenario asks for the fewest vehicles, it is about plans with at most so many `vehicles`.
+    """
     demands, costs = scenario.demands, costs_of(scenario.network)
     if not len(demands):
         return Bound(0.0, 0.0, 0)
+    if scenario.clock is not None:
+        from scp.fleet.timetable import solver
+
+        proof = solver.lower_bound(_unchecked(scenario), vehicles)
+        return Bound(proof.value, proof.empty, 0, proof.vehicles, proof.certificate)
+    if scenario.finds_fewest:
+        from scp.fleet.fewest import fewest_possible
+
+        sized = replace(with_fleet_of(scenario, vehicles or 1), fewest_vehicles=None)
+        return lower_bound(sized)._replace(vehicles=fewest_possible(_unchecked(sized)))
     if is_fleet(scenario):  # A vehicle that is cut off is no error here: a plan may leave it idle.
-        loaded = costs.lengths(demands.pickups, demands.deliveries)
+        problem = _unchecked(scenario)
     else:
-        loaded = loaded_lengths(scenario, costs)
-    value, matching = _solver(scenario).quick_bound(Problem(scenario, costs, loaded))
+        problem = Problem(scenario, costs, loaded_lengths(scenario, costs))
+    value, matching = _solver(scenario).quick_bound(problem)
     return Bound(value, matching.least_cost, matching.cycles)
+
+
+def judge_certificate(scenario: Scenario, certificate: Certificate) -> tuple[bool, str | None]:
+    """Whether a certificate is proven to hold, and what is wrong if it is proven not to."""
+    if scenario.clock is None:
+        return False, "the scenario has no clock"
+    from scp.fleet.timetable.bounds import judge
+
+    return judge(_unchecked(scenario), certificate)
+
+
+def can_plan(scenario: Scenario) -> bool:
+    """Whether `plan` has a solver for this valid scenario."""
+    if scenario.clock is not None:
+        from scp.fleet.timetable import solver
+
+        return solver.refusal(_unchecked(scenario)) is None
+    from scp.fleet.skills import contested
+
+    return not len(contested(scenario)) and (
+        _has_shift_limit(scenario) or not scenario.finds_fewest
+    )
 
 
 def split_tour(scenario: Scenario, order: Ints) -> list[Ints]:
@@ -172,8 +249,22 @@ def check_options(method: str, time_limit: float | None, seed: int) -> None:
 
 def is_fleet(scenario: Scenario) -> bool:
     """Whether the fleet solver is needed: there are several vehicles, or a shift limit."""
-    vehicles = scenario.vehicles
-    return len(vehicles) > 1 or any(vehicle.max_length < math.inf for vehicle in vehicles)
+    return len(scenario.vehicles) > 1 or _has_shift_limit(scenario)
+
+
+def _has_shift_limit(scenario: Scenario) -> bool:
+    return any(vehicle.max_length < math.inf for vehicle in scenario.vehicles)
+
+
+def _with_a_vehicle(scenario: Scenario) -> Scenario:
+    return scenario if scenario.vehicles else with_fleet_of(scenario, 1)
+
+
+def _unchecked(scenario: Scenario) -> Problem:
+    """The problem of a scenario that has vehicles or a clock, even if a vehicle is cut off."""
+    demands, costs = scenario.demands, costs_of(scenario.network)
+    loaded = costs.lengths(demands.pickups, demands.deliveries)
+    return Problem(_with_a_vehicle(scenario), costs, loaded)
 
 
 def _validate(scenario: Scenario, method: str, time_limit: float | None, seed: int) -> Run:
@@ -188,7 +279,9 @@ def _measure(scenario: Scenario, run: Run) -> Problem:
     with run.phase("measure"), _naming_the_rules(scenario):
         costs = costs_of(scenario.network)
         problem = Problem(scenario, costs, loaded_lengths(scenario, costs))
-        return _solver(scenario).without_unfit(problem) if is_fleet(scenario) else problem
+        if scenario.clock is None and is_fleet(scenario):
+            problem = _solver(scenario).without_unfit(problem)
+        return problem
 
 
 @contextmanager
@@ -202,7 +295,7 @@ def _naming_the_rules(scenario: Scenario) -> Iterator[None]:
         free = without_rules(scenario)
         costs = costs_of(free.network)
         loaded_lengths(free, costs)  # If the roads themselves are at fault, these say how.
-        if not is_fleet(scenario):
+        if not is_fleet(scenario) and scenario.clock is None:
             forced_order(free, costs)
         cause = "the map's turn restrictions or bans on through traffic are the cause"
         raise UnreachableError(f"{error}; {cause}, and --ignore-turns lifts them") from None
@@ -216,12 +309,15 @@ def _solver(scenario: Scenario) -> ModuleType:
 def _as_plan(problem: Problem, outcome: Outcome, run: Run) -> Plan:
     """Build the `Plan`. If it is proven optimal, its bound is set to exactly its value."""
     scenario = problem.scenario
+    if scenario.finds_fewest:
+        scenario = with_fleet_of(scenario, len(outcome.orders))
     names = [vehicle.id for vehicle in scenario.vehicles] or ["1"]
     carried = np.array([problem.loaded[order].sum() for order in outcome.orders])
     lengths = (carried + outcome.empty).tolist()
-    routes = zip(names, outcome.orders, lengths, strict=True)
+    times = outcome.times or [(None, None)] * len(names)
+    routes = zip(names, outcome.orders, lengths, times, strict=True)
     made = Plan(
-        routes=tuple(Route(*route, scenario.demands.ids) for route in routes),
+        routes=tuple(Route(*route[:3], scenario.demands.ids, *route[3]) for route in routes),
         loaded=float(carried.sum()),
         empty=float(outcome.empty.sum()),
         lower_bound=float(outcome.bound),

@@ -96,6 +96,15 @@ class Settings:
     balance_penalty: float = 0.02  # For "longest", the least penalty at the start of a cooling.
     balance_penalty_rise: int = 100  # In a cooling it grows by a factor of this × the vehicles.
 
+    # Timetables.
+    listed_offers: int = 16  # For each load. A longer list lasts longer, but takes longer to read.
+    first_step: float = 0.5  # Of the auction, times the mean leg of the first plan.
+    step_ratio: int = 6  # Each phase divides the step by this.
+    exact_choice: int = (
+        2000  # Loads. Of more, those that a small fleet serves are chosen within 1%.
+    )
+    balancing_rounds: int = 6  # Of bisection on the longest shift.
+
     # The seconds charged for one unit of work, as measured on the machine of docs/performance.md.
     task_setup_seconds: float = 2e-6
     matrix_entry_seconds: float = 4e-8
@@ -122,6 +131,8 @@ class Settings:
     group_seconds: float = 2e-3
     fleet_load_seconds: float = 1e-8
     group_load_seconds: float = 1e-6
+    branch_seconds: float = 1e-3
+    branch_load_seconds: float = 1e-4
 
 
 SETTINGS = Settings()

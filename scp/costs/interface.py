@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, runtime_checkable
 
-from roadmatch import Points
+from roadmatch import Points, Roadmap
 from roadmatch.arrays import Bools, Floats, Ints
 
 WHOLE_LIMIT = 1e11
@@ -155,6 +155,24 @@ class Costs(Protocol):
 
     def transport(self, deliveries: Points, pickups: Points, counts: Ints) -> Pairs:
         """Match point i of each set `counts[i]` times, or raise `roadmatch.InfeasibleError`."""
+
+
+class RoadStops(NamedTuple):
+    """Exits and entries on a roadmap that has no rules, and the `table` between points on it."""
+
+    roadmap: Roadmap
+    exits: Points
+    entries: Points
+    lines: Ints
+    """For each road, the one from which a leg can run straight to a point on it: mostly itself."""
+    table: Callable[[Points, Points], Floats]
+
+
+@runtime_checkable
+class OnRoads(Protocol):
+    """Costs whose legs are paths on roads, so that a table between nodes measures them all."""
+
+    def on_roads(self, exits: Points, entries: Points) -> RoadStops: ...
 
 
 def rounded_up(bound: float, whole: bool) -> float:

@@ -1,17 +1,15 @@
 """How few vehicles can do the work within a limit."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from scp.control import SETTINGS, Run
+from scp.control import SETTINGS, Budget, Run
 from scp.fleet import solver
 from scp.fleet.bounds import Matcher
 from scp.fleet.problem import Fleet
-from scp.model import Scenario, Vehicle
-from scp.model.limits import MAX_VEHICLES, check_count
+from scp.model.scenario import with_fleet_of
 from scp.tour.problem import Outcome, Problem
 
 
@@ -29,7 +27,7 @@ def plan_fewest(problem: Problem, run: Run) -> tuple[Outcome, int]:
 
     def attempt(count: int, seconds: float) -> Outcome:
         run.budget = whole.part(seconds)
-        sized = fleet.changed(vehicles=copies(fleet.scenario, count))
+        sized = fleet.changed(vehicles=with_fleet_of(fleet.scenario, count).vehicles)
         matching = solver.match(sized, run)
         tried = solver.improve(sized, matching, solver.join(sized, matching, run), run)
         if tried.proven:
@@ -78,7 +76,6 @@ def _rank(fleet: Fleet, outcome: Outcome) -> tuple[int, int, float]:
     return -_served(outcome), len(outcome.orders), float(value)
 
 
-def copies(scenario: Scenario, count: int) -> tuple[Vehicle, ...]:
-    """`count` copies of the scenario's first vehicle, with the ids 1, 2 and so on."""
-    check_count(count, MAX_VEHICLES, "vehicles are needed", scenario.name or "the scenario")
-    return tuple(replace(scenario.vehicles[0], id=str(number + 1)) for number in range(count))
+def fewest_possible(problem: Problem) -> int:
+    """A lower bound on the number of copies of the vehicle that can serve every load."""
+    return Matcher(Fleet.of(problem), Budget(math.inf)).fewest_possible()

@@ -21,6 +21,8 @@ MAX_TURN_ROADS = 256
 MAX_VEHICLES = 100_000
 MAX_SECONDS = 4e9
 """The size of a time or a duration: 126 years. Up to here, a float64 can tell a microsecond."""
+MAX_TIMED_LOADS = 2_000_000
+"""The loads that are planned with a clock."""
 MAX_SKILL_SETS = 100_000
 """The different sets of skills that the demands need."""
 MAX_ROWS = 20_000_000

@@ -14,6 +14,7 @@ from scp.messages import counted, format_length, plans, printable, quote, warn
 from scp.messages.html import html_table
 from scp.model.clock import Clock, Needs, Times
 from scp.model.ids import Ids
+from scp.model.limits import MAX_VEHICLES, check_count
 from scp.model.rules import Move, Rules, Stretches
 
 Objective: TypeAlias = Literal["total", "longest"]
@@ -280,6 +281,12 @@ def with_copies(scenario: Scenario, names: Iterable[str]) -> Scenario:
     model = scenario.vehicles[0] if scenario.vehicles else Vehicle("")
     copies = tuple(replace(model, id=name) for name in names)
     return replace(scenario, vehicles=copies, fewest_vehicles=scenario.finds_fewest or None)
+
+
+def with_fleet_of(scenario: Scenario, count: int) -> Scenario:
+    """The scenario with `count` copies of its vehicle, which have the ids 1, 2 and so on."""
+    check_count(count, MAX_VEHICLES, "vehicles are needed", scenario.name or "the scenario")
+    return with_copies(scenario, map(str, range(1, count + 1)))
 
 
 def as_points(*places: Place) -> Points:

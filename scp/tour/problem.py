@@ -37,6 +37,8 @@ class Outcome(NamedTuple):
     matching: float
     cycles: int
     skipped: tuple[Skipped, ...] = ()
+    times: list[tuple[Floats, Floats]] | None = None
+    """With a clock, when each route's loadings and unloadings start."""
 
     @staticmethod
     def idle(vehicles: int) -> "Outcome":

@@ -12,7 +12,7 @@ from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints
 from roadmatch.lowlevel import concatenate, on_one_road
 from roadmatch.routing import distance_matrix, distances
-from scp.costs.interface import Pairs
+from scp.costs.interface import Pairs, RoadStops
 from scp.costs.lanes.ladder import with_rungs
 from scp.costs.lanes.lane_map import LaneMap
 from scp.costs.lanes.pieces import Pieces
@@ -51,7 +51,15 @@ class LaneCosts:
         return lengths
 
     def table(self, starts: Points, ends: Points) -> Floats:
-        exits, entries = self._lanes.exits(starts), self._lanes.entries(ends)
+        return self._lane_table(self._lanes.exits(starts), self._lanes.entries(ends))
+
+    def on_roads(self, exits: Points, entries: Points) -> RoadStops:
+        kerbs = self._lanes.kerb_of
+        lines = np.where(kerbs >= 0, kerbs, np.arange(len(kerbs)))
+        stops = self._lanes.exits(exits), self._lanes.entries(entries)
+        return RoadStops(self._roadmap, *stops, lines, self._lane_table)
+
+    def _lane_table(self, exits: Points, entries: Points) -> Floats:
         table = distance_matrix(self._roadmap, exits, entries)
         cells = rows, columns = on_one_road(exits.roads, self._lanes.kerb_of[entries.roads])
         table[cells] = np.minimum(

@@ -19,12 +19,12 @@ class MetricCosts(PlaceCosts):
 
     def __init__(self, metric: Metric, coordinates: Floats) -> None:
         kind, (x_speed, y_speed) = norms.KINDS.index(metric.name), map(float, metric.speeds)
-        self._norm = norms.Norm(kind, x_speed, y_speed, 1 / x_speed, 1 / y_speed)
+        self.norm = norms.Norm(kind, x_speed, y_speed, 1 / x_speed, 1 / y_speed)
         self.whole = False
         if kind == norms.GEODESIC:
-            self._points, self.ceiling = geodesic.earth_centred(coordinates), geodesic.LONGEST
+            self.points, self.ceiling = geodesic.earth_centred(coordinates), geodesic.LONGEST
             return
-        self._points = np.column_stack([coordinates, np.zeros(len(coordinates))])
+        self.points = np.column_stack([coordinates, np.zeros(len(coordinates))])
         sides = np.ptp(coordinates, axis=0) if len(coordinates) else np.zeros(2)
         self.ceiling = float(np.sum(sides / metric.speeds))
         if kind != norms.EUCLIDEAN and np.abs(coordinates).max(initial=0) < 2**52:
@@ -39,7 +39,7 @@ class MetricCosts(PlaceCosts):
 
     def _measured(self, starts: Ints, ends: Ints, is_table: bool) -> Floats:
         lengths = np.empty(len(starts) * len(ends) if is_table else len(starts))
-        norms.measure(self._norm, self._points[starts], self._points[ends], lengths, is_table)
+        norms.measure(self.norm, self.points[starts], self.points[ends], lengths, is_table)
         return lengths
 
     def components(self, points: Points) -> Ints:
@@ -51,13 +51,13 @@ class MetricCosts(PlaceCosts):
     def layout(self, row_places: Ints, column_places: Ints) -> Layout:
         """The rows too are in the order of a tree, so that one bid finds the last one's memory."""
         placed, opened = map(np.flatnonzero, (column_places != OPEN, column_places == OPEN))
-        tree, order = kdtree.build(self._norm, self._points[column_places[placed]])
-        row_tree, rows = kdtree.build(self._norm, self._points[row_places])
+        tree, order = kdtree.build(self.norm, self.points[column_places[placed]])
+        row_tree, rows = kdtree.build(self.norm, self.points[row_places])
         return Layout(None, new_index(tree, row_tree.points), rows, np.r_[placed[order], opened])
 
     def near_pairs(self, exits: Ints, entries: Ints) -> tuple[Ints, Ints]:
         from scp.costs.places.proximity import near_pairs
 
         places, stops = np.unique(np.r_[exits, entries], return_index=True)
-        one, other = near_pairs(self._norm, self._points[places])
+        one, other = near_pairs(self.norm, self.points[places])
         return stops[one], stops[other]

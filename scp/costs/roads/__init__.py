@@ -8,7 +8,7 @@ from roadmatch import Points, Roadmap, transport
 from roadmatch.arrays import Floats, Ints
 from roadmatch.lowlevel import concatenate, node_components, point_components
 from roadmatch.routing import distance_matrix, distances
-from scp.costs.interface import Pairs
+from scp.costs.interface import Pairs, RoadStops
 from scp.costs.roads.assignment import RoadAssignment
 
 
@@ -27,6 +27,10 @@ class RoadCosts:
 
     def table(self, starts: Points, ends: Points) -> Floats:
         return distance_matrix(self._roadmap, starts, ends)
+
+    def on_roads(self, exits: Points, entries: Points) -> RoadStops:
+        lines = np.arange(self._roadmap.road_count)
+        return RoadStops(self._roadmap, exits, entries, lines, self.table)
 
     def components(self, points: Points) -> Ints:
         label = node_components(self._roadmap)

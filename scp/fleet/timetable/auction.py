@@ -1,0 +1,86 @@
+"""The least empty driving for a number of vehicles, by an auction whose step shrinks.
+
+The prices are duals. So every phase ends with a plan and with a bound on all others.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from roadmatch.arrays import Floats, Ints, inverse
+from roadmatch.jit import record
+from scp.control import SETTINGS
+from scp.costs.places.bidding import ROUNDING
+from scp.fleet.timetable.bidding import Heap, Market, bid
+from scp.fleet.timetable.chains import LAST, SKIPPED
+from scp.fleet.timetable.pairs import new_offers
+from scp.fleet.timetable.table import Timetable
+
+_LEAST_STEP = 1e-300  # With a step of 0, bidders would outbid each other for ever.
+_PATIENCE = 60  # Bids for each bidder, after which the first phase takes larger steps.
+_LEAP = 8  # Times the first phase's step. A price that leaps higher only loses precision.
+_CALL_BIDS = 20_000  # The kernel returns this often, so that a deadline or Ctrl-C is noticed.
+
+
+class Assignment(NamedTuple):
+    """The successor of each load. No other successors cost less than `cost` − `gap` − `noise`."""
+
+    successor: Ints
+    cost: float
+    gap: float
+    noise: float
+    """More than the rounding in the `gap`."""
+
+    @property
+    def bound(self) -> float:
+        return max(self.cost - self.gap - self.noise, 0.0)
+
+
+def phases(
+    table: Timetable,
+    vehicles: int,
+    step: float,
+    go_on: Callable[[], bool],
+    *,
+    hire: float = 0.0,
+    skip: Floats | None = None,
+) -> Iterator[Assignment]:
+    """Ever better assignments, until only rounding is left or `go_on` says to stop.
+
+    Each vehicle that drives costs `hire`. Without the costs of skipping each load, all are served,
+    and the caller must know that so many `vehicles` are enough for that.
+    """
+    count, size = len(table), len(table) + vehicles
+    offers = new_offers(table.parts[0], np.zeros(size), min(SETTINGS.listed_offers, count))
+    out, skip = (
+        np.r_[table.out + hire, np.zeros(vehicles)],
+        np.full(count, np.inf) if skip is None else skip,
+    )
+    lots = np.argsort(out, kind="stable")
+    heaps = Heap(out[lots], lots), Heap(np.zeros(vehicles), np.arange(count, size))
+    state = record(head=0, waiting=0, bids=0, step=max(float(step), _LEAST_STEP), leap=0.0)
+    owner, queue = np.empty((2, size), np.int64)
+    market = Market(out, table.home, skip, *heaps, owner, *np.zeros((2, size)), queue, state)
+    is_first = True
+
+    def some_bids() -> bool:
+        if is_first:
+            if state.bids >= _PATIENCE * size:
+                state.step, state.bids = state.step * SETTINGS.step_ratio, 0
+            state.leap = _LEAP * state.step
+        bid(*table.parts, offers, market, int(state.bids) + min(_CALL_BIDS, _PATIENCE * size))
+        return not state.waiting
+
+    while go_on():
+        owner[:], queue[:] = -1, np.r_[count:size, table.by_time]
+        state.head, state.waiting, state.bids = 0, size, 0
+        if not table.zoning.run(some_bids, go_on):
+            return
+        won, cost = inverse(owner)[:count], float(market.cost.sum())
+        successor = np.where(won >= count, LAST, np.where(won == np.arange(count), SKIPPED, won))
+        noise = ROUNDING * (cost + float(offers.prices.sum()))
+        yield Assignment(successor, cost, gap := float(market.regret.sum()), noise)
+        if gap <= 2 * noise or state.step <= _LEAST_STEP:
+            return
+        state.step, is_first = state.step / SETTINGS.step_ratio, False

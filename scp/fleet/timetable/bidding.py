@@ -1,0 +1,121 @@
+"""One phase of the auction (Bertsekas, 1988) in which loads bid for their successors.
+
+With n loads and K vehicles there are n + K bidders and as many lots. The first n bidders are the
+loads, and the others the vehicles' starts. The first n lots are the loads, and the others the ends.
+A load that wins itself is skipped, and a start that wins an end is a vehicle that stays idle.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from roadmatch.arrays import Floats, Ints
+from roadmatch.jit import inlined, kernel
+from roadmatch.lowlevel import pop, push
+from scp.costs.places.bidding import ROUNDING
+from scp.costs.zones.lookup import Plane, Zones
+from scp.fleet.timetable.pairs import Offers, Pairs, search
+
+SLACK = 3.0
+"""Times the step. A bidder keeps to its list until another offer may be this much better."""
+_SEARCH_SLACK = 0.5  # Times the step. A search ends sooner if it may miss so small a gain.
+
+
+class Heap(NamedTuple):
+    """Lots by what they offer. A key may be too low, since the lot's price may have risen."""
+
+    keys: Floats
+    lots: Ints
+
+
+class Market(NamedTuple):
+    """The arrays have an entry for each bidder or lot, except `home` and `skip` for each load."""
+
+    out: Floats
+    """The cost of each lot to a start."""
+    home: Floats
+    skip: Floats
+    for_starts: Heap
+    ends: Heap
+    owner: Ints
+    cost: Floats
+    """The cost of the lot that each bidder holds."""
+    regret: Floats
+    """No other offer to the bidder is better than its own by more than this."""
+    queue: Ints
+    state: Any
+    """The `head` of the queue of bidders, how many are `waiting`, and the `bids` made. Then the
+    `step`, and the `leap`, which is the most that one bid adds to a price beyond that."""
+
+
+@kernel
+def bid(
+    pairs: Pairs, zones: Zones, plane: Plane | None, offers: Offers, market: Market, bids: int
+) -> None:
+    """Bid in turn, until all hold a lot, so many bids are made, or a tile is missing."""
+    state, size, prices = market.state, len(market.queue), offers.prices
+    slack = SLACK * state.step
+    while state.waiting and state.bids < bids:
+        bidder = market.queue[state.head]
+        if bidder >= len(market.home):
+            lot, second = _top(market.for_starts, market.out, prices)
+            cost, others = market.out[lot], np.inf
+        else:
+            lot, cost, second, worst = _best_listed(offers, market, bidder)
+            if cost + prices[lot] > offers.others[bidder] + slack:
+                limit, margin = worst + state.step, _SEARCH_SLACK * state.step
+                if not search(pairs, zones, plane, offers, bidder, limit, margin):
+                    return
+                lot, cost, second, _ = _best_listed(offers, market, bidder)
+            others = offers.others[bidder]
+        best = cost + prices[lot]
+        level = max(best, min(second, others + slack, best + state.leap))
+        level += state.step + ROUNDING * level
+        prices[lot], market.cost[bidder] = level - cost, cost
+        market.regret[bidder] = max(level - min(second, others), 0.0)
+        outbid, market.owner[lot] = market.owner[lot], bidder
+        if outbid >= 0:
+            tail = state.head + state.waiting
+            market.queue[tail if tail < size else tail - size] = outbid
+        else:
+            state.waiting -= 1
+        state.head = state.head + 1 if state.head + 1 < size else 0
+        state.bids += 1
+
+
+@inlined
+def _top(heap: Heap, costs: Floats, prices: Floats) -> tuple[int, float]:
+    """The lot with the best offer, and a bound on the other offers."""
+    keys, lots = heap
+    while keys[0] < costs[lots[0]] + prices[lots[0]]:
+        lot = lots[0]
+        push(keys, lots, pop(keys, lots, len(keys)), costs[lot] + prices[lot], lot)
+    second = np.inf
+    for child in range(1, min(5, len(keys))):
+        second = min(second, keys[child])
+    return int(lots[0]), second
+
+
+@inlined
+def _best_listed(offers: Offers, market: Market, load: int) -> tuple[int, float, float, float]:
+    """Among a load's list, the ends and itself: the best lot, its cost, and the second offer.
+
+    Last comes the worst offer of the list, which is infinite unless the list is full.
+    """
+    prices, cost = offers.prices, market.home[load]
+    lot, second = _top(market.ends, market.out, prices)
+    best, second, worst = cost + prices[lot], cost + second, -np.inf
+    offer = market.skip[load] + prices[load]
+    second = min(second, max(offer, best))
+    if offer < best:
+        best, lot, cost = offer, load, market.skip[load]
+    for slot in range(offers.loads.shape[1]):
+        other = offers.loads[load, slot]
+        if other < 0:
+            return lot, cost, second, np.inf
+        offer = offers.lengths[load, slot] + prices[np.uint64(other)]
+        worst, loser = offer if offer > worst else worst, offer if offer > best else best
+        second = loser if loser < second else second
+        if offer < best:
+            best, lot, cost = offer, other, offers.lengths[load, slot]
+    return lot, cost, second, worst
