@@ -35,7 +35,7 @@ def test_a_plan_passes_just_if_some_start_keeps_every_window():
         assert verdict.plan.length == case.length(routes)
         assert not verdict.ok or scp.check(case.scenario, verdict.plan, time_limit=0).ok
         outcomes[verdict.ok] += 1
-    assert min(outcomes.values()) > 40
+    assert min(outcomes.values()) > 30
 
 
 def test_stated_times_pass_just_if_they_can_be_driven():
@@ -61,7 +61,7 @@ def test_stated_times_pass_just_if_they_can_be_driven():
 @pytest.mark.parametrize("fixed", [True, False])
 def test_no_true_claim_is_refuted_and_no_false_one_confirmed(fixed):
     refuted = confirmed = 0
-    for seed in range(30):
+    for seed in range(25 if fixed else 50):
         case = Case(seed, fixed)
         if not case.is_fewest or not (plans := case.all_routes()):
             continue

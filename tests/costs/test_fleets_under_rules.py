@@ -80,4 +80,4 @@ def test_the_fewest_vehicles_are_proven_only_for_the_loads_served():
     van = scp.Vehicle("van", scp.Place(0, 0.0), scp.Place(0, 0.0), 10)
     sized, plan, at_least = scp.fewest_vehicles(replace(scenario, vehicles=(van,)))
     assert (plan.demands, at_least) == (2, 1)
-    assert "1; the fewest (proven), for the loads served" in summary(sized, plan, at_least)
+    assert "1; the fewest (proven), for the loads served" in summary(sized, plan)
