@@ -26,6 +26,8 @@ def judge_certificate(
     `problem` holds the loads that the plan serves. A certificate that holds only with the skipped
     loads is no fault, but proves nothing about the plan's vehicles.
     """
+    if certificate == plan.certificate:  # The check's own bound has just proven it.
+        return plan, [], []
     holds, fault = planner.judge_certificate(problem, certificate)
     if holds and (plan.certificate is None or plan.certificate.vehicles <= certificate.vehicles):
         plan = with_fewest(replace(plan, certificate=certificate), certificate.vehicles)

@@ -33,7 +33,9 @@ def test_a_plan_passes_just_if_some_start_keeps_every_window():
         verdict = scp.check(case.scenario, case.plan(routes), time_limit=0)
         assert verdict.ok == case.fits(routes), (seed, verdict.faults)
         assert verdict.plan.length == case.length(routes)
-        assert not verdict.ok or scp.check(case.scenario, verdict.plan, time_limit=0).ok
+        if verdict.ok:
+            again = scp.check(case.scenario, verdict.plan, time_limit=0)
+            assert (again.faults, again.unconfirmed) == ((), ()), seed
         outcomes[verdict.ok] += 1
     assert min(outcomes.values()) > 30
 
@@ -179,7 +181,7 @@ def test_a_claim_to_the_fewest_is_not_refuted_by_a_spare_vehicle_of_the_fleet():
 
 
 @pytest.mark.parametrize(
-    ("loads", "holds"), [("ab", True), ("ac", False), ("aa", False), ("az", False)]
+    ("loads", "holds"), [("ba", True), ("ac", False), ("aa", False), ("az", False)]
 )
 def test_a_certificate_is_tested(loads, holds):
     scenario = on_line(CHAIN, pickup_time=[0, 300, 2000])
