@@ -46,7 +46,7 @@ def figures(plan: Plan) -> str:
     proven = quality(plan)
     if plan.objective == "longest":
         proven = f"longest {'shift' if plan.handling else 'route'} {longest}, {proven}"
-    fewest = fleet_size(plan) and f"{counted(plan.vehicles, 'vehicle')}: {fleet_size(plan)}"
+    fewest = fleet_size(plan) and f"number of vehicles: {fleet_size(plan)}"
     return " · ".join(filter(None, [lengths, proven, fewest]))
 
 

@@ -27,6 +27,8 @@ LEG_LOADS = 150
 """Up to this many loads, each leg is drawn in its own lane. Larger plans become flow maps."""
 MAX_LEG_LOADS = 2000
 """The most loads whose legs are drawn when that is asked for."""
+MARKED_ROUTES = 200
+"""A timed plan with more routes gets no marks for their starts and ends, which would hide it."""
 REMEASURED_LOADS = 50_000
 """A larger plan that was made from the scenario's own demands is not measured again."""
 
@@ -138,9 +140,11 @@ class Scene:
     @cached_property
     def termini(self) -> tuple[Floats, Floats]:
         """Where routes start and where they end, leaving out depots and ends that are starts."""
-        starts, ends = [], []
+        starts: list[int] = []
+        ends: list[int] = []
+        is_crowded = self.is_timed and self.plan.vehicles > MARKED_ROUTES
         for vehicle, (first, after) in zip(self.vehicles, pairwise(self.first), strict=True):
-            if first == after:
+            if first == after or is_crowded:
                 continue
             if vehicle is None or vehicle.start is None or not self.is_fleet:
                 starts.append(first)

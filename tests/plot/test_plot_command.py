@@ -89,3 +89,18 @@ def test_a_plan_of_another_scenario_is_refused(run, street, tmp_path):
     assert result.exit_code == 2
     assert "plan.json" in result.stderr
     assert not (tmp_path / "tour.png").exists()
+
+
+def test_both_commands_draw_the_schedule_of_a_scenario_with_a_clock(run, tmp_path, street):
+    refused = run("plan street.json -o plan.json --plot day.svg --view schedule")
+    assert "has no clock" in str(refused.exception) + refused.output
+    assert not (tmp_path / "plan.json").exists()
+    for demand in street["demands"]:
+        demand["pickup_time"] = "8:15"
+    timed = street | {"version": 2, "clock": {"speed": "18 km/h"}}
+    (tmp_path / "timed.json").write_text(json.dumps(timed))
+    assert run("plan timed.json -o plan.json --plot first.svg --view schedule").exit_code == 0
+    assert run("plot timed.json plan.json -o second.svg --view schedule").exit_code == 0
+    picture = (tmp_path / "first.svg").read_text()
+    assert picture == (tmp_path / "second.svg").read_text()
+    assert "2 vehicles, the fewest" in picture

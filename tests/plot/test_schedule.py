@@ -133,6 +133,11 @@ def test_every_view_takes_skipped_loads_and_a_plan_that_serves_none(tmp_path, vi
         assert "Join" not in words
 
 
+def test_hundreds_of_open_routes_get_no_marks_on_the_map():
+    assert [len(xy) for xy in Scene(*shuttles(105, 3, "2024-03-04")).termini] == [105, 105]
+    assert [len(xy) for xy in Scene(*shuttles(201, 1)).termini] == [0, 0]
+
+
 def test_refusals(tmp_path, helsinki):
     with pytest.raises(scp.InputError, match="has no clock"):
         plot_schedule(*helsinki)
