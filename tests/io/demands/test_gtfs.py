@@ -75,6 +75,11 @@ def test_blocks_are_counted_only_if_every_trip_has_one(feed, said):
     assert "own schedule" not in said.text
 
 
+def test_round_trips_are_pointed_out(feed, said):
+    assert trips(load(feed(**changed("stop_times", "c,10", "a,10"))))["out"] == (A, A, 28_800, 1800)
+    assert "the loaded length leaves out 1 round trip" in said.text
+
+
 def test_a_folder_an_inner_folder_and_untidy_text(feed, tmp_path):
     untidy = {
         name: "\ufeff" + text.replace(",", " , ").replace("\n", "\r\n") + "\r\n"

@@ -43,9 +43,21 @@ def read_feed(file: spec.DemandFile, locator: Locator, timing: TimeOptions) -> D
     boarding = Stamps.of(runs.departures - (timing.loading or 0.0), date.fromordinal(day))
     draft.set_times(pickup_time=boarding, duration=(arrival.times - departure.times)[runs.trip])
     note(f"{path}: {_overview(day, trips, runs)}")
+    if loops := _loops(draft):
+        note(
+            f"{path}: only the ends of a trip are measured, so the loaded length leaves out "
+            f"{counted(loops, 'round trip')}"
+        )
     if not chosen:
         warn_of_mixed_types(path, trips.types[runs.trip])
     return draft
+
+
+def _loops(draft: Draft) -> int:
+    """How many runs end where they begin."""
+    starts, ends = draft.pickups.points(), draft.deliveries.points()
+    is_loop = (starts.roads == ends.roads) & (starts.offsets == ends.offsets)
+    return int((is_loop & ~draft.faults.bad).sum())
 
 
 def _overview(day: int, trips: Trips, runs: Runs) -> str:
