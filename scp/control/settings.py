@@ -97,9 +97,11 @@ class Settings:
     balance_penalty_rise: int = 100  # In a cooling it grows by a factor of this × the vehicles.
 
     # Timetables.
-    listed_offers: int = 16  # For each load. A longer list lasts longer, but takes longer to read.
+    listed_offers: int = 24  # For each load. A longer list lasts longer, but takes longer to read.
     first_step: float = 0.5  # Of the auction, times the mean leg of the first plan.
-    step_ratio: int = 6  # Each phase divides the step by this.
+    step_ratio: int = 5  # Each phase divides the step by this.
+    overpaid: float = 0.22  # Times the step: how far prices are tilted for each load of a route.
+    sloped_loads: float = 200  # The tilt is for routes of at most this many loads.
     exact_choice: int = (
         2000  # Loads. Of more, those that a small fleet serves are chosen within 1%.
     )

@@ -19,7 +19,7 @@ from scp.costs.zones.gates import Gates, Side, gates_of
 from scp.costs.zones.lookup import MISSING, STOP, Plane, Zones
 from scp.costs.zones.tiles import Tiles, rounded_down
 
-_ZONES = 1.2  # Times the root of the entries. It balances the bounds against the legs in a search.
+_ZONES = 0.7  # Times the root of the entries. It balances the bounds against the legs in a search.
 _BOUNDS = 2**27  # The most bounds from a gate to a zone, which then take 500 MB.
 
 

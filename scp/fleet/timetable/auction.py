@@ -11,8 +11,7 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints, inverse
 from roadmatch.jit import record
 from scp.control import SETTINGS
-from scp.costs.places.bidding import ROUNDING
-from scp.fleet.timetable.bidding import Heap, Market, bid
+from scp.fleet.timetable.bidding import ROUNDING, Heap, Market, bid
 from scp.fleet.timetable.chains import LAST, SKIPPED
 from scp.fleet.timetable.pairs import new_offers
 from scp.fleet.timetable.table import Timetable
@@ -59,9 +58,13 @@ def phases(
     )
     lots = np.argsort(out, kind="stable")
     heaps = Heap(out[lots], lots), Heap(np.zeros(vehicles), np.arange(count, size))
-    state = record(head=0, waiting=0, bids=0, step=max(float(step), _LEAST_STEP), leap=0.0)
-    owner, queue = np.empty((2, size), np.int64)
-    market = Market(out, table.home, skip, *heaps, owner, *np.zeros((2, size)), queue, state)
+    state = record(waiting=0, bids=0, step=max(float(step), _LEAST_STEP), leap=0.0)
+    owner, stack = np.empty((2, size), np.int64)
+    market = Market(out, table.home, skip, *heaps, owner, *np.zeros((2, size)), stack, state)
+    # Prices rise along a route by about a leg for each load, so they begin with that slope.
+    passed = np.r_[inverse(table.by_time), np.full(vehicles, count)] / vehicles
+    passed *= min(SETTINGS.sloped_loads / passed[-1], 1.0)
+    offers.prices[:] = state.step * passed
     is_first = True
 
     def some_bids() -> bool:
@@ -73,8 +76,8 @@ def phases(
         return not state.waiting
 
     while go_on():
-        owner[:], queue[:] = -1, np.r_[count:size, table.by_time]
-        state.head, state.waiting, state.bids = 0, size, 0
+        owner[:], stack[:] = -1, np.r_[table.by_time[::-1], count:size]
+        state.waiting, state.bids = size, 0
         if not table.zoning.run(some_bids, go_on):
             return
         won, cost = inverse(owner)[:count], float(market.cost.sum())
@@ -83,4 +86,6 @@ def phases(
         yield Assignment(successor, cost, gap := float(market.regret.sum()), noise)
         if gap <= 2 * noise or state.step <= _LEAST_STEP:
             return
-        state.step, is_first = state.step / SETTINGS.step_ratio, False
+        # Each bid overpays, which steepens that slope. Bidding the excess away would take long.
+        last, state.step, is_first = state.step, state.step / SETTINGS.step_ratio, False
+        offers.prices[:] += SETTINGS.overpaid * (last - state.step) * (passed[-1] - passed)

@@ -12,12 +12,12 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints
 from roadmatch.jit import inlined, kernel
 from roadmatch.lowlevel import pop, push
-from scp.costs.places.bidding import ROUNDING
 from scp.costs.zones.lookup import Plane, Zones
 from scp.fleet.timetable.pairs import Offers, Pairs, search
 
-SLACK = 3.0
-"""Times the step. A bidder keeps to its list until another offer may be this much better."""
+ROUNDING = 2e-15
+"""More than the rounding in an offer, relative to its size."""
+_SLACK = 10.0  # Times the step. A bidder keeps to its list until another may be this much better.
 _SEARCH_SLACK = 0.5  # Times the step. A search ends sooner if it may miss so small a gain.
 
 
@@ -42,10 +42,11 @@ class Market(NamedTuple):
     """The cost of the lot that each bidder holds."""
     regret: Floats
     """No other offer to the bidder is better than its own by more than this."""
-    queue: Ints
+    stack: Ints
+    """The bidders that hold no lot. One that is outbid bids next, while its lots are in cache."""
     state: Any
-    """The `head` of the queue of bidders, how many are `waiting`, and the `bids` made. Then the
-    `step`, and the `leap`, which is the most that one bid adds to a price beyond that."""
+    """How many bidders are `waiting`, and the `bids` made. Then the `step`, and the `leap`, which
+    is the most that one bid adds to a price beyond that."""
 
 
 @kernel
@@ -53,10 +54,10 @@ def bid(
     pairs: Pairs, zones: Zones, plane: Plane | None, offers: Offers, market: Market, bids: int
 ) -> None:
     """Bid in turn, until all hold a lot, so many bids are made, or a tile is missing."""
-    state, size, prices = market.state, len(market.queue), offers.prices
-    slack = SLACK * state.step
+    state, prices = market.state, offers.prices
+    slack = _SLACK * state.step
     while state.waiting and state.bids < bids:
-        bidder = market.queue[state.head]
+        bidder = market.stack[state.waiting - 1]
         if bidder >= len(market.home):
             lot, second = _top(market.for_starts, market.out, prices)
             cost, others = market.out[lot], np.inf
@@ -74,12 +75,8 @@ def bid(
         prices[lot], market.cost[bidder] = level - cost, cost
         market.regret[bidder] = max(level - min(second, others), 0.0)
         outbid, market.owner[lot] = market.owner[lot], bidder
-        if outbid >= 0:
-            tail = state.head + state.waiting
-            market.queue[tail if tail < size else tail - size] = outbid
-        else:
-            state.waiting -= 1
-        state.head = state.head + 1 if state.head + 1 < size else 0
+        market.stack[state.waiting - 1] = outbid
+        state.waiting -= outbid < 0
         state.bids += 1
 
 

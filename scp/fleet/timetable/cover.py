@@ -12,14 +12,15 @@ import numpy as np
 
 from roadmatch.arrays import Floats, Ints
 from roadmatch.jit import kernel, record
-from scp.costs.zones.lookup import MISSING, Plane, Zones, least_leg, leg, open_rows
+from scp.costs.zones.lookup import Plane, Zones
 from scp.fleet.timetable.chains import LAST
-from scp.fleet.timetable.pairs import Offers, Pairs, is_allowed, is_late, new_offers, search
+from scp.fleet.timetable.pairs import Offers, Pairs, new_offers, search
 from scp.fleet.timetable.table import Timetable
 from scp.model.clock import GRACE
 
 GOAL, STOP = -1, -2
 """In place of the load from which a search goes on."""
+_STEPS_SHARE = 50  # A search never ends early before twice the loads over this many steps.
 _CALL_LOADS = 50_000  # A kernel returns this often, so that a deadline or Ctrl-C is noticed.
 
 
@@ -56,14 +57,14 @@ def busiest_moment(table: Timetable) -> Apart:
 
 
 def greedy(table: Timetable) -> Ints:
-    """Successors with no cycle: each load in turn takes the one that is soonest and nearest."""
+    """Successors with no cycle: from the last load back, each takes the soonest and nearest."""
     pairs, zones, plane = table.parts
     rank = np.argsort(np.lexsort((table.finish, table.due)))
     if not table.banned:
         pairs = pairs._replace(group=0 * rank, rank=rank)
     offers = new_offers(pairs, (table.due - table.due.min()) / table.pace, 1)
     successor, state = np.full(len(table), LAST), record(done=0)
-    arguments = pairs, zones, plane, offers, table.by_time, successor, state
+    arguments = pairs, zones, plane, offers, table.by_time[::-1].copy(), successor, state
     table.zoning.run(lambda: _take_best(*arguments), lambda: True)
     return successor
 
@@ -97,77 +98,76 @@ def fewest_chains(table: Timetable, successor: Ints, go_on: Callable[[], bool]) 
     while len(roots := np.flatnonzero(successor == LAST)) > busiest.vehicles:
         predecessor = np.full(len(table), GOAL)
         predecessor[successor[successor >= 0]] = np.flatnonzero(successor >= 0)
-        forest = grow(table, roots[np.argsort(-table.finish[roots])], predecessor, go_on)
+        forest = grow(table, roots[np.argsort(table.finish[roots])], predecessor, go_on)
         if forest is None:
             break
         if (forest.goal < 0).all():
-            is_tried, is_next = forest.root >= 0, forest.parent >= 0
-            return Apart(np.flatnonzero(is_tried & ~is_next), np.flatnonzero(is_next & ~is_tried))
+            reached = np.flatnonzero(forest.parent >= 0)
+            tried = np.r_[roots, predecessor[reached]]
+            return Apart(np.setdiff1d(tried, reached), np.setdiff1d(reached, tried))
         _augment(forest.goal, forest.parent, successor)
     return busiest
 
 
 class Forest(NamedTuple):
-    """A breadth-first search from several roots. Each tree stops growing at its first goal."""
+    """A depth-first search from each of the `roots`, which ends at its first goal.
 
+    The searches share their marks, so the ways to the goals are disjoint (Pothen and Fan, 1990).
+    """
+
+    roots: Ints
     onward: Ints
     """For a load that is reached, the load whose successors are tried next, or `GOAL` or `STOP`."""
     parent: Ints
     """The load from which each load was reached, or -1."""
-    root: Ints
-    """For each load whose successors were to be tried, the number of its tree. Otherwise -1."""
     goal: Ints
-    """The goal that each tree has reached, or -1."""
-    ends: Ints
-    """In each zone, all loads from here on have been reached."""
-    queue: Ints
+    """The goal that was reached from each root, or -1."""
+    stack: Ints
     state: Any
+    """The number of the `root` in turn, the `depth` of the stack, the `steps` taken, and the step
+    at which the last goal was `found`."""
 
 
 def grow(table: Timetable, roots: Ints, onward: Ints, go_on: Callable[[], bool]) -> Forest | None:
-    """The forest from these roots, or None if `go_on` said to stop."""
-    parent, root, queue = np.full((3, len(table)), -1)
-    root[roots], queue[: len(roots)] = np.arange(len(roots)), roots
-    ends, state = table.parts[0].first[1:].copy(), record(head=0, tail=len(roots))
-    forest = Forest(onward, parent, root, np.full(len(roots), -1), ends, queue, state)
-    is_done = go_on() and table.zoning.run(lambda: _grow(*table.parts, forest), go_on)
+    """The forest from these roots, or None if `go_on` said to stop.
+
+    It tries goals first, and then the load that lets the search go on from the earliest time. Once a
+    goal is found, the search may end early: one that finds none would visit the rest of the day.
+    """
+    span, late = np.ptp(np.r_[table.due, table.finish]), table.finish[np.maximum(onward, 0)]
+    prices = np.where(onward == GOAL, 0.0, span + late - table.finish.min()) / table.pace
+    parent, stack = np.full((2, len(table)), -1)
+    state = record(root=0, depth=0, steps=0, found=0)
+    forest = Forest(roots, onward, parent, np.full(len(roots), -1), stack, state)
+    offers = new_offers(table.parts[0], prices, 1)
+    is_done = go_on() and table.zoning.run(lambda: _grow(*table.parts, offers, forest), go_on)
     return forest if is_done else None
 
 
 @kernel
-def _grow(pairs: Pairs, zones: Zones, plane: Plane | None, forest: Forest) -> bool:
-    state, parent, ends = forest.state, forest.parent, forest.ends
+def _grow(pairs: Pairs, zones: Zones, plane: Plane | None, offers: Offers, forest: Forest) -> bool:
+    state, stack = forest.state, forest.stack
     for _ in range(_CALL_LOADS):
-        if state.head == state.tail:
+        if state.found and state.steps > 2 * state.found:
             return True
-        load = forest.queue[state.head]
-        tree = forest.root[load]
-        for zone in range(len(ends)):
-            if forest.goal[tree] >= 0:
-                break
-            nearest, other, start = least_leg(zones, load, zone), ends[zone] - 1, pairs.first[zone]
-            if other < start or is_late(pairs, load, nearest, other):
-                continue
-            rows = open_rows(zones, plane, load, zone)
-            if rows[0] == MISSING:
-                return False
-            while other >= start and not is_late(pairs, load, nearest, other):
-                if (
-                    parent[other] < 0
-                    and not is_late(pairs, load, leg(zones, plane, load, rows, other), other)
-                    and is_allowed(pairs, load, other)
-                ):
-                    parent[other], onward = load, forest.onward[other]
-                    if onward == GOAL:
-                        forest.goal[tree] = other
-                        break
-                    if onward != STOP:
-                        forest.root[onward], forest.queue[state.tail] = tree, onward
-                        state.tail += 1
-                other -= 1
-            while ends[zone] > start and parent[ends[zone] - 1] >= 0:
-                ends[zone] -= 1
-        state.head += 1
+        if not state.depth:
+            if state.root == len(forest.roots):
+                return True
+            stack[0], state.root, state.depth = forest.roots[state.root], state.root + 1, 1
+        load = stack[state.depth - 1]
+        if not search(pairs, zones, plane, offers, load, np.inf, 0.0):
+            break
+        other, state.steps = offers.loads[load, 0], state.steps + 1
+        if other < 0:
+            state.depth -= 1
+            continue
+        forest.parent[other], offers.prices[other] = load, np.inf
+        if forest.onward[other] == GOAL:
+            forest.goal[state.root - 1], state.depth = other, 0
+            state.found = max(state.steps, len(stack) // _STEPS_SHARE)
+        elif forest.onward[other] != STOP:
+            stack[state.depth] = forest.onward[other]
+            state.depth += 1
     return False
 
 
