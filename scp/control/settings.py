@@ -100,8 +100,8 @@ class Settings:
     listed_offers: int = 24  # For each load. A longer list lasts longer, but takes longer to read.
     first_step: float = 0.5  # Of the auction, times the mean leg of the first plan.
     step_ratio: int = 5  # Each phase divides the step by this.
+    patience: float = 40  # Bids for each load in a phase, after which shortest paths help.
     overpaid: float = 0.22  # Times the step: how far prices are tilted for each load of a route.
-    sloped_loads: float = 200  # The tilt is for routes of at most this many loads.
     exact_choice: int = (
         2000  # Loads. Of more, those that a small fleet serves are chosen within 1%.
     )

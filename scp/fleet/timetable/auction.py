@@ -11,13 +11,13 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints, inverse
 from roadmatch.jit import record
 from scp.control import SETTINGS
+from scp.fleet.timetable import hungarian
 from scp.fleet.timetable.bidding import ROUNDING, Heap, Market, bid
 from scp.fleet.timetable.chains import LAST, SKIPPED
 from scp.fleet.timetable.pairs import new_offers
 from scp.fleet.timetable.table import Timetable
 
 _LEAST_STEP = 1e-300  # With a step of 0, bidders would outbid each other for ever.
-_PATIENCE = 60  # Bids for each bidder, after which the first phase takes larger steps.
 _LEAP = 8  # Times the first phase's step. A price that leaps higher only loses precision.
 _CALL_BIDS = 20_000  # The kernel returns this often, so that a deadline or Ctrl-C is noticed.
 
@@ -58,34 +58,32 @@ def phases(
     )
     lots = np.argsort(out, kind="stable")
     heaps = Heap(out[lots], lots), Heap(np.zeros(vehicles), np.arange(count, size))
-    state = record(waiting=0, bids=0, step=max(float(step), _LEAST_STEP), leap=0.0)
+    state = record(waiting=0, bids=0, step=max(float(step), _LEAST_STEP), leap=0.0, patience=0)
     owner, stack = np.empty((2, size), np.int64)
     market = Market(out, table.home, skip, *heaps, owner, *np.zeros((2, size)), stack, state)
     # Prices rise along a route by about a leg for each load, so they begin with that slope.
     passed = np.r_[inverse(table.by_time), np.full(vehicles, count)] / vehicles
-    passed *= min(SETTINGS.sloped_loads / passed[-1], 1.0)
     offers.prices[:] = state.step * passed
-    is_first = True
+    state.leap = _LEAP * state.step
 
     def some_bids() -> bool:
-        if is_first:
-            if state.bids >= _PATIENCE * size:
-                state.step, state.bids = state.step * SETTINGS.step_ratio, 0
-            state.leap = _LEAP * state.step
-        bid(*table.parts, offers, market, int(state.bids) + min(_CALL_BIDS, _PATIENCE * size))
+        if state.bids >= state.patience:
+            hungarian.shorten(table, offers, market, go_on)
+            state.patience += size
+        bid(*table.parts, offers, market, int(min(state.bids + _CALL_BIDS, state.patience)))
         return not state.waiting
 
     while go_on():
         owner[:], stack[:] = -1, np.r_[table.by_time[::-1], count:size]
-        state.waiting, state.bids = size, 0
+        state.waiting, state.bids, state.patience = size, 0, int(SETTINGS.patience * size)
         if not table.zoning.run(some_bids, go_on):
             return
         won, cost = inverse(owner)[:count], float(market.cost.sum())
         successor = np.where(won >= count, LAST, np.where(won == np.arange(count), SKIPPED, won))
         noise = ROUNDING * (cost + float(offers.prices.sum()))
         yield Assignment(successor, cost, gap := float(market.regret.sum()), noise)
-        if gap <= 2 * noise or state.step <= _LEAST_STEP:
+        if min(gap, _LEAP * state.step * size) <= noise or state.step <= _LEAST_STEP:
             return
         # Each bid overpays, which steepens that slope. Bidding the excess away would take long.
-        last, state.step, is_first = state.step, state.step / SETTINGS.step_ratio, False
+        last, state.step = state.step, state.step / SETTINGS.step_ratio
         offers.prices[:] += SETTINGS.overpaid * (last - state.step) * (passed[-1] - passed)

@@ -45,8 +45,8 @@ class Market(NamedTuple):
     stack: Ints
     """The bidders that hold no lot. One that is outbid bids next, while its lots are in cache."""
     state: Any
-    """How many bidders are `waiting`, and the `bids` made. Then the `step`, and the `leap`, which
-    is the most that one bid adds to a price beyond that."""
+    """How many bidders are `waiting`, the `bids` made, and the `patience`, which limits those. Then
+    the `step`, and the `leap`, which is the most that one bid adds to a price beyond that."""
 
 
 @kernel
