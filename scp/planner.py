@@ -109,7 +109,7 @@ def _plan_timetable(scenario: Scenario, run: Run) -> Plan:
         raise InputError(f"the method {run.method} knows no times; with a clock use auto or exact")
     problem = _measure(_with_a_vehicle(scenario), run)
     outcome, proof = solver.plan(problem, run)
-    made = replace(_as_plan(problem, outcome, run), origin=scenario.clock and scenario.clock.origin)
+    made = replace(_as_plan(problem, outcome, run), origin=scenario.origin)
     if not scenario.finds_fewest:
         return made
     return replace(made, vehicles_bound=proof.vehicles, certificate=proof.certificate)
@@ -314,10 +314,12 @@ def _as_plan(problem: Problem, outcome: Outcome, run: Run) -> Plan:
     names = [vehicle.id for vehicle in scenario.vehicles] or ["1"]
     carried = np.array([problem.loaded[order].sum() for order in outcome.orders])
     lengths = (carried + outcome.empty).tolist()
-    times = outcome.times or [(None, None)] * len(names)
-    routes = zip(names, outcome.orders, lengths, times, strict=True)
+    parts = zip(names, outcome.orders, lengths, strict=True)
+    routes = [Route(*part, scenario.demands.ids) for part in parts]
+    for at, (pickups, deliveries) in enumerate(outcome.times or ()):
+        routes[at] = replace(routes[at], pickup_times=pickups, delivery_times=deliveries)
     made = Plan(
-        routes=tuple(Route(*route[:3], scenario.demands.ids, *route[3]) for route in routes),
+        routes=tuple(routes),
         loaded=float(carried.sum()),
         empty=float(outcome.empty.sum()),
         lower_bound=float(outcome.bound),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -246,6 +247,11 @@ class Scenario:
         """The seconds that one unit of length takes. The scenario must have a clock."""
         assert self.clock is not None
         return self.clock.pace(self.network.unit)
+
+    @property
+    def origin(self) -> datetime | None:
+        """The date and time from which its times count, if they have one."""
+        return None if self.clock is None else self.clock.origin
 
     def __post_init__(self) -> None:
         unbox(self, "objective", "handling", "name", "fewest_vehicles")

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats, Ints
-from roadmatch.jit import inlined
+from roadmatch.jit import ZERO, inlined
 from scp.costs.places.norms import Norm, distance
 
 STOP = np.dtype(
@@ -72,7 +72,7 @@ def open_rows(zones: Zones, plane: Plane | None, exit_: int, zone: int) -> tuple
     """What `leg` needs for the legs from the exit to the zone, or twice `MISSING`."""
     before, after = zones.exits[exit_].gates[0], zones.exits[exit_].gates[1]
     if plane is not None:
-        return np.int64(before), np.int64(after)
+        return before + ZERO, after + ZERO
     tile, width = zones.tiles[zones.band[before], zone], zones.widths[zone]
     if tile == MISSING:
         zones.wanted[0], zones.wanted[1] = zones.band[before], zone

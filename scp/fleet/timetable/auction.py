@@ -60,7 +60,8 @@ def phases(
     heaps = Heap(out[lots], lots), Heap(np.zeros(vehicles), np.arange(count, size))
     state = record(waiting=0, bids=0, step=max(float(step), _LEAST_STEP), leap=0.0, patience=0)
     owner, stack = np.empty((2, size), np.int64)
-    market = Market(out, table.home, skip, *heaps, owner, *np.zeros((2, size)), stack, state)
+    costs, regrets = np.zeros((2, size))
+    market = Market(out, table.home, skip, *heaps, owner, costs, regrets, stack, state)
     # Prices rise along a route by about a leg for each load, so they begin with that slope.
     passed = np.r_[inverse(table.by_time), np.full(vehicles, count)] / vehicles
     offers.prices[:] = state.step * passed

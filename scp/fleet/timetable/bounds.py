@@ -28,7 +28,7 @@ def fewest_shifts(table: Timetable, kinds: Sequence[Kind]) -> int:
     """
     length = max(kind.vehicle.max_length for kind in kinds)
     duration = max(kind.vehicle.max_duration for kind in kinds) + GRACE * (len(table) + 2)
-    least = math.ceil(table.service.sum() / length * (1 - _MARGIN))
+    least: int = math.ceil(table.service.sum() / length * (1 - _MARGIN))
     if duration == math.inf:
         return least
     times, counts = busy_counts(table)

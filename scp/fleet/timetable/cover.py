@@ -131,8 +131,8 @@ class Forest(NamedTuple):
 def grow(table: Timetable, roots: Ints, onward: Ints, go_on: Callable[[], bool]) -> Forest | None:
     """The forest from these roots, or None if `go_on` said to stop.
 
-    It tries goals first, and then the load that lets the search go on from the earliest time. Once a
-    goal is found, the search may end early: one that finds none would visit the rest of the day.
+    It tries goals first, and then the load that lets the search go on from the earliest time. Once
+    a goal is found, it may end early, since a search that finds none visits the rest of the day.
     """
     span, late = np.ptp(np.r_[table.due, table.finish]), table.finish[np.maximum(onward, 0)]
     prices = np.where(onward == GOAL, 0.0, span + late - table.finish.min()) / table.pace

@@ -107,7 +107,7 @@ def why_not_alone(table: Timetable, kinds: Sequence[Kind], loads: Ints) -> list[
 
 def _obstacle(table: Timetable, vehicle: Vehicle, load: int, name: str) -> str:
     scenario, out, home = table.problem.scenario, table.out[load], table.home[load]
-    origin, unit = scenario.clock and scenario.clock.origin, scenario.network.unit
+    origin, unit = scenario.origin, scenario.network.unit
     if out + home == np.inf:
         return f"a vehicle{name} has no direct way from its start to it, or from it to its end"
     leaves, returns = table.due[load] - out * table.pace, table.finish[load] + home * table.pace

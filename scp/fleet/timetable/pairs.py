@@ -4,7 +4,7 @@ The loads are numbered by the zone of their pickup, and within it by time. Those
 reach in a zone are then among its last, and the least price among those bounds what it offers.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from scp.costs.zones.lookup import MISSING, Plane, Zones, least_leg, leg, open_r
 from scp.model.clock import GRACE
 
 _BUCKETS = 4  # For each load of an average zone.
+_unsigned: Any = np.uint64  # Numba tests a signed index for being negative, at every use.
 
 
 class Pairs(NamedTuple):
@@ -71,7 +72,7 @@ def first_candidate(pairs: Pairs, load: int, length: float, zone: int) -> int:
     bucket = (pairs.finish[load] + length * pairs.pace - 4 * GRACE - pairs.begin) * pairs.rate
     last = len(pairs.buckets) - 1.0
     bucket = bucket if bucket > 0 else 0.0
-    return int(pairs.buckets[np.uint64(bucket if bucket < last else last), np.uint64(zone)])
+    return int(pairs.buckets[_unsigned(bucket if bucket < last else last), _unsigned(zone)])
 
 
 class Offers(NamedTuple):
@@ -120,7 +121,7 @@ def search(
     for zone in range(len(offers.bounds)):
         length = least_leg(zones, load, zone)
         first = offers.starts[zone] = first_candidate(pairs, load, length, zone)
-        bound = length + least[np.uint64(first)] if first < pairs.first[zone + 1] else np.inf
+        bound = length + least[_unsigned(first)] if first < pairs.first[zone + 1] else np.inf
         offers.bounds[zone] = bound
         if bound < best:
             best, best_zone = bound, zone
@@ -133,8 +134,8 @@ def search(
         rows, nearest = open_rows(zones, plane, load, zone), least_leg(zones, load, zone)
         if rows[0] == MISSING:
             return False
-        start, end = np.uint64(offers.starts[zone]), np.uint64(pairs.first[zone + 1])
-        at, one = start, np.uint64(1)
+        start, end = _unsigned(offers.starts[zone]), _unsigned(pairs.first[zone + 1])
+        at, one = start, _unsigned(1)
         while at < end and nearest + least[at] < limit - slack:
             if (plane is None and zones.is_plain) or nearest + prices[at] < limit:
                 length = leg(zones, plane, load, rows, at)

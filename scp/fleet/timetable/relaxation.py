@@ -39,7 +39,7 @@ def relax(table: Timetable, vehicles: int | None, go_on: Callable[[], bool]) -> 
     successor, served = greedy(table), np.arange(len(table))
     apart = fewest_chains(table, successor, go_on)
     first = Relaxed(*Chains.following(successor), apart)
-    needed, is_most = np.count_nonzero(successor < 0), True
+    needed, is_most = int(np.sum(successor < 0)), True
     ends = table.out[first.chains.heads] + table.home[first.chains.tails]
     if needed > (vehicles or needed) or not np.isfinite(ends[:needed]).all():
         if (chosen := _most_loads(table, vehicles, go_on)) is None:
@@ -50,7 +50,7 @@ def relax(table: Timetable, vehicles: int | None, go_on: Callable[[], bool]) -> 
         table, successor = table.take(served), successor[served]
         successor = np.where(successor >= 0, np.searchsorted(served, successor), successor)
         apart = fewest_chains(table, successor, go_on)
-        needed = np.count_nonzero(successor < 0)
+        needed = int(np.sum(successor < 0))
     found = _least_empty(table, successor, min(vehicles or max(needed, 1), len(table)), go_on)
     chains, cycles = Chains.following(found.successor)
     is_best = is_most and bool(vehicles or needed <= apart.vehicles) and go_on()

@@ -32,7 +32,8 @@ def roster(table: Timetable, kinds: Sequence[Kind], chains: Chains, solver: Solv
     kept = _assigned(table, kinds, chains)
     if sum(len(route) for routes in kept for route in routes) == len(chains.loads):
         return kept
-    starts = [[[] for _ in kinds], kept] if any(kept) else [kept]
+    none: Roster = [[] for _ in kinds]
+    starts = [none, kept] if any(kept) else [none]
     rosters = [_filled(table, kinds, start, solver) for start in starts]
     return min(rosters, key=lambda each: _score(table, kinds, each))
 
@@ -109,7 +110,7 @@ def _filled(table: Timetable, kinds: Sequence[Kind], start: Roster, solver: Solv
 
 def _in_shifts(table: Timetable, vehicle: Vehicle, solver: Solver) -> Chains:
     """Few chains that keep the limits. Full shifts are cut off, and the rest is planned again."""
-    left, shifts = np.arange(len(table)), []
+    left, shifts = np.arange(len(table)), list[Ints]()
     for round_ in range(_CUTTING_ROUNDS, 0, -1):
         chains = solver(table.take(left), None).among(left)
         legs = np.split(chains.legs(table), chains.first[1:])

@@ -15,7 +15,7 @@ def skipped(
 ) -> tuple[Skipped, ...]:
     """`served` has the demand of each load in a route. `is_most` says that no plan serves more."""
     scenario = table.problem.scenario
-    demands, origin = scenario.demands, scenario.clock and scenario.clock.origin
+    demands, origin = scenario.demands, scenario.origin
     left = demands.counts - np.bincount(served, minlength=len(demands))
     if not left.any():
         return ()

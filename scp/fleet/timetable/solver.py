@@ -74,7 +74,7 @@ def plan(problem: Problem, run: Run) -> tuple[Outcome, Proof]:
         roster = [found.chains.routes()]
         if len(kinds) > 1 or kinds[0].has_limit:
             roster = rostering.roster(table, kinds, found.chains, best_chains)
-        if scenario.objective == "longest" and sum(map(len, roster)) and given != 1:
+        if scenario.objective == "longest" and any(roster) and given != 1:
             roster = rostering.balanced(table, kinds, roster, best_chains)
         chains = Chains.of([route for routes in roster for route in routes])
         served, used = np.sort(chains.loads), len(chains.sizes)
