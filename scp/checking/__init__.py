@@ -4,7 +4,7 @@ import os
 from dataclasses import replace
 from typing import Any
 
-from scp.checking.bounds import judge_bounds, served_part, with_quick_bound
+from scp.checking.bounds import judge_bounds, served_part, with_first_bound, with_quick_bound
 from scp.checking.certificates import judge_certificate, stated_certificate
 from scp.checking.claims import false_claims
 from scp.checking.orders import NoSuchIndexError, index_hint, of_order, with_ids
@@ -72,12 +72,12 @@ def check(
         return Verdict(faults=(*faults, *untrue, *unchecked), feasible=False, plan=measured)
     problem = served_part(scenario, measured)
     claims = Summary() if untrue or unchecked else given.summary  # False figures fail it already.
-    measured = with_quick_bound(problem, measured)
+    measured, rivals = with_first_bound(problem, measured, time_limit)
     doubts = unchecked
     if not unchecked and (certificate := stated_certificate(given)) is not None:
         measured, flaws, doubts = judge_certificate(scenario, problem, measured, certificate)
         untrue += flaws
-    measured, refuted, open_claims = judge_bounds(problem, measured, claims, time_limit)
+    measured, refuted, open_claims = judge_bounds(problem, measured, rivals, claims, time_limit)
     return Verdict(
         faults=(*untrue, *refuted),
         unconfirmed=(*doubts, *open_claims),

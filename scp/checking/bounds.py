@@ -12,8 +12,8 @@ from scp.costs import costs_of
 from scp.io.plan.plan_file import Summary
 from scp.messages import UnreachableError, counted, stage
 from scp.messages.plans import fleet_scope
-from scp.model import Plan, Scenario
-from scp.model.scenario import with_copies
+from scp.model import Plan, Scenario, Vehicle
+from scp.model.scenario import with_fleet_of
 from scp.tour.incumbent import is_rounding
 
 
@@ -22,7 +22,7 @@ def served_part(scenario: Scenario, plan: Plan) -> Scenario:
 
     A plan that claims the fewest of a fleet of like vehicles is measured against any number.
     """
-    if plan.vehicles_bound is not None and len({replace(v, id="") for v in scenario.vehicles}) == 1:
+    if plan.vehicles_bound is not None and len(_kinds(scenario)) == 1:
         scenario = replace(scenario, fewest_vehicles=True)
     demands = scenario.demands
     counts = served_counts(scenario, [route.order for route in plan.routes])
@@ -30,6 +30,44 @@ def served_part(scenario: Scenario, plan: Plan) -> Scenario:
         rows = np.flatnonzero(counts)
         demands = replace(demands.subset(rows), counts=counts[rows])
     return replace(scenario, demands=demands, objective=plan.objective, skipped=())
+
+
+def _kinds(scenario: Scenario) -> set[Vehicle]:
+    return {replace(vehicle, id="") for vehicle in scenario.vehicles}
+
+
+def with_first_bound(
+    problem: Scenario, plan: Plan, time_limit: float | None
+) -> tuple[Plan, list[Plan]]:
+    """`plan` with the bounds that the matching proves, and the plans that were found with them.
+
+    A timetable's bound takes as long as planning it, and only the plan can refute a claim.
+    """
+    is_wanted = plan.demands and time_limit != 0 and _is_matching(problem)
+    rivals = _rival(problem, None) if is_wanted else []
+    if rivals and problem.finds_fewest and rivals[0].vehicles < plan.vehicles:
+        larger = _rival(_with_fleet_of(problem, plan), None)
+        rivals = larger and rivals + larger
+    if not rivals:
+        return with_quick_bound(problem, plan), []
+    if plan.vehicles_bound is not None:
+        plan = with_fewest(plan, rivals[0].vehicles_bound)
+        plan = replace(plan, certificate=rivals[0].certificate)
+    plan = replace(plan, matching=rivals[-1].matching, cycles=0)
+    return _with_bound(problem, plan, rivals[-1].lower_bound), rivals
+
+
+def _is_matching(problem: Scenario) -> bool:
+    """Whether it is a timetable of like vehicles with no limits, which one solution settles."""
+    kinds = _kinds(problem)
+    is_free = all(each == Vehicle("", each.start, each.end) for each in kinds)
+    is_plain = is_free and len(kinds) < 2 and problem.objective == "total"
+    return problem.clock is not None and is_plain
+
+
+def _with_fleet_of(problem: Scenario, plan: Plan) -> Scenario:
+    """The problem with as many copies of its vehicle as the plan uses."""
+    return replace(with_fleet_of(problem, plan.vehicles), fewest_vehicles=False)
 
 
 def with_quick_bound(problem: Scenario, plan: Plan) -> Plan:
@@ -59,18 +97,21 @@ def _with_bound(problem: Scenario, plan: Plan, bound: float) -> Plan:
 
 
 def judge_bounds(
-    problem: Scenario, plan: Plan, summary: Summary, time_limit: float | None
+    problem: Scenario, plan: Plan, rivals: list[Plan], summary: Summary, time_limit: float | None
 ) -> tuple[Plan, list[str], list[str]]:
     """The plan with the best bounds that we prove, the claims refuted, and those left open.
 
-    The planner is run if a claim exceeds the plan's bound, or if a time limit above 0 is given.
-    Its bound may confirm the claim, and only a better plan refutes it.
+    The planner is run if a claim exceeds the plan's bound, or if a time limit above 0 is given,
+    unless the `rivals` that are at hand settle it. Its bound may confirm the claim, and only a
+    better plan refutes it.
     """
     is_tour = not (problem.vehicles or problem.finds_fewest)
     faults = false_figure("matching", summary.matching, plan) if is_tour else []
     claim = plan.value if summary.optimal else summary.lower_bound or 0.0
     fewest, doubts = summary.claimed_fewest or 0, []
-    plan, rivals = _with_rivals(problem, plan, claim, fewest, time_limit)
+    if not rivals or (time_limit and not all(map(_is_proven, rivals))):
+        plan, more = _with_rivals(problem, plan, claim, fewest, time_limit)
+        rivals = rivals + more
     if fewest > (least := min((rival.vehicles for rival in rivals), default=fewest)):
         faults.append(
             f"vehicles_bound {fewest:,} is false: a plan with {counted(least, 'vehicle')} exists"
@@ -88,6 +129,10 @@ def judge_bounds(
             f"{what} may be true, but this check proves only the bound {plan.lower_bound:,.10g}"
         )
     return plan, faults, doubts
+
+
+def _is_proven(plan: Plan) -> bool:
+    return plan.optimal and plan.vehicles_bound in (None, plan.vehicles)
 
 
 def _best_value(plan: Plan, rivals: list[Plan]) -> float:
@@ -121,8 +166,7 @@ def _with_rivals(
             plan = with_fewest(plan, rival.vehicles_bound)
             if rival.vehicles >= plan.vehicles:
                 plan = _with_bound(problem, plan, rival.lower_bound)
-        names = map(str, range(1, plan.vehicles + 1))
-        problem, is_count_open = replace(with_copies(problem, names), fewest_vehicles=False), False
+        problem, is_count_open = _with_fleet_of(problem, plan), False
     if is_count_open or is_length_open():
         for rival in _rival(problem, left):
             plan = _with_bound(problem, plan, rival.lower_bound)

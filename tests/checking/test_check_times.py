@@ -156,19 +156,37 @@ def test_a_wrong_count_and_a_bound_that_a_rival_beats():
     assert "proves only the bound 1" in scp.check(scenario, plan, time_limit=0).unconfirmed[0]
 
 
-def test_a_timetable_is_bounded_once_and_not_planned_again(monkeypatch):
+@pytest.fixture
+def solved(monkeypatch):
+    """Has an entry for each time that the planner plans or bounds."""
+    calls = []
+
+    def counting(solve):
+        return lambda *given, **named: calls.append(solve) or solve(*given, **named)
+
+    for name in ("plan", "lower_bound"):
+        monkeypatch.setattr(planner, name, counting(getattr(planner, name)))
+    return calls
+
+
+@pytest.mark.parametrize("time_limit", [None, 0, 5])
+def test_a_timetable_is_solved_once_to_confirm_its_claims(solved, time_limit):
     scenario = on_line(CHAIN, pickup_time=[0, 300, 2000])
-    plan, calls, lower_bound = scp.plan(scenario), [], planner.lower_bound
-    monkeypatch.delattr(planner, "plan")
-    monkeypatch.setattr(
-        planner,
-        "lower_bound",
-        lambda *given, **named: calls.append(1) or lower_bound(*given, **named),
-    )
-    verdict = scp.check(scenario, plan)
-    assert (verdict.faults, verdict.unconfirmed, len(calls)) == ((), (), 1)
+    plan = scp.plan(scenario)
+    solved.clear()
+    verdict = scp.check(scenario, plan, time_limit=time_limit)
+    assert (verdict.faults, verdict.unconfirmed, len(solved)) == ((), (), 1)
     assert verdict.plan.certificate == plan.certificate
     assert "Vehicles     2; the fewest (proven)" in as_text(verdict, scenario)
+
+
+def test_a_timetable_is_solved_once_to_refute_its_claims(solved):
+    scenario = on_line(CHAIN, pickup_time=[0, 300, 2000])
+    claims = {"optimal": True, "vehicles_bound": 2}
+    routes = [{"demands": ["a", "c"]}, {"demands": ["b"]}]
+    [fault] = scp.check(scenario, {"summary": claims, "routes": routes}).faults
+    assert "optimal is false: a plan of 1,200 with up to 2 vehicles exists" in fault
+    assert len(solved) == 1
 
 
 def test_a_claim_to_the_fewest_is_not_refuted_by_a_spare_vehicle_of_the_fleet():
