@@ -41,6 +41,8 @@ _UNDATED: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None},
 }
 # Publishers refuse Matplotlib's usual Type 3 fonts.
+_HINTED_DPI = 150
+"""Below this, letters that are fitted to pixels make a line far wider than it was measured."""
 _FILE_SETTINGS = {"savefig.bbox": "standard", "svg.hashsalt": "scp", "pdf.fonttype": 42}
 
 
@@ -185,6 +187,8 @@ def figure_bytes(figure: "Figure", format: str, dpi: float) -> bytes:
     # In a vector format, the resolution is only that of the parts with too many lines.
     dpi = min(dpi, math.sqrt(MOST_PIXELS / (width * height)))
     content, settings = io.BytesIO(), dict[Any, Any](_FILE_SETTINGS)
+    if format == "png" and dpi < _HINTED_DPI:
+        settings["text.hinting"] = "no_hinting"
     with matplotlib.rc_context(settings):
         try:
             figure.savefig(content, format=format, dpi=dpi, metadata=_UNDATED[format])

@@ -1,11 +1,16 @@
 """Sizes, styles and files, as all figures share them."""
 
+import io
+
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imread
 
 from scp import InputError
-from scp.plot.printing import STYLE_BYTES, house_style, inches
+from scp.plot.lettering import Font
+from scp.plot.printing import STYLE_BYTES, figure_bytes, house_style, inches
 
 
 @pytest.mark.parametrize(
@@ -54,3 +59,13 @@ def test_a_faulty_style_file_is_refused(tmp_path, content, message):
     (tmp_path / "paper.mplstyle").write_bytes(content)
     with pytest.raises(InputError, match=message), house_style({}, tmp_path / "paper.mplstyle"):
         pass
+
+
+@pytest.mark.parametrize("dpi", [50, 60, 70, 80, 90])
+def test_text_at_a_low_resolution_is_no_wider_than_it_was_measured(dpi):
+    words, font = "Length 13,662.3 km, of which 500.47 km empty, optimal (proven)", Font.of_style(8)
+    figure = Figure((6, 0.5))
+    figure.text(0, 0.5, "", va="center").set(**font.set(words))
+    pixels = imread(io.BytesIO(figure_bytes(figure, "png", dpi)))
+    inked = np.flatnonzero((pixels[..., 0] < 0.9).any(axis=0))
+    assert inked[-1] * 72 / dpi <= font.width(words)
