@@ -102,7 +102,9 @@ def vehicle_rows(
     if has_times(plan):
         spans = [span for span in route_spans(plan, len(plan.routes)) if span]
         ends = min(span[0] for span in spans), max(span[1] for span in spans)
-        yield "day", "first pickup {}, last delivery {}".format(*format_span(*ends, plan.origin))
+        first, last = format_span(*ends, plan.origin)
+        zone = plan.origin and plan.origin.tzname()
+        yield "day", f"first pickup {first}, last delivery {last}" + f"; all in {zone}" * bool(zone)
 
 
 def route_spans(plan: PlanLike, count: int) -> list[Span]:

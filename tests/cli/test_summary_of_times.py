@@ -1,7 +1,7 @@
 """What the summary, the repr and the notebook say about vehicles and times."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 
 import scp
 from scp.cli.summary import summary
@@ -18,6 +18,12 @@ def alone(scenario, **changes):
 
 def flat(text):
     return " ".join(text.split())
+
+
+def test_the_day_names_the_offset_of_its_times():
+    origin = datetime(2025, 3, 30, tzinfo=timezone(timedelta(hours=2)))
+    scenario = on_line([(0, 900)], pickup_time=[29400], origin=origin)
+    assert "last delivery 08:25; all in UTC+02:00" in flat(summary(scenario, scp.plan(scenario)))
 
 
 def test_loads_under_way_at_once():
