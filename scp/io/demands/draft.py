@@ -99,6 +99,8 @@ class Draft:
             )
         times = self._times(hours)
         demands = Demands(self.ids, pickups, deliveries, self.counts, times, self.needs)
+        if times is not None:
+            self._warn_of_odd_times(demands, times)
         bad = np.flatnonzero(self.faults.bad)
         if not len(bad):
             return demands, ()
@@ -123,10 +125,46 @@ class Draft:
         if len(self.ids) and all(key in DURATIONS for key in self._stated):
             note(f"{self.path}: there is a clock, but no demand has a time or a window")
         hours = Stamps.empty(0) if hours is None else hours
+        stamps = [each for each in self._stated.values() if isinstance(each, Stamps)]
+        if any((each.given & ~each.plain).any() for each in stamps):
+            self._warn_of_seconds(hours)
         times, self.origin, self.hours = settle(
             self._stated, hours, self.timing, self.faults, self.titles, self.path
         )
         return times
+
+    def _warn_of_seconds(self, hours: "Stamps") -> None:
+        """Beside times such as 8:15, point out the bare numbers that are hardly seconds."""
+        if not (self._locator.network.unit or self.timing.has_speed):
+            warn(
+                f"{self.path}: the network has no unit, so its lengths are taken as seconds; if "
+                'they are not, give --unit min, or a distance as in --unit km --speed "18 km/h"'
+            )
+        if len(small := hours.seconds[hours.plain & (hours.seconds > 0) & (hours.seconds <= 30)]):
+            warn(
+                f"{self.path}: {small[0]:g} in a vehicle's hours is taken as seconds after "
+                'midnight; write a time of day as "6:00"'
+            )
+
+    def _warn_of_odd_times(self, demands: Demands, times: Times) -> None:
+        """Point out the good rows that have no time though others do, or whose drive takes none."""
+        good, (start, end) = ~self.faults.bad, (demands.pickups, demands.deliveries)
+        limited = np.isfinite(times.pickup_earliest) | np.isfinite(times.pickup_latest)
+        limited |= np.isfinite(times.delivery_earliest) | np.isfinite(times.delivery_latest)
+        if (good & limited).any() and len(rows := np.flatnonzero(good & ~limited)):
+            note(f"{self.path}: no time is given for {self._first_of(rows)}")
+        moves = (start.roads != end.roads) | (start.offsets != end.offsets)
+        if len(rows := np.flatnonzero(good & moves & (times.duration == 0))):
+            warn(
+                f"{self.path}: the loaded drive takes no time, though it ends in another place, "
+                f"for {self._first_of(rows)}; a drive whose duration and delivery_time are empty "
+                "takes the time that its length gives"
+            )
+
+    def _first_of(self, rows: Ints) -> str:
+        row = int(rows[0])
+        first = f"demand {quote(self.ids[row])} ({self.place(row)})"
+        return first + f" and {counted(len(rows) - 1, 'other')}" * (len(rows) > 1)
 
     def _mark_forbidden(self, matrix: Floats, pickups: Points, deliveries: Points) -> None:
         ids = self._locator.network.node_ids

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
+from scp.io.demands import time_doubts
 from scp.io.demands.draft import Draft
 from scp.io.demands.layout import is_number
 from scp.io.demands.time_cells import NO_TIME, Column, enter_durations, enter_stamps, in_one_order
@@ -20,7 +21,6 @@ from scp.io.times import numbers as bare
 from scp.io.times.durations import read_durations
 from scp.io.times.origin import FIRST_UNIX
 from scp.io.times.stamps import DAY, Stamps, day_of
-from scp.io.times.values import written_times
 from scp.io.times.written import Written, read_written
 from scp.messages import InputError, first_few, format_duration, note, quote, warn
 
@@ -65,6 +65,8 @@ class TimeReader:
     def __init__(self, table: Table, draft: Draft, order: str | None, *, measured: bool) -> None:
         self._table, self._draft, self._order, self._measured = table, draft, order, measured
         self._undated = False
+        self._latest = 0.0
+        """The latest time of day that is not given as a number of seconds."""
 
     def read(self, found: TimeColumns) -> dict[str, int]:
         """Enter all times, and give the column that dated each role's, where one did."""
@@ -86,28 +88,20 @@ class TimeReader:
                 self._add_dates(stamps[role], written[key][0], stamps[key], each.column)
             self._undated |= role not in dates and _lacks_dates(written[role][1])
             self._warn_of_midnights(each, stamps[role])
+            shown = stamps[role].seconds[stamps[role].given & ~stamps[role].plain]
+            self._latest = shown.max(initial=self._latest)
             enter_stamps(self._draft, role, each.column, stamps[role], order)
         for role in DURATIONS:
             if role in cells:
                 enter_durations(self._draft, role, cells[role].column, self._seconds(cells[role]))
         return dates
 
-    def warn_of_dates(self, used: Collection[int]) -> None:
-        """After `read`: point out a column of several dates, if the times were left with none."""
-        table = self._table
-        for index in sorted(table.columns.keys() - set(used)) if self._undated else ():
-            try:
-                texts = [text for text in table.sample(index) if text]
-            except InputError:  # A formula with no value does no harm in a column that is unused.
-                continue
-            written = written_times(texts)
-            days = np.fmax(written.stamps.day, written.other_day)
-            if 2 * len(days := days[~np.isnan(days)]) > len(texts) and np.ptp(days):
-                name = quote(table.names[index])
-                warn(
-                    f"{table.path}: the times have no dates, so all rows are planned as one day; "
-                    f"if {name} holds their dates, pass --columns date={name}"
-                )
+    def warn_of_others(self, used: Collection[int], *, days: bool) -> None:
+        """After `read`: point out other columns that complete the times, or tell their `days`."""
+        if days and self._undated:
+            time_doubts.warn_of_days(self._table, used)
+        if self._latest:
+            time_doubts.warn_of_halves(self._table, used, self._latest)
 
     def _column(self, index: int) -> Column:
         table = self._table
@@ -137,13 +131,13 @@ class TimeReader:
         sample = (text for each in group for text in self._table.sample(each.source.position))
         padded = any(re.fullmatch("0[0-9]{3}", text) for text in sample)
         unit = bare.unit_of_times(values, bare.Evidence(clean, self._measured, padded))
-        mixed = any(len(each.others) > len(each.values) for each in group)
+        mixed = any(len(each.others) for each in group)
         if unit is None:
             raise InputError(self._open(group, "s, min, h, hhmm, hhmmss, h.mm, days or serial"))
         if unit != "s" or not clean:
             self._tell_unit(group, unit)
-        elif (self._measured and bare.may_be_days(values)) or (mixed and 0 < values.max() < 2400):
-            self._warn_of_seconds(group, "hhmm" if mixed else "days" if values[0] < 2 else "serial")
+        elif (self._measured or mixed) and (other := bare.other_unit(values, mixed=mixed)):
+            self._warn_of_seconds(group, other)
         return units | {each.role: unit for each in group}
 
     def _written(self, cells: _Cells, unit: str) -> Written:
@@ -151,6 +145,9 @@ class TimeReader:
         stamps, rows = written.stamps, ~np.isnan(cells.numbers)
         if self._table.is_sheet:
             _undo_serials(written)
+            undated = stamps.given & ~stamps.dated & np.isnan(written.other_day)
+            time_doubts.warn_of_far_days(self._table, cells.column, stamps.seconds, undated)
+        time_doubts.warn_of_missing_half(self._table, cells.column, stamps.seconds)
         if cells.source.unit == "utc":
             stamps.offset[stamps.given & ~stamps.zoned & (stamps.dated | written.only("mdy"))] = 0
         if unit == "ms" and rows.any() and np.median(cells.values) >= 1e3 * FIRST_UNIX:
@@ -226,9 +223,10 @@ class TimeReader:
     def _refuse_long(self, cells: _Cells, seconds: Floats) -> None:
         if len(seconds) and (usual := float(np.median(seconds))) >= _LONGEST_STOP:
             name, role = quote(cells.column.title), cells.role
-            time = "delivery_time" if role == "unloading" else "pickup_time"
+            time = "pickup_time" if role == "loading" else "delivery_time"
+            what = "a loaded drive" if role == "duration" else role
             raise InputError(
-                f"{self._table.path}: {name} would make {role} take about "
+                f"{self._table.path}: {name} would make {what} take about "
                 f"{format_duration(usual)}. If that is right, pass --columns {role}={name}:h; for "
                 f"minutes and seconds, {role}={name}:mmss; for times of day, {time}={name}"
             )
@@ -237,7 +235,8 @@ class TimeReader:
         unit = bare.unit_of_durations(cells.values, bare.Evidence(cells.is_clean, self._measured))
         if unit is None and not cells.is_named:
             raise InputError(self._open([cells], "s, min or h"))
-        if unit is None:
+        is_short = 0 < np.median(cells.values) <= (180 if cells.role == "duration" else 20)
+        if unit is None or (unit == "s" and is_short and self._measured and self._latest):
             self._warn_of_seconds([cells], "min")
         elif unit != "s" or not cells.is_clean:
             self._tell_unit([cells], unit)

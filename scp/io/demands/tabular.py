@@ -40,7 +40,7 @@ from scp.model.clock import Needs
 Zones: TypeAlias = Callable[[], Sites | None]
 """Gives the zones of the node table, which is read only if they are needed."""
 _SEARCHED_FOR_DATES = 50
-"""Beside times of day, so many columns are looked at, since any name may stand for a date."""
+"""Beside times of day, so many columns are looked at, since any may hold dates or times."""
 
 
 def read_rows(file: DemandFile, places: Places, nodes: Source | None, timing: TimeOptions) -> Draft:
@@ -171,8 +171,7 @@ def _read_list(
         measured = bool(places.locator.network.unit)
         time_reader = TimeReader(table, draft, timing.date_order, measured=measured)
         dates = time_reader.read(times)
-        if not any(role.endswith("date") for role in for_times):
-            time_reader.warn_of_dates(used)
+        time_reader.warn_of_others(used, days=not any(r.endswith("date") for r in for_times))
         time_columns.tell(table, times.times, dates, used)
     else:
         time_columns.tell_unused(table, for_times, used)

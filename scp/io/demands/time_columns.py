@@ -176,6 +176,8 @@ def tell(
     table: Table, times: Mapping[str, TimeColumn], dates: Mapping[str, int], places: Collection[int]
 ) -> None:
     """Note which columns were taken for what, unless that is obvious, and which were not."""
+    from scp.io.demands.time_doubts import holding_times
+
     names = {role: table.names[column.position] for role, column in times.items()}
     if dates or any(role != name for role, name in names.items()):
         parts = (
@@ -190,12 +192,15 @@ def tell(
     used |= {
         i for i, name in enumerate(table.names) if name in DEMAND_TIMES and _is_empty(table, i)
     }
-    if others := [n for i, n in enumerate(table.names) if i not in used and is_about_time(n)]:
+    unused = {i for i, name in enumerate(table.names) if is_about_time(name)} - used
+    unused.update(holding_times(table, used | unused))
+    if others := [table.names[index] or f"column {index + 1}" for index in sorted(unused)]:
         is_limit = any(re.search("earliest|latest|window|due|deadline", n.lower()) for n in others)
         listed = first_few(list(map(quote, others)))
+        role = "pickup_latest" if times.keys() - set(DURATIONS) else "pickup_time"
         (warn if is_limit else note)(
             f"{table.path}: no time is taken from {listed}; to use a column, give its "
-            "role, as in --columns pickup_latest=NAME or --columns date=NAME"
+            f"role, as in --columns {role}=NAME or --columns date=NAME"
         )
 
 

@@ -15,8 +15,9 @@ OWN, USUAL, VAGUE = range(3)
 """Ranks, of which the lowest wins. `OWN` is the role's own name."""
 
 _ENDS = {
-    "pickup": "pickup pu collection collect start started begin depart departure departs dep",
-    "delivery": "delivery deliver dropoff drop do end ended stop finish arrival arrive arrives arr",
+    "pickup": "pickup pu collection collect start started begin depart departure departs dep etd",
+    "delivery": "delivery deliver dropoff drop do end ended stop finish arrival arrive arrives arr "
+    "eta",
 }
 _BOUNDS = {
     "earliest": "earliest from after notbefore open opens ready start windowstart windowopen "
@@ -49,7 +50,7 @@ _UNIT_WORDS = {
 }
 _UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
 _ABOUT_TIME = re.compile(
-    r"time(?!s|zone)|timestamp|date$|^date|window|earliest|latest|^tw|duration"
+    r"time(?!s|zone)|timestamp|date$|^date|window|earliest|latest|^tw|duration|^wait|^min(?:ute)?s$"
 )
 
 

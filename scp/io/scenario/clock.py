@@ -61,5 +61,6 @@ def timing_of(
     origin = None
     if given.origin is not None:
         origin = parse_origin(given.origin, f"{source}: clock.origin", order)
-    reading = TimeOptions(True, order, origin=origin, **defaults)
-    return Timing(reading, stated("speed")[0], "--speed" if "speed" in options else "clock.speed")
+    speed = stated("speed")[0]
+    reading = TimeOptions(True, order, origin=origin, has_speed=speed is not None, **defaults)
+    return Timing(reading, speed, "--speed" if "speed" in options else "clock.speed")

@@ -44,7 +44,8 @@ def _unwrapped(column: Any) -> Any:
         return pa.chunked_array(column) if hasattr(column, "__arrow_c_stream__") else list(column)
     if isinstance(column.dtype, np.dtype) and _holds_numbers(column):
         return column.to_numpy()
-    if hasattr(column.array, "__arrow_array__") and column.dtype.name != "geometry":
+    is_coded = column.dtype.name.startswith(("geometry", "period"))  # Arrow holds a period's index.
+    if hasattr(column.array, "__arrow_array__") and not is_coded:
         return column.array.__arrow_array__()
     values = np.array(column.astype(object))
     values[np.asarray(column.isna())] = None

@@ -91,11 +91,16 @@ def unit_of_durations(numbers: Floats, known: Evidence) -> str | None:
     return "s" if is_plain or _middle(numbers) >= _LONG_MINUTES else None
 
 
-def may_be_days(numbers: Floats) -> bool:
-    """Whether seconds that differ by so little could have been meant as days."""
+def other_unit(numbers: Floats, *, mixed: bool) -> str | None:
+    """The unit that times in seconds were more likely meant in. `mixed` ones stand among texts."""
     low, high = numbers.min(), numbers.max()
     is_serial = low >= SERIALS[0] and high <= SERIALS[1] and high - low <= 2
-    return bool((is_serial or (low >= 0 and high < 2)) and _decimals(numbers))
+    if (is_serial or (low >= 0 and high < 2)) and _decimals(numbers):
+        return "serial" if is_serial else "days"
+    if low >= 0 and 0 < high <= 30:
+        return "h.mm" if _decimals(numbers) and is_packed(numbers, "h.mm") else "h"
+    fits = is_packed(numbers, "hhmm") and _middle(numbers) >= 400 if high > 0 else False
+    return "hhmm" if fits or (mixed and 0 < high < 2400) else None
 
 
 def _are_days(values: Floats, known: Evidence) -> bool:

@@ -17,6 +17,7 @@ class TimeOptions(NamedTuple):
     """How much later than its fixed time a pickup may be."""
     origin: datetime | None = None
     """The moment from which times count, in place of the midnight before the first one."""
+    has_speed: bool = False
 
 
 NO_CLOCK = TimeOptions()

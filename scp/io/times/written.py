@@ -34,7 +34,7 @@ _DATES = (
     r"(?P<year>0000)(?P<month>00)(?P<day>00)",
 )
 _FRACTION = r"(?:[.,](?P<fraction>0+))?"
-_HALF = r" *(?P<half>[ap])\.? ?m\.?"
+_HALF = r" *(?P<half>[ap])(?:\.? ?m\.?)?"
 _ZONE = (
     r"(?: *(?P<utc>z|utc|gmt))?"
     r"(?: *(?P<sign>[-+])(?P<hours>00?)(?::?(?P<minutes>00))?)?(?:\[[a-z_/]+\])?"
@@ -110,7 +110,9 @@ def _by_shape(texts: Sequence[str]) -> dict[str, list[int]]:
 def _match(shape: str) -> re.Match[str] | None:
     if len(shape) > LONGEST_TEXT or "0" not in shape or not shape.isascii():
         return None
-    return next(filter(None, (re.fullmatch(form, shape.lower()) for form in _FORMS)), None)
+    matches = filter(None, (re.fullmatch(form, shape.lower()) for form in _FORMS))
+    # "0 days 08:00:00" has the form of a date, but for the name of a month.
+    return next((m for m in matches if m.groupdict().get("name", "may") in _MONTH_NUMBERS), None)
 
 
 class _Fields:

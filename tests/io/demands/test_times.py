@@ -116,7 +116,7 @@ def test_times_called_start_and_end_leave_the_places_to_from_and_to(trips):
 
 
 def test_notes_say_what_was_taken_and_what_was_not(timed, said):
-    timed("pickup_time,duration", "1,2")
+    timed("pickup_time,duration", "100,2")
     assert not said.text
     timed("Ready time,Due,Booking time", "8:00,9:00,7:00")
     assert 'pickup_earliest = "Ready time" (loading starts no sooner)' in said.text

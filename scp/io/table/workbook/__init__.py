@@ -29,6 +29,9 @@ class _Sheet(NamedTuple):
         rows: Iterator[list[Any]] = chain(stored, repeat([]))
         for number, values in zip(range(self.survey.height), rows, strict=False):
             row = [] if values.count("") == len(values) else [*margin, *map(_text, values)]
+            for column, days in self.survey.wrapped.get(number, {}).items():
+                if row and isinstance(values[column - len(margin)], time):
+                    row[column] = f"{86_400 * days:.3f} s"
             for column, text in self.survey.texts.get(number, {}).items():
                 row += [""] * (column + 1 - len(row))
                 row[column] = text

@@ -30,6 +30,8 @@ class Survey:
         self.height = self.width = self.filled = 0
         self.texts: dict[int, dict[int, str]] = {}
         """The right text of those cells, by row and column."""
+        self.wrapped: dict[int, dict[int, float]] = {}
+        """By row and column, the numbers that Calamine wraps into one day if they are times."""
         self.calculated = False
         """Whether anything shows that the formulas were ever calculated."""
         self.formulas: dict[int, int] = {}

@@ -3,6 +3,7 @@
 import posixpath
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -111,10 +112,18 @@ def _survey_xlsx(file: IO[bytes], survey: Survey) -> None:
             if size := len(cell):
                 survey.add(own, column)
                 last = cell[-1]
+                if (last.text or "").startswith(("-", "0.99999")) and last.tag[-1] == "v":
+                    _note_wrapped(cell, own, column, survey)
                 if size > 1 or last.tag[-1] == "f" or len(last.text or "") > 15:
                     _look_closer(cell, own, column, survey)
                 elif cell.get("t") == "e":
                     survey.correct(own, column, ErrorValue(last.text or "#N/A"))
+
+
+def _note_wrapped(cell: Element, row: int, column: int, survey: Survey) -> None:
+    if "s" in cell.attrib and cell.get("t", "n") == "n":  # Only a style makes a number a time.
+        with suppress(ValueError):
+            survey.wrapped.setdefault(row, {})[column] = float(cell[-1].text or "")
 
 
 def _look_closer(cell: Element, row: int, column: int, survey: Survey) -> None:
