@@ -193,7 +193,7 @@ def judge_certificate(scenario: Scenario, certificate: Certificate) -> tuple[boo
     """Whether a certificate is proven to hold, and what is wrong if it is proven not to."""
     if scenario.clock is None:
         return False, "the scenario has no clock"
-    from scp.fleet.timetable.bounds import judge
+    from scp.fleet.timetable.certificate import judge
 
     return judge(_unchecked(scenario), certificate)
 

@@ -75,7 +75,7 @@ def drive(scenario: Scenario, given: PlanFile) -> Driven:
         skipped=(*(row for row in scenario.skipped if row.demand not in listed), *skipped),
         phases=given.summary.phases or {},
         vehicles_bound=int(any(map(len, orders))) if asks_fewest else None,
-        origin=scenario.clock.origin if scenario.clock else None,
+        origin=scenario.origin,
     )
     if scenario.clock is None:
         return Driven(plan, faults)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from roadmatch.arrays import Floats, Ints
+from roadmatch.arrays import Floats
 from scp.control import SETTINGS
 from scp.fleet.problem import Fleet
 from scp.fleet.routes import Routes
@@ -13,8 +13,11 @@ _WORK = 10_000_000  # The limit on vehicles × pairs of disjoint subsets of the 
 
 def applies(fleet: Fleet) -> bool:
     """Whether the fleet is small enough for Held-Karp."""
-    is_short = fleet.loads <= SETTINGS.fleet_held_karp_limit
-    return is_short and len(fleet.enough_vehicles) * (3**fleet.loads + 10_000) <= _WORK
+    return is_small(fleet.loads, len(fleet.enough_vehicles))
+
+
+def is_small(loads: int, vehicles: int) -> bool:
+    return loads <= SETTINGS.fleet_held_karp_limit and vehicles * (3**loads + 10_000) <= _WORK
 
 
 def best_routes(fleet: Fleet) -> Routes:
@@ -34,20 +37,38 @@ def best_routes(fleet: Fleet) -> Routes:
         for vehicle in kind[: fleet.loads]:
             paths[vehicle], lengths[vehicle] = (cost, home), length
 
-    rows = np.array(list(lengths.values()))
-    if fleet.balanced:
-        longest = _share_out(rows + handling, np.maximum)[-1]
+    shares = best_shares(np.array(list(lengths.values())), fleet.scenario.handling, fleet.balanced)
+    parts = zip(paths.items(), shares, strict=True)
+    return Routes(
+        fleet, {vehicle: best_path(between, *path, part) for (vehicle, path), part in parts}
+    )
+
+
+def best_shares(
+    rows: Floats, handling: float, balanced: bool, *, fewest: bool = False
+) -> list[int]:
+    """A subset of the loads for each vehicle, from the length of its route for each subset.
+
+    They hold as many loads as possible. With `fewest`, the vehicles that are not needed for that
+    are left off the end. Then the longest shift is the least if `balanced`, and then the sum.
+    """
+    subsets = np.arange(rows.shape[1])
+    sizes = np.bitwise_count(subsets)
+    shifts = rows + handling * sizes.astype(float)
+    if fewest:
+        most = [sizes[each < np.inf].max() for each in _share_out(rows, np.add)]
+        rows, shifts = rows[: most.index(most[-1])], shifts[: most.index(most[-1])]
+    if balanced:
+        longest = _share_out(shifts, np.maximum)[-1]
         least = longest[sizes == sizes[longest < np.inf].max()].min()
-        rows[rows + handling > least * (1 + 1e-13)] = np.inf
-    totals = _share_out(rows, np.add)
+        rows = np.where(shifts > least * (1 + 1e-13), np.inf, rows)
+    totals, shares = _share_out(rows, np.add), []
     left = int(np.where(sizes == sizes[totals[-1] < np.inf].max(), totals[-1], np.inf).argmin())
-    orders: dict[int, Ints] = {}
-    for index, vehicle in reversed(list(enumerate(lengths))):
+    for index in reversed(range(len(rows))):
         parts = subsets[subsets & ~left == 0]
-        part = int(parts[(totals[index][left ^ parts] + rows[index][parts]).argmin()])
-        cost, home = paths[vehicle]
-        orders[vehicle], left = best_path(between, cost, home, part), left ^ part
-    return Routes(fleet, orders)
+        shares.append(int(parts[(totals[index][left ^ parts] + rows[index][parts]).argmin()]))
+        left ^= shares[-1]
+    return shares[::-1]
 
 
 def _share_out(shifts: Floats, combine: np.ufunc) -> list[Floats]:

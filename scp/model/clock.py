@@ -65,7 +65,7 @@ def _speed_parts(speed: object, shown: str) -> tuple[float, str, str]:
     if parts and 1e-50 <= float(parts[1]) <= 1e50:
         words = re.sub(r"\s*/\s*|\s+per\s+", "/", parts[2].lower())
         length, _, time = _SPEED_WORDS.get(words, words or "/s").rpartition("/")
-        if time in SECONDS:
+        if time in SECONDS and (length.isalpha() or not length):
             return float(parts[1]), length, time
     raise InputError(f'{shown}, but must be a positive speed, such as "18 km/h" or "12 mph"')
 

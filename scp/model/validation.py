@@ -80,7 +80,8 @@ def check_hours(vehicle: Vehicle, name: str) -> None:
     check_max_length(vehicle.max_duration, f"{name}: max_duration")
     if vehicle.earliest > vehicle.latest:
         hours = f"{format_time(vehicle.earliest)} to {format_time(vehicle.latest)}"
-        raise InputError(f"{name}: its hours, {hours}, end before they begin")
+        remedy = "past midnight the hours run on, so that 30:00 is 6:00 on the next day"
+        raise InputError(f"{name}: its hours, {hours}, end before they begin; {remedy}")
     skills = vehicle.skills
     are_texts = isinstance(skills, frozenset) and all(isinstance(each, str) for each in skills)
     _require(are_texts, skills, f"{name}: skills", "a set of texts")

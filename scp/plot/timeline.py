@@ -57,7 +57,7 @@ class Timeline:
         self.starts = np.where(is_busy, [each.start for each in timed], np.nan)
         self.ends = np.where(is_busy, [each.end for each in timed], np.nan)
         """When each route begins and ends, or NaN if it is idle."""
-        self.origin = None if scene.scenario.clock is None else scene.scenario.clock.origin
+        self.origin = scene.scenario.origin
         self.busy = np.flatnonzero(is_busy)
         self.span = (0.0, 0.0)
         """From the first start to the last end."""

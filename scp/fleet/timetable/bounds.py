@@ -1,27 +1,87 @@
-"""Bounds for any scenario with a clock, and the test of a certificate.
+"""Bounds for any scenario with a clock.
 
 Windows, skills and shift limits are relaxed: a load may follow another if it can at best.
 """
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from roadmatch.arrays import Ints, ranges
-from scp.fleet.timetable.cover import GOAL, STOP, busy_counts, grow
+from roadmatch.arrays import Ints
+from scp.control import Budget
+from scp.fleet.timetable.branching import Solution, solve
+from scp.fleet.timetable.chains import Chains
+from scp.fleet.timetable.cover import busiest_moment, busy_counts
 from scp.fleet.timetable.kinds import Kind
-from scp.fleet.timetable.table import Slots, Timetable
-from scp.messages import quote
+from scp.fleet.timetable.relaxation import relax
+from scp.fleet.timetable.table import Timetable
 from scp.model import Certificate
 from scp.model.clock import GRACE
-from scp.tour.problem import Problem
 
 _MARGIN = 1e-9  # More than the rounding in a sum of shifts.
 
 
-def fewest_shifts(table: Timetable, kinds: Sequence[Kind]) -> int:
+class Proof(NamedTuple):
+    """Bounds on the `empty` driving, the objective's `value` and the `vehicles`."""
+
+    empty: float
+    value: float
+    vehicles: int
+    certificate: Certificate | None
+    is_optimal: bool = False
+    """Whether the plan is proven optimal even if it does not meet these bounds."""
+
+
+NOTHING = Proof(0.0, 0.0, 0, None)
+
+
+def prove(
+    table: Timetable, kinds: list[Kind], used: int | None, budget: Budget, effort: float
+) -> Proof:
+    """Bounds for all these loads. `used` limits the vehicles, unless the fleet is given."""
+    if not len(table):
+        return NOTHING
+
+    def bounds(vehicles: int | None) -> Solution:
+        if effort:
+            found = solve(table, vehicles, budget, effort)
+            if found.apart and len(found.chains.loads) == len(table):
+                return found
+        if budget.left:
+            chains, cycles, apart, bound, _ = relax(table, vehicles, lambda: bool(budget.left))
+            if len(chains.loads) == len(table):
+                routes = chains.routes()[: len(chains.sizes) - cycles]
+                return Solution(Chains.of(routes), apart, apart.vehicles, bound)
+        apart = busiest_moment(table)
+        return Solution(Chains.of([]), apart, apart.vehicles)
+
+    if kinds[0].members is not None:
+        given = len(table.problem.scenario.vehicles)
+        return worded(table, kinds, given, bounds(given))
+    found = bounds(None)
+    if used is not None and used > len(found.chains.sizes):
+        found = found._replace(bound=bounds(used).bound)
+    return worded(table, kinds, used or max(len(found.chains.sizes), 1), found)
+
+
+def worded(table: Timetable, kinds: list[Kind], vehicles: int, found: Solution) -> Proof:
+    """The proof for plans of all these loads with at most so many vehicles."""
+    if not len(table):
+        return NOTHING
+
+    def ids(loads: Ints) -> tuple[str, ...]:
+        by_time = loads[np.lexsort((table.demand[loads], table.due[loads]))]
+        return tuple(table.problem.scenario.demands.ids.take(table.demand[by_time]))
+
+    assert found.apart is not None
+    value, least = _objective_bound(table, found.bound, vehicles), _fewest_shifts(table, kinds)
+    return Proof(
+        found.bound, value, max(found.vehicles, least), Certificate(*map(ids, found.apart))
+    )
+
+
+def _fewest_shifts(table: Timetable, kinds: list[Kind]) -> int:
     """A bound on the vehicles that follows from their shift limits alone.
 
     No vehicle is busy at two moments that lie further apart than its `max_duration`.
@@ -41,52 +101,10 @@ def fewest_shifts(table: Timetable, kinds: Sequence[Kind]) -> int:
     return max(least, most[-1], math.ceil(busy / duration * (1 - _MARGIN)))
 
 
-def objective_bound(table: Timetable, empty: float, vehicles: int) -> float:
+def _objective_bound(table: Timetable, empty: float, vehicles: int) -> float:
     """A bound on the objective of plans for all these loads, from one on their empty driving."""
     if table.problem.scenario.objective == "total":
         return float(table.loaded.sum() + empty)
     return float(
         max((table.service.sum() + empty) / min(vehicles, len(table)), table.service.max())
     )
-
-
-class Judgement(NamedTuple):
-    """Whether a certificate is proven to hold, and what is wrong if it is proven not to."""
-
-    holds: bool
-    fault: str | None = None
-
-
-def judge(problem: Problem, certificate: Certificate) -> Judgement:
-    """Search for a way from one of the certificate's loads to another that passes no link."""
-    demands, names = problem.scenario.demands, [*certificate.loads, *certificate.links]
-    if len(unknown := np.flatnonzero((rows := demands.ids.find(names)) < 0)):
-        return Judgement(False, f"demand {quote(names[unknown[0]])} is not among the loads")
-    if (surplus := np.bincount(rows, minlength=len(demands)) > demands.counts).any():
-        name = quote(demands.ids[int(surplus.argmax())])
-        return Judgement(False, f"it names demand {name} more often than that has loads")
-    if not certificate.loads:
-        return Judgement(True)
-    slots = Slots(problem.scenario, problem.loaded)
-    table = Timetable.of(problem, slots)
-    apart, links = np.split(_copies(table, rows), [len(certificate.loads)])
-    onward = np.arange(len(table))
-    onward[apart], onward[links] = GOAL, STOP
-    forest = grow(table, apart, onward, lambda: True)
-    assert forest is not None
-    broken = np.flatnonzero((forest.goal >= 0) & (forest.goal != apart))
-    vehicles = problem.scenario.vehicles
-    is_free = demands.needs is None and all(each == type(each)(each.id) for each in vehicles)
-    if not (len(broken) and is_free and slots.is_fixed.all()):
-        return Judgement(bool((forest.goal < 0).all()))
-    one, other = demands.ids.take(table.demand[[apart[broken[0]], forest.goal[broken[0]]]])
-    return Judgement(False, f"a vehicle can serve {quote(other)} after {quote(one)}, with no link")
-
-
-def _copies(table: Timetable, rows: Ints) -> Ints:
-    """A load of each of these demands. One that stands several times gets another each time."""
-    first = np.empty(len(table.problem.loaded), np.int64)
-    first[table.demand[::-1]] = np.arange(len(table))[::-1]
-    order, loads = np.argsort(rows, kind="stable"), np.empty_like(rows)
-    loads[order] = ranges(first, np.bincount(rows, minlength=len(first)))
-    return loads

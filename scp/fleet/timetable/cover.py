@@ -57,14 +57,10 @@ def busiest_moment(table: Timetable) -> Apart:
 
 
 def greedy(table: Timetable) -> Ints:
-    """Successors with no cycle: from the last load back, each takes the soonest and nearest."""
-    pairs, zones, plane = table.parts
-    rank = np.argsort(np.lexsort((table.finish, table.due)))
-    if not table.banned:
-        pairs = pairs._replace(group=0 * rank, rank=rank)
-    offers = new_offers(pairs, (table.due - table.due.min()) / table.pace, 1)
+    """A first matching: from the last load back, each takes the soonest and nearest successor."""
+    offers = new_offers(table.parts[0], (table.due - table.due.min()) / table.pace, 1)
     successor, state = np.full(len(table), LAST), record(done=0)
-    arguments = pairs, zones, plane, offers, table.by_time[::-1].copy(), successor, state
+    arguments = *table.parts, offers, table.by_time[::-1].copy(), successor, state
     table.zoning.run(lambda: _take_best(*arguments), lambda: True)
     return successor
 

@@ -42,7 +42,7 @@ def kinds_of(scenario: Scenario) -> list[Kind]:
     return sorted(map(Kind._make, members.items()), key=lambda kind: len(kind.vehicle.skills))
 
 
-def within_limits(vehicle: Vehicle, shift: Floats, duration: Floats) -> Bools:
+def within_limits(vehicle: Vehicle, shift: Floats | float, duration: Floats | float) -> Bools:
     """Whether routes with these shifts and durations can be driven, and keep the limits."""
     is_short = (shift < np.inf) & (shift <= vehicle.max_length * (1 + 1e-12))
     return np.asarray(is_short & (duration < vehicle.max_duration + GRACE))

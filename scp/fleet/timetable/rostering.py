@@ -27,10 +27,14 @@ _CUTTING_ROUNDS = 6
 _MOST_PAIRS = 20_000_000  # Of chains and vehicles. Of more, no chain goes whole to a vehicle.
 
 
+def chains_of(routes: Roster) -> Chains:
+    return Chains.of([route for each in routes for route in each])
+
+
 def roster(table: Timetable, kinds: Sequence[Kind], chains: Chains, solver: Solver) -> Roster:
     """The better of two rosters: one keeps those `chains` that fit, and one keeps none."""
     kept = _assigned(table, kinds, chains)
-    if sum(len(route) for routes in kept for route in routes) == len(chains.loads):
+    if len(chains_of(kept).loads) == len(chains.loads):
         return kept
     none: Roster = [[] for _ in kinds]
     starts = [none, kept] if any(kept) else [none]
@@ -67,9 +71,9 @@ def _shifts(table: Timetable, kinds: Sequence[Kind], routes: Roster) -> Floats:
 
 def _score(table: Timetable, kinds: Sequence[Kind], routes: Roster) -> tuple[int, int, float]:
     """A sort key: more loads, then fewer vehicles if their number is open, then less driving."""
-    sizes = [len(route) for each in routes for route in each]
-    vehicles = len(sizes) if kinds[0].members is None else 0
-    return -sum(sizes), vehicles, float(_shifts(table, kinds, routes).sum())
+    chains = chains_of(routes)
+    vehicles = len(chains.sizes) if kinds[0].members is None else 0
+    return -len(chains.loads), vehicles, float(_shifts(table, kinds, routes).sum())
 
 
 def _assigned(table: Timetable, kinds: Sequence[Kind], chains: Chains) -> Roster:
@@ -93,7 +97,7 @@ def _assigned(table: Timetable, kinds: Sequence[Kind], chains: Chains) -> Roster
 def _filled(table: Timetable, kinds: Sequence[Kind], start: Roster, solver: Solver) -> Roster:
     """The roster with routes for the vehicles that have none yet."""
     is_left, result = np.ones(len(table), np.bool_), []
-    is_left[Chains.of([route for routes in start for route in routes]).loads] = False
+    is_left[chains_of(start).loads] = False
     for kind, routes in zip(kinds, start, strict=True):
         free = None if kind.size is None else kind.size - len(routes)
         loads, chains = np.flatnonzero(is_left & may_serve(table, kind.vehicle)), Chains.of([])

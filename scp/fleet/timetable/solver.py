@@ -1,19 +1,18 @@
 """Plan a scenario with a clock: set aside what fits no vehicle, match the rest, and prove it."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from roadmatch.arrays import Ints
-from scp.control import Budget, Run
+from scp.control import Run
 from scp.costs.legs import measured_legs
 from scp.costs.schedule import schedules
-from scp.fleet.timetable import rostering
-from scp.fleet.timetable.bounds import fewest_shifts, objective_bound
-from scp.fleet.timetable.branching import Solution, solve
+from scp.fleet.timetable import held_karp, rostering
+from scp.fleet.timetable.bounds import NOTHING, Proof, prove, worded
+from scp.fleet.timetable.branching import solve
 from scp.fleet.timetable.chains import Chains
-from scp.fleet.timetable.cover import Apart, busiest_moment
+from scp.fleet.timetable.cover import Apart
 from scp.fleet.timetable.kinds import (
     Kind,
     fits_alone,
@@ -21,23 +20,14 @@ from scp.fleet.timetable.kinds import (
     may_serve,
     on_best_vehicle,
 )
-from scp.fleet.timetable.relaxation import relax
+from scp.fleet.timetable.rostering import Roster
 from scp.fleet.timetable.skipped import skipped
 from scp.fleet.timetable.table import Slots, Timetable
-from scp.messages import InputError, counted, quote
-from scp.model import Certificate, Skipped, limits
+from scp.messages import InputError, counted
+from scp.model import Skipped, limits
 from scp.model.clock import GRACE
 from scp.tour.incumbent import is_rounding
 from scp.tour.problem import Outcome, Problem
-
-
-class Proof(NamedTuple):
-    """Bounds on the `empty` driving, the objective's `value` and the `vehicles`."""
-
-    empty: float
-    value: float
-    vehicles: int
-    certificate: Certificate | None
 
 
 def refusal(problem: Problem) -> str | None:
@@ -45,12 +35,13 @@ def refusal(problem: Problem) -> str | None:
     demands, slots = problem.scenario.demands, Slots(problem.scenario, problem.loaded)
     if not len(rows := np.flatnonzero(~slots.is_fixed & (slots.lateness < GRACE))):
         return None
-    has_none = slots.due[rows[0]] == np.inf and slots.finish[rows[0]] == -np.inf
-    others = f", and nor {'does' if len(rows) == 2 else 'do'} {counted(len(rows) - 1, 'other')}"
+    cause, remedy = "a time window", "give pickup_time in its place, and no --window"
+    if slots.due[rows[0]] == np.inf and slots.finish[rows[0]] == -np.inf:
+        cause, remedy = "no time", "give it a pickup_time, or take it out"
+    others = f" ({counted(len(rows), 'demand')} have no fixed time)" if len(rows) > 1 else ""
     return (
-        f"demand {quote(demands.ids[int(rows[0])])} has {'no' if has_none else 'a window, and no'} "
-        f"fixed time{others * (len(rows) > 1)}. With a clock, only loads with fixed times are "
-        "planned: give each a pickup_time. scp check takes plans with windows too"
+        f"demand {demands.ids.named(rows[:1])} has {cause}{others}, but with a clock only fixed "
+        f"times are planned; {remedy}. scp check takes plans for any times"
     )
 
 
@@ -63,30 +54,51 @@ def plan(problem: Problem, run: Run) -> tuple[Outcome, Proof]:
     with run.phase("measure"):
         whole = _timetable(problem, slots)
         table = on_best_vehicle(whole.take(_worth_trying(whole, slots, kinds)), kinds)
+    is_plain = len(kinds) == 1 and not kinds[0].has_limit and scenario.objective == "total"
+    may_cycle = (table.finish < table.due + 2 * GRACE).sum() > 1
+    with run.phase("improve"):
+        if not len(table):
+            roster, proof, is_most = [list[Ints]() for _ in kinds], NOTHING, True
+        elif held_karp.applies(table, kinds) and (may_cycle or not is_plain):
+            roster, proof, is_most = _by_subsets(table, kinds, run)
+        else:
+            roster, proof, is_most = _by_matching(table, kinds, run)
+    left = skipped(whole, slots, kinds, table.demand[rostering.chains_of(roster).loads], is_most)
+    return _outcome(problem, _by_vehicle(table, kinds, roster), proof, left), proof
+
+
+def _by_matching(table: Timetable, kinds: list[Kind], run: Run) -> tuple[Roster, Proof, bool]:
+    """The roster, what is proven of its loads, and whether no plan serves more."""
+    scenario = table.problem.scenario
     effort = math.inf if run.method == "exact" or run.budget.timed else run.effort
+    given = None if scenario.finds_fewest else len(scenario.vehicles)
 
     def best_chains(part: Timetable, vehicles: int | None) -> Chains:
-        return solve(part, vehicles, run.budget, min(effort, run.effort) / 20).chains
+        return solve(part, vehicles, run.budget, 0.0).chains
 
-    with run.phase("improve"):
-        given = None if scenario.finds_fewest else len(scenario.vehicles)
-        found = solve(table, given, run.budget, effort) if len(table) else Solution(Chains.of([]))
-        roster = [found.chains.routes()]
-        if len(kinds) > 1 or kinds[0].has_limit:
-            roster = rostering.roster(table, kinds, found.chains, best_chains)
-        if scenario.objective == "longest" and any(roster) and given != 1:
-            roster = rostering.balanced(table, kinds, roster, best_chains)
-        chains = Chains.of([route for routes in roster for route in routes])
-        served, used = np.sort(chains.loads), len(chains.sizes)
-        is_same = np.array_equal(served, np.sort(found.chains.loads))
-        if not (found.apart and is_same and (given or used == len(found.chains.sizes))):
-            proof = _prove(table.take(served), kinds, used, run.budget, effort=0.0)
-        else:
-            apart = Apart(*(np.searchsorted(served, loads) for loads in found.apart))
-            proof = _worded(table.take(served), kinds, given or used, found._replace(apart=apart))
-    is_most = found.is_most and len(served) == len(found.chains.loads)
-    left = skipped(whole, slots, kinds, table.demand[served], is_most)
-    return _outcome(problem, _by_vehicle(table, kinds, roster), proof, left), proof
+    found = solve(table, given, run.budget, effort)
+    roster = [found.chains.routes()]
+    if len(kinds) > 1 or kinds[0].has_limit:
+        roster = rostering.roster(table, kinds, found.chains, best_chains)
+    if scenario.objective == "longest" and any(roster) and given != 1:
+        roster = rostering.balanced(table, kinds, roster, best_chains)
+    chains = rostering.chains_of(roster)
+    served, used = np.sort(chains.loads), len(chains.sizes)
+    is_same = np.array_equal(served, np.sort(found.chains.loads))
+    if found.apart and is_same and (given or used == len(found.chains.sizes)):
+        apart = Apart(*(np.searchsorted(served, loads) for loads in found.apart))
+        proof = worded(table.take(served), kinds, given or used, found._replace(apart=apart))
+    else:
+        proof = prove(table.take(served), kinds, used, run.budget, effort=0.0)
+    return roster, proof, found.is_most and len(served) == len(found.chains.loads)
+
+
+def _by_subsets(table: Timetable, kinds: list[Kind], run: Run) -> tuple[Roster, Proof, bool]:
+    """The same for a few loads. The matching only adds its certificate."""
+    roster = held_karp.best_roster(table, kinds)
+    chains = rostering.chains_of(roster)
+    proof = prove(table.take(np.sort(chains.loads)), kinds, len(chains.sizes), run.budget, 0.0)
+    return roster, proof._replace(vehicles=len(chains.sizes), is_optimal=True), True
 
 
 def _outcome(
@@ -102,7 +114,7 @@ def _outcome(
     if scenario.objective == "longest":
         work = [np.sum(problem.loaded[order] + scenario.handling) for order in orders]
         gap = (value := np.max(empty + work)) - proof.value
-    proven = is_rounding(gap, value, empty.sum(), whole=problem.costs.whole)
+    proven = proof.is_optimal or is_rounding(gap, value, empty.sum(), whole=problem.costs.whole)
     times = [(each.pickup, each.delivery) for each in schedules(scenario, routes, measured)]
     return Outcome(orders, empty, proof.value, proven, proof.empty, 0, left, times)
 
@@ -111,7 +123,7 @@ def lower_bound(problem: Problem, vehicles: int | None) -> Proof:
     """Bounds for plans that serve every load, with at most so many copies of the one vehicle."""
     kinds, slots = kinds_of(problem.scenario), Slots(problem.scenario, problem.loaded)
     table, run = on_best_vehicle(_timetable(problem, slots), kinds), Run(problem.loads, "", None, 0)
-    return _prove(table, kinds, vehicles, run.budget, run.effort * bool(slots.is_fixed.all()))
+    return prove(table, kinds, vehicles, run.budget, run.effort * bool(slots.is_fixed.all()))
 
 
 def _timetable(problem: Problem, slots: Slots) -> Timetable:
@@ -134,52 +146,7 @@ def _worth_trying(table: Timetable, slots: Slots, kinds: list[Kind]) -> Ints:
     return np.flatnonzero(is_hopeful & (slots.lateness[table.demand] < GRACE))
 
 
-def _prove(
-    table: Timetable, kinds: list[Kind], used: int | None, budget: Budget, effort: float
-) -> Proof:
-    """Bounds for all these loads. `used` limits the vehicles, unless the fleet is given."""
-    if not len(table):
-        return Proof(0.0, 0.0, 0, None)
-
-    def bounds(vehicles: int | None) -> Solution:
-        if effort:
-            found = solve(table, vehicles, budget, effort)
-            if found.apart and len(found.chains.loads) == len(table):
-                return found
-        if budget.left:
-            chains, cycles, apart, bound, _ = relax(table, vehicles, lambda: bool(budget.left))
-            if len(chains.loads) == len(table):
-                routes = chains.routes()[: len(chains.sizes) - cycles]
-                return Solution(Chains.of(routes), apart, apart.vehicles, bound)
-        apart = busiest_moment(table)
-        return Solution(Chains.of([]), apart, apart.vehicles)
-
-    if kinds[0].members is not None:
-        given = len(table.problem.scenario.vehicles)
-        return _worded(table, kinds, given, bounds(given))
-    found = bounds(None)
-    if used is not None and used > len(found.chains.sizes):
-        found = found._replace(bound=bounds(used).bound)
-    return _worded(table, kinds, used or max(len(found.chains.sizes), 1), found)
-
-
-def _worded(table: Timetable, kinds: list[Kind], vehicles: int, found: Solution) -> Proof:
-    """The proof for plans of all these loads with at most so many vehicles."""
-    if not len(table):
-        return Proof(0.0, 0.0, 0, None)
-
-    def ids(loads: Ints) -> tuple[str, ...]:
-        by_time = loads[np.lexsort((table.demand[loads], table.due[loads]))]
-        return tuple(table.problem.scenario.demands.ids.take(table.demand[by_time]))
-
-    assert found.apart is not None
-    value, least = objective_bound(table, found.bound, vehicles), fewest_shifts(table, kinds)
-    return Proof(
-        found.bound, value, max(found.vehicles, least), Certificate(*map(ids, found.apart))
-    )
-
-
-def _by_vehicle(table: Timetable, kinds: list[Kind], roster: rostering.Roster) -> list[Ints]:
+def _by_vehicle(table: Timetable, kinds: list[Kind], roster: Roster) -> list[Ints]:
     """The demands of each vehicle. Among like vehicles, the first one starts first."""
     count = len(roster[0]) if kinds[0].members is None else len(table.problem.scenario.vehicles)
     result = [np.zeros(0, np.int64)] * max(count, 1)

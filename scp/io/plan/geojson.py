@@ -53,7 +53,7 @@ def _features(
     """The route's features in batches. The `stroke` keys are the simplestyle of web maps."""
     legs = route_legs(scenario, vehicle, route.order)
     numbers, moments = load_numbers(legs), None if times is None else _leg_times(legs, times)
-    origin = scenario.clock.origin if scenario.clock else None
+    origin = scenario.origin
     for part, lines, lengths in batches(scenario.network, legs):
         vertices = list(zip(*lines.xy.T.tolist(), strict=True))
         to_cut = antimeridian.reaching(lines) if scenario.network.crs else set()

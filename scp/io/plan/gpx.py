@@ -35,7 +35,7 @@ def chunks(plan: Plan, scenario: Scenario) -> Iterator[bytes]:
     yield f"{_OPENING}<metadata>{about}</metadata>\n".encode()
     routes = [route for route in plan.routes if len(route.order)]
     timed = route_schedules(scenario, routes) if scenario.clock else None
-    origin = scenario.clock.origin if scenario.clock else None
+    origin = scenario.origin
     for at, route in enumerate(routes):
         prefix = f"{route.vehicle}: " if len(plan.routes) > 1 else ""
         yield from _waypoints(scenario, route, prefix, timed[at] if timed else None, origin)

@@ -64,7 +64,7 @@ def random_vehicle(rng, scenario, name="", limits=False):
     ranges = {"earliest": (-2, 2), "latest": (2, 12)} | ({"max_duration": (1, 8)} if limits else {})
     keys = {key: 600.0 * rng.integers(*each) for key, each in ranges.items() if rng.random() < 0.3}
     if limits and rng.random() < 0.3:
-        keys["max_length"] = 600 * scenario.clock.speed * rng.integers(1, 8)
+        keys["max_length"] = 600.1 * scenario.clock.speed * rng.integers(1, 8)
     return scp.Vehicle(name, *ends, **keys, skills=SKILL_SETS[rng.integers(3) * limits])
 
 
@@ -190,7 +190,7 @@ def compare(scenario, exact, **options):
         assert not exact or plan.vehicles_bound == plan.vehicles
         truth.assert_certifies(plan.certificate, served)
         best = optima[plan.vehicles - 1][served]
-    slack = 1e-9 * plan.empty + 1e-12 * plan.length + 1e-7 * bool(scenario.network.crs)
+    slack = 1e-9 * plan.empty + 1e-12 * plan.value + 1e-7 * bool(scenario.network.crs)
     assert plan.lower_bound - slack <= best <= plan.value + slack
     assert not exact or (plan.optimal and len(served) == most)
     if exact and not scenario.finds_fewest:

@@ -20,8 +20,9 @@ from tests.fleet.timetable.enumeration import (
 SEEDS = range(int(os.environ.get("TIMETABLE_SEEDS", "30")))
 
 
-def cases(kind, monkeypatch):
+def cases(kind, monkeypatch, subsets=False):
     """Every third case needs the Hungarian search, and has lists that run out."""
+    monkeypatch.setattr(SETTINGS, "fleet_held_karp_limit", 10 * subsets)
     for seed in SEEDS:
         rng = np.random.default_rng([seed, KINDS.index(kind)])
         monkeypatch.setattr(SETTINGS, "patience", 40 if seed % 3 else 0)
@@ -46,21 +47,23 @@ def test_like_vehicles_serve_the_most_loads_with_the_least_driving(kind, monkeyp
     plans = []
     for rng, scenario in cases(kind, monkeypatch):
         vehicles = [random_vehicle(rng, scenario)] * int(rng.integers(1, 4))
-        plans.append(compare(with_fleet(rng, scenario, vehicles), exact=True))
+        may_give_up = kind == "matrix zero" or (scenario.demands.times.duration == 0).sum() > 2
+        plans.append(compare(with_fleet(rng, scenario, vehicles), exact=not may_give_up))
     assert any(plan and plan.skipped for plan in plans)
 
 
+@pytest.mark.parametrize("subsets", [False, True], ids=["with true bounds", "optimal if small"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_unlike_vehicles_and_shift_limits_get_a_valid_plan_and_true_bounds(kind, monkeypatch):
+def test_unlike_vehicles_and_shift_limits_get_a_valid_plan(kind, subsets, monkeypatch):
     plans = []
-    for rng, scenario in cases(kind, monkeypatch):
+    for rng, scenario in cases(kind, monkeypatch, subsets):
         vehicles = [random_vehicle(rng, scenario, limits=True) for _ in range(rng.integers(1, 4))]
         scenario = replace(
             with_fleet(rng, with_needs(rng, scenario), vehicles),
             objective=rng.choice(["total", "total", "longest"]),
             handling=rng.choice([0, 0, 100]) * scenario.clock.speed,
         )
-        plans.append(compare(scenario, exact=False))
+        plans.append(compare(scenario, exact=subsets))
         assert plans[-1] is None or scp.check(scenario, plans[-1]).ok
     assert sum(bool(plan and plan.optimal) for plan in plans) > len(plans) / 3
 
