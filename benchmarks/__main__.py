@@ -16,6 +16,7 @@ NAMES = (
     "places",
     "tours",
     "fleets",
+    "timetables",
     "release",
 )
 

@@ -127,7 +127,7 @@ class Truth:
         return best
 
     def optima(self, vehicles):
-        """For 1, 2, ... of these vehicles, the best objective for each set of loads they can serve."""
+        """For 1, 2, ... of these vehicles, the best objective for each set of loads."""
         best, known, result = {frozenset(): 0.0}, {}, []
         for vehicle in (replace(each, id="") for each in vehicles):
             routes, more = known.get(vehicle) or known.setdefault(vehicle, self.routes(vehicle)), {}
