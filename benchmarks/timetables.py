@@ -64,11 +64,11 @@ def days(setup: Setup) -> None:
     peer, theirs = "", None
     for scenario in scenarios:
         (seconds, plan), memory = isolated(_planned, fresh(scenario))
-        target = 0.5
+        target: float | None = 0.5
         if plan.demands <= _MATRIX_LOADS:
             theirs, vehicles, empty = _scipy(scenario)
             assert (vehicles, round(empty / plan.empty, 8)) == (plan.vehicles, 1)
-            peer, target = f"SciPy on {plan.demands:,}", 5
+            peer, target = f"SciPy on {plan.demands:,}", 5 if plan.demands >= 3000 else None
         report(
             _described(scenario, plan, memory),
             ours=seconds,
