@@ -64,7 +64,8 @@ def bid(
         else:
             lot, cost, second, worst = _best_listed(offers, market, bidder)
             if cost + prices[lot] > offers.others[bidder] + slack:
-                limit, margin = worst + state.step, _SEARCH_SLACK * state.step
+                # The limit must exceed the list's offers, even if rounding swallows the step.
+                limit, margin = worst + (state.step + ROUNDING * worst), _SEARCH_SLACK * state.step
                 if not search(pairs, zones, plane, offers, bidder, limit, margin):
                     return
                 lot, cost, second, _ = _best_listed(offers, market, bidder)

@@ -21,7 +21,7 @@ from scp.model.clock import GRACE
 GOAL, STOP = -1, -2
 """In place of the load from which a search goes on."""
 _STEPS_SHARE = 50  # A search never ends early before twice the loads over this many steps.
-_CALL_LOADS = 50_000  # A kernel returns this often, so that a deadline or Ctrl-C is noticed.
+_CALL_LOADS = 5_000  # A kernel returns this often, so that a deadline or Ctrl-C is noticed.
 
 
 class Apart(NamedTuple):
@@ -39,9 +39,14 @@ class Apart(NamedTuple):
         return Apart(loads[self.loads], loads[self.links])
 
 
+def _under_way(table: Timetable) -> Floats:
+    """When each load has surely begun. By `GRACE`, each that takes no time may set a clock back."""
+    return table.due + GRACE * (2 + int(np.sum(table.finish < table.due + GRACE)))
+
+
 def busy_counts(table: Timetable) -> tuple[Floats, Ints]:
     """Moments just after loads begin, in order, and at least how many loads are then under way."""
-    begins = table.due + 2 * GRACE
+    begins = _under_way(table)
     lasts = begins < table.finish
     times, ends = np.sort(begins[lasts]), np.sort(table.finish[lasts])
     return times, np.arange(1, len(times) + 1) - np.searchsorted(ends, times, "right")
@@ -52,7 +57,7 @@ def busiest_moment(table: Timetable) -> Apart:
     (times, counts), loads = busy_counts(table), np.arange(min(len(table), 1))
     if len(times):
         moment = times[counts.argmax()]
-        loads = np.flatnonzero((table.due + 2 * GRACE <= moment) & (moment < table.finish))
+        loads = np.flatnonzero((_under_way(table) <= moment) & (moment < table.finish))
     return Apart(loads, loads[:0])
 
 

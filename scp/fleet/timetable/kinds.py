@@ -89,8 +89,13 @@ def on_best_vehicle(table: Timetable, kinds: Sequence[Kind]) -> Timetable:
     return replace(table, out=out, home=home)
 
 
-def why_not_alone(table: Timetable, kinds: Sequence[Kind], loads: Ints) -> list[str]:
-    """For loads that fit no route of their own, what stops the first vehicle with their skills."""
+def why_not_alone(
+    table: Timetable, kinds: Sequence[Kind], loads: Ints, is_hopeful: Bools
+) -> list[str]:
+    """For loads that fit no route of their own, what stops the first vehicle with their skills.
+
+    One that `is_hopeful` may still fit a route with others.
+    """
     scenario, reasons = table.problem.scenario, dict[int, str]()
     needs, table = scenario.demands.needs, table.take(loads)
     for vehicle, members in kinds:
@@ -101,7 +106,8 @@ def why_not_alone(table: Timetable, kinds: Sequence[Kind], loads: Ints) -> list[
         name = "" if len(kinds) == 1 or not members else f" ({scenario.vehicles[members[0]].id})"
         for load in np.flatnonzero(is_able).tolist():
             if load not in reasons:
-                reasons[load] = f"fits no vehicle: {_obstacle(driven, vehicle, load, name)}"
+                scope = " on a route of its own" if is_hopeful[load] else ""
+                reasons[load] = f"fits no vehicle{scope}: {_obstacle(driven, vehicle, load, name)}"
     return [reasons.get(at) or lacking(scenario, int(row)) for at, row in enumerate(table.demand)]
 
 

@@ -113,7 +113,7 @@ def search(
 ) -> bool:
     """List the best offers under `limit`. It may miss those that beat the last by under `slack`.
 
-    Returns False if a tile is missing, and the list is then of no use.
+    Returns False if a tile is missing, and the list is then empty.
     """
     prices, least, keys = offers.prices, offers.least, offers.keys
     loads, lengths, width = offers.loads[load], offers.lengths[load], len(offers.keys)
@@ -133,6 +133,7 @@ def search(
         zone = best_zone if turn < 0 else turn
         rows, nearest = open_rows(zones, plane, load, zone), least_leg(zones, load, zone)
         if rows[0] == MISSING:
+            loads[:] = -1
             return False
         start, end = _unsigned(offers.starts[zone]), _unsigned(pairs.first[zone + 1])
         at, one = start, _unsigned(1)

@@ -24,6 +24,7 @@ Solver: TypeAlias = Callable[[Timetable, int | None], Chains]
 """The best chains for so many like vehicles with no shift limit, or for the fewest."""
 
 _CUTTING_ROUNDS = 6
+_AHEAD = 64  # The loads of a chain that are tried for one shift, until a shift holds more.
 _MOST_PAIRS = 20_000_000  # Of chains and vehicles. Of more, no chain goes whole to a vehicle.
 
 
@@ -133,13 +134,17 @@ def _in_shifts(table: Timetable, vehicle: Vehicle, solver: Solver) -> Chains:
 
 def _cut(table: Timetable, vehicle: Vehicle, chain: Ints, legs: Floats) -> list[Ints]:
     """A chain in parts that each keep the limits and are as long as they can be."""
-    parts, start = [], 0
+    parts, start, ahead = [], 0, _AHEAD
     while start < len(chain):
-        rest = chain[start:]
+        rest = chain[start : start + ahead]
+        shifts = np.cumsum(np.r_[0.0, legs[start + 1 : start + ahead]] + table.service[rest])
+        durations = table.finish[rest] - table.due[rest[0]]
+        if start + ahead < len(chain) and within_limits(vehicle, shifts[-1], durations[-1]):
+            ahead *= 2
+            continue
         ends = table.out[rest[0]] + table.home[rest]
-        shifts = np.cumsum(np.r_[0.0, legs[start + 1 :]] + table.service[rest]) + ends
-        durations = table.finish[rest] - table.due[rest[0]] + ends * table.pace
-        fitting = np.flatnonzero(within_limits(vehicle, shifts, durations))
+        is_fit = within_limits(vehicle, shifts + ends, durations + ends * table.pace)
+        fitting = np.flatnonzero(is_fit)
         parts += [rest[: fitting[-1] + 1]] if len(fitting) else []
         start += int(fitting.max(initial=0)) + 1
     return parts

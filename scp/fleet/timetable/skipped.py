@@ -11,9 +11,12 @@ from scp.model.clock import GRACE
 
 
 def skipped(
-    table: Timetable, slots: Slots, kinds: list[Kind], served: Ints, is_most: bool
+    table: Timetable, slots: Slots, kinds: list[Kind], tried: Ints, served: Ints, is_most: bool
 ) -> tuple[Skipped, ...]:
-    """`served` has the demand of each load in a route. `is_most` says that no plan serves more."""
+    """`tried` has the demand of each load that may fit a route, and `served` of each in a route.
+
+    `is_most` says that no plan serves more.
+    """
     scenario = table.problem.scenario
     demands, origin = scenario.demands, scenario.origin
     left = demands.counts - np.bincount(served, minlength=len(demands))
@@ -22,9 +25,8 @@ def skipped(
     rows, loads = np.unique(table.demand, return_index=True)
     table = table.take(np.sort(loads[left[rows] > 0]))
     unfit = np.flatnonzero(~fits_alone(table, kinds))
-    reasons = dict(
-        zip(table.demand[unfit].tolist(), why_not_alone(table, kinds, unfit), strict=True)
-    )
+    causes = why_not_alone(table, kinds, unfit, np.isin(table.demand[unfit], tried))
+    reasons = dict(zip(table.demand[unfit].tolist(), causes, strict=True))
     fleet = "the vehicles" if scenario.finds_fewest else counted(len(scenario.vehicles), "vehicle")
     busy = "no vehicle was found free for it at {}"
     if is_most:

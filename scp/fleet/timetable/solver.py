@@ -50,6 +50,9 @@ def plan(problem: Problem, run: Run) -> tuple[Outcome, Proof]:
     scenario, kinds = problem.scenario, kinds_of(problem.scenario)
     if cause := refusal(problem):
         raise InputError(cause)
+    if not problem.loads:
+        idle = [np.zeros(0, np.int64)] * (1 if scenario.finds_fewest else len(scenario.vehicles))
+        return _outcome(problem, idle, NOTHING, ()), NOTHING
     slots = Slots(scenario, problem.loaded)
     with run.phase("measure"):
         whole = _timetable(problem, slots)
@@ -63,7 +66,8 @@ def plan(problem: Problem, run: Run) -> tuple[Outcome, Proof]:
             roster, proof, is_most = _by_subsets(table, kinds, run)
         else:
             roster, proof, is_most = _by_matching(table, kinds, run)
-    left = skipped(whole, slots, kinds, table.demand[rostering.chains_of(roster).loads], is_most)
+    served = table.demand[rostering.chains_of(roster).loads]
+    left = skipped(whole, slots, kinds, table.demand, served, is_most)
     return _outcome(problem, _by_vehicle(table, kinds, roster), proof, left), proof
 
 

@@ -36,7 +36,8 @@ class Slots:
 
         self.lateness = ready + carrying - times.delivery_latest
         """How late the delivery is at best."""
-        self.due = np.clip(times.delivery_latest - carrying, ready, times.pickup_latest)
+        due = np.minimum(times.delivery_latest - carrying, times.pickup_latest)
+        self.due = np.where(ready == times.pickup_latest, ready, due)
         self.finish = finish(ready)
         self.has_short_cuts = bool((times.duration < loaded * scenario.pace).any())
         """Whether some loaded drive is stated to be quicker than an empty one would be."""

@@ -1,0 +1,104 @@
+"""Timetables at the edges: ties, rounding, lateness within the grace, and tiles that do not fit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.optimize import linear_sum_assignment
+
+import scp
+from scp.control import SETTINGS
+from scp.costs.zones import tiles
+from scp.fleet.timetable import rostering
+from tests.fleet.timetable.enumeration import Truth
+from tests.timed import on_line, timed
+from tests.without_roads import on_matrix
+
+ALMOST = 0.9e-6  # Late by so much is on time.
+
+
+def with_vehicles(scenario, count):
+    return replace(scenario, vehicles=tuple(scp.Vehicle(str(at)) for at in range(count)))
+
+
+def least_cost(legs, vehicles):
+    """Of an assignment of successors, with open routes."""
+    costs = np.pad(legs, (0, vehicles))
+    return costs[linear_sum_assignment(costs)].sum()
+
+
+def random_day(seed, size, places):
+    rng = np.random.default_rng(seed)
+    matrix = 600 * rng.random((places, places)) * (1 - np.eye(places))
+    scenario = on_matrix(matrix, rng.integers(places, size=(size, 2)).tolist())
+    times = 300 * rng.integers(size // 3, size=size)
+    return timed(scenario, speed=1.0, pickup_time=times, duration=np.full(size, 50))
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_a_search_that_misses_a_tile_proves_nothing_false(seed, monkeypatch):
+    monkeypatch.setattr(SETTINGS, "patience", 0)
+    monkeypatch.setattr(tiles, "POOL", 100)
+    monkeypatch.setattr(tiles, "BAND", 100)
+    scenario = with_vehicles(random_day(seed, 30, 60), 12)
+    plan, truth = scp.plan(scenario), Truth(scenario)
+    assert plan.optimal
+    assert plan.empty == pytest.approx(least_cost(np.where(truth.fits, truth.legs, np.inf), 12))
+
+
+@pytest.mark.parametrize("seed", range(7))
+def test_equal_offers_stay_listed_when_rounding_swallows_the_step(seed, monkeypatch):
+    monkeypatch.setattr(SETTINGS, "patience", 0)
+    monkeypatch.setattr(SETTINGS, "listed_offers", 1)
+    scenario = with_vehicles(random_day(seed, 150, 2), 3)
+    plan, costs = scp.plan(scenario), np.where(Truth(scenario).fits, 0.0, np.inf)
+    np.fill_diagonal(costs, 1.0)
+    assert plan.demands == 150 - least_cost(costs, 3)
+    assert all("serves more loads" in entry.reason for entry in plan.skipped)
+
+
+@pytest.mark.parametrize("vehicles", [0, 2])
+@pytest.mark.parametrize("objective", ["total", "longest"])
+def test_a_timetable_with_no_demands_has_idle_vehicles(vehicles, objective):
+    scenario = with_vehicles(on_line([(0, 1)], pickup_time=[0]), vehicles)
+    scenario = replace(scenario, demands=scenario.demands.subset(np.arange(0)), objective=objective)
+    plan = scp.plan(scenario)
+    assert (plan.vehicles, plan.length, plan.optimal) == (0, 0, True)
+    assert scp.check(scenario, plan).ok
+
+
+def test_the_bound_on_vehicles_allows_for_grace_at_each_load(monkeypatch):
+    monkeypatch.setattr(SETTINGS, "fleet_held_karp_limit", 0)
+    times = [0, *(10 - ALMOST * np.arange(1, 5))]
+    plan = scp.plan(on_line([(0, 0)] * 5, pickup_time=times, duration=[10, 0, 0, 0, 10]))
+    assert plan.vehicles_bound == plan.vehicles == 1
+
+
+def test_grace_is_not_given_twice_for_one_delivery():
+    due = {"delivery_earliest": [10 - ALMOST], "delivery_latest": [10 - ALMOST]}
+    scenario = on_line([(0, 10)], pickup_earliest=[0], pickup_latest=[100], **due)
+    for earliest, served in ((0.0, 1), (ALMOST, 0)):
+        scenario = replace(scenario, vehicles=(scp.Vehicle("van", earliest=earliest),))
+        plan = scp.plan(scenario)
+        assert plan.demands == served
+        assert scp.check(scenario, plan).ok
+
+
+def test_a_load_that_fits_only_after_another_is_not_said_to_fit_no_route():
+    matrix = np.array([[0, 1, np.inf], [1, 0, 1], [1, 1, 0]])
+    scenario = timed(on_matrix(matrix, [(1, 1), (2, 1), (2, 1)]), pickup_time=[10, 20, 20])
+    plan = scp.plan(replace(scenario, vehicles=(scp.Vehicle("van", scp.Place(0, 0.0)),)))
+    assert plan.demands == 2
+    assert plan.skipped[0].reason.startswith("fits no vehicle on a route of its own: ")
+
+
+@pytest.mark.parametrize("limit", [{"max_duration": 900.0}, {"max_length": 70.0}])
+def test_shifts_are_cut_alike_however_far_the_cut_looks_ahead(limit, monkeypatch):
+    stops = np.random.default_rng(0).random((300, 2)).tolist()
+    scenario = on_line(stops, ids=None, pickup_time=10 * np.arange(300))
+    scenario = replace(scenario, vehicles=(scp.Vehicle("van", **limit),), fewest_vehicles=True)
+    orders = []
+    for ahead in (1, 300):
+        monkeypatch.setattr(rostering, "_AHEAD", ahead)
+        orders.append([route.order.tolist() for route in scp.plan(scenario).routes])
+    assert orders[0] == orders[1]
