@@ -18,13 +18,15 @@ from roadmatch.network.labels import as_labels
 from roadmatch.network.opposites import pair_opposites
 from roadmatch.network.roadmap import has_point, points_at, points_at_labels
 from roadmatch.routing.ends import along_road
+from roadmatch.routing.labels import Labels, hub_labels
 from roadmatch.routing.measure import on_one_road
 from roadmatch.threads import map_threads, thread_count
 
 __all__ = [
-    "MAX_LENGTH", "Layout", "Links", "Weight", "along_road", "as_labels", "check_on", "concatenate",
-    "construct", "cut_at", "has_point", "in_units", "lay_out", "legal_arcs", "map_threads",
-    "meetings", "node_components", "nodes_under", "on_one_road", "pair_opposites",
-    "point_components", "point_potentials", "points_at", "points_at_labels", "pop", "push",
-    "road_components", "signs", "solve", "thread_count", "transcribe", "unit_targets", "with_loops",
+    "MAX_LENGTH", "Labels", "Layout", "Links", "Weight", "along_road", "as_labels", "check_on",
+    "concatenate", "construct", "cut_at", "has_point", "hub_labels", "in_units", "lay_out",
+    "legal_arcs", "map_threads", "meetings", "node_components", "nodes_under", "on_one_road",
+    "pair_opposites", "point_components", "point_potentials", "points_at", "points_at_labels",
+    "pop", "push", "road_components", "signs", "solve", "thread_count", "transcribe",
+    "unit_targets", "with_loops",
 ]  # fmt: skip

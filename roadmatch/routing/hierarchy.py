@@ -69,9 +69,11 @@ def _search_each(
                 for place in range(selected):
                     backward.kept[place] = selected - 1 - place
             else:
-                reached, selected = _climb(down, up, searches.targets, begin, end, tree, backward)
+                reached, selected = climb_from(
+                    down, up, searches.targets, begin, end, tree, backward
+                )
                 forget(tree, backward.reached, reached)
-        reached, _ = _climb(up, down, searches.starts, search, search + 1, tree, forward)
+        reached, _ = climb_from(up, down, searches.starts, search, search + 1, tree, forward)
         _sweep(down, backward.kept, selected, tree, len(answers.sizes) > 0)
         used = answer(searches, search, tree, answers, trail, used)
         forget(tree, forward.reached, reached)
@@ -80,7 +82,7 @@ def _search_each(
 
 
 @subkernel
-def _climb(
+def climb_from(
     arcs: Arcs, opposite: Arcs, ends: Ends, begin: int, end: int, tree: Tree, climb: Climb
 ) -> tuple[int, int]:
     """Push distances up from `ends[begin:end]`, and count the nodes reached and kept.

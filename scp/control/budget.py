@@ -3,7 +3,7 @@
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -49,6 +49,14 @@ class Budget:
     def part(self, seconds: float) -> "Budget":
         """An allowance for one step, which draws on this one."""
         return Budget(seconds, timed=self.timed, parent=self)
+
+
+def until_done(step: Callable[[], bool], go_on: Callable[[], bool]) -> bool:
+    """Call `step` until it says that it is done. Returns False if `go_on` stopped it first."""
+    while not step():
+        if not go_on():
+            return False
+    return True
 
 
 @contextmanager

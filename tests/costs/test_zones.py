@@ -6,8 +6,8 @@ import pytest
 from roadmatch import Points
 from roadmatch.jit import kernel
 from scp.costs import costs_of
-from scp.costs.zones import Zoning, gates, tiles
-from scp.costs.zones.lookup import MISSING, least_leg, leg, open_rows
+from scp.costs.zones import Zoning, gates
+from scp.costs.zones.lookup import AT_GATES, least_leg, leg, open_exit
 from tests.costs.random_places import random_scenario
 from tests.truth import random_points, random_roadmap, scenario_of
 from tests.truth_of_routes import true_legs
@@ -17,37 +17,31 @@ from tests.truth_of_rules import LineGraph, random_network, whole_points
 @kernel
 def fill(zones, plane, zone, exit_, legs, bounds):
     for entry in range(len(zone)):
-        rows = open_rows(zones, plane, exit_, zone[entry])
-        if rows[0] == MISSING:
-            return False
-        legs[exit_, entry] = leg(zones, plane, exit_, rows, entry)
+        legs[exit_, entry] = leg(zones, plane, exit_, open_exit(zones, exit_), entry)
         bounds[exit_, entry] = least_leg(zones, exit_, zone[entry])
-    return True
 
 
 def assert_measures(network, exits, entries, expected):
     zoning = Zoning(network.roadmap, costs_of(network), exits, entries)
     zones, (legs, bounds) = zoning.of(np.arange(len(exits))), np.empty((2, *expected.shape))
     for row in range(len(exits)):
-        arguments = zones, zoning.plane, zoning.zone, row, legs, bounds
-        zoning.run(lambda arguments=arguments: fill(*arguments), lambda: True)
+        fill(zones, zoning.plane, zoning.zone, row, legs, bounds)
     assert legs == pytest.approx(
         expected, rel=1e-9, abs=1e-7 * bool(network.crs) + 1e-12 * zoning.longest
     )
     assert (bounds <= legs).all()
     assert legs.max(initial=0, where=legs < np.inf) <= zoning.longest * (1 + 1e-12)
-    return not zones.is_plain
+    return zones.mode != AT_GATES
 
 
-@pytest.fixture(params=["in memory", "tile by tile"])
-def memory(request, monkeypatch):
+@pytest.fixture(params=["table", "hub labels"])
+def technique(request, monkeypatch):
     monkeypatch.setattr(gates, "_CROWD", 6)
-    if request.param == "tile by tile":
-        monkeypatch.setattr(tiles, "BAND", 60)
-        monkeypatch.setattr(tiles, "POOL", 100)
+    if request.param == "hub labels":
+        monkeypatch.setattr("scp.costs.zones.TABLE", 0)
 
 
-@pytest.mark.usefixtures("memory")
+@pytest.mark.usefixtures("technique")
 def test_on_roads():
     gated = 0
     for seed in range(30):
@@ -59,7 +53,7 @@ def test_on_roads():
     assert gated > 10
 
 
-@pytest.mark.usefixtures("memory")
+@pytest.mark.usefixtures("technique")
 def test_under_rules_of_the_road():
     gated = 0
     for seed in range(6):
@@ -72,7 +66,6 @@ def test_under_rules_of_the_road():
     assert gated > 2
 
 
-@pytest.mark.usefixtures("memory")
 @pytest.mark.parametrize(
     "kind", ["matrix gaps", "matrix big_m", "matrix scaled", "metric clusters", "metric earth"]
 )
@@ -94,4 +87,4 @@ def test_the_table_grows_with_the_nodes_and_not_with_the_stops():
     exits, entries = (Points(each, rng.random(6400) * roadmap.lengths[each]) for each in roads)
     network = scenario_of(roadmap, exits, entries).network
     zones = Zoning(roadmap, costs_of(network), exits, entries).of(np.arange(1))
-    assert len(zones.pool) < 6400**2 / 100
+    assert 0 < zones.table.size < 6400**2 / 100

@@ -1,26 +1,33 @@
 """The legs between very many exits and entries, for kernels that search among them.
 
 Entries that lie close together form a zone, and a bound on the legs to a zone lets a search pass
-over it. `gates` shrinks the table of legs, `tiles` holds it, and `lookup` is the kernels' side.
+over it. A leg comes from a metric, from a table between `gates`, or on a map too large for that
+from hub labels. `lookup` is the kernels' side.
 """
 
 import math
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from roadmatch import Points, Roadmap
-from roadmatch.arrays import Floats, Ints
+from roadmatch.arrays import Floats, Ints, group_starts, grouped, ranges
 from roadmatch.jit import kernel
-from scp.costs.interface import Costs
+from roadmatch.lowlevel import Labels, hub_labels
+from scp.costs.interface import Costs, OnRoads, RoadStops
 from scp.costs.places import kdtree
 from scp.costs.places.metric import MetricCosts
-from scp.costs.zones.gates import Gates, Side, gates_of
-from scp.costs.zones.lookup import MISSING, STOP, Plane, Zones
-from scp.costs.zones.tiles import Tiles, rounded_down
+from scp.costs.zones import lookup
+from scp.costs.zones.gates import Gates, Side, at_nodes, at_stops, on_lines
+from scp.costs.zones.lookup import STOP, Hubs, Plane, Zones, through_hubs
+from scp.model import limits
 
+TABLE = 2**26
+"""The most legs in a table on roads. They take 500 MB, and hub labels are several times slower."""
 _ZONES = 0.7  # Times the root of the entries. It balances the bounds against the legs in a search.
-_BOUNDS = 2**27  # The most bounds from a gate to a zone, which then take 500 MB.
+_BOUNDS = 2**27  # The most bounds from a stop to a zone, which then take 500 MB.
+_BLOCK = 2**22  # The legs that are measured at a time.
 
 
 class Zoning:
@@ -30,91 +37,123 @@ class Zoning:
     """
 
     def __init__(self, roadmap: Roadmap, costs: Costs, exits: Points, entries: Points) -> None:
-        gates = gates_of(roadmap, costs, exits, entries)
-        count = min(_ZONES * math.sqrt(len(entries)), _BOUNDS / len(gates.exits.points))
+        self._costs, self._entries = costs, entries
         self.plane: Plane | None = None
-        self._tiles: Tiles | None = None
         if isinstance(costs, MetricCosts):
-            self._zones = self._on_a_plane(costs, gates, math.ceil(count))
+            zones = self._on_a_plane(costs, at_stops(roadmap, exits, entries))
+        elif isinstance(costs, OnRoads):
+            stops = costs.on_roads(exits, entries)
+            gates = at_nodes(stops)
+            zones = (gates.size > TABLE and self._by_hubs(stops)) or self._by_table(gates, stops)
         else:
-            self._zones = self._in_tiles(costs, gates, exits, entries, math.ceil(count))
-        self.count = self._zones.lower.shape[1]
-
-    def _on_a_plane(self, costs: MetricCosts, gates: Gates, count: int) -> Zones:
-        exits, entries = (costs.points[side.points.roads] for side in gates[:2])
-        self.plane, self.longest = Plane(costs.norm, exits, entries), costs.ceiling
-        tree, order = kdtree.build(costs.norm, entries, max(len(entries) // count, 2) * 3 // 2)
-        leaves, zone = len(tree.nodes) // 2, np.empty(len(entries), np.int64)
-        zone[order] = tree.leaf_of - leaves
-        self.zone = zone[gates.entries.gates[:, 0]]
-        lower, bounds = np.empty((len(exits), leaves), np.float32), np.empty((1024, leaves))
-        for top in range(0, len(exits), len(bounds)):
-            rows = slice(top, top + len(bounds))
-            _box_distances(tree, exits[rows], bounds)
-            lower[rows] = rounded_down(bounds[: len(lower[rows])])
-        starts, ends = (_stops(side, side.gates) for side in gates[:2])
-        none = np.zeros(0, np.int64)
-        no_tiles = none, none, none.reshape(0, 0), none, np.zeros(0)
-        columns, wanted = ends["gates"][:, 0].copy(), np.full(2, MISSING)
-        return Zones(starts, ends, columns, 0 * self.zone, lower, *no_tiles, True, wanted)
-
-    def _in_tiles(
-        self, costs: Costs, gates: Gates, exits: Points, entries: Points, count: int
-    ) -> Zones:
-        self.zone = _clusters(costs, entries, gates.entries.gates[:, 0], count)
-        self._tiles = tiles = Tiles(
-            gates, self.zone, lambda bands: _clusters(costs, exits, gates.exits.gates[:, 0], bands)
-        )
-        sides = gates.exits, gates.entries
-        ways = (side.lengths[side.lengths < np.inf].max(initial=0.0) for side in sides)
-        self.longest = tiles.longest + 2 * sum(ways)
-        stretches = max(side.stretch.max() for side in sides) + 1
-        zone_on = np.full(stretches + 1, -1)
-        zone_on[gates.entries.stretch], zone_on[-1] = self.zone, -1
-        starts, ends = _stops(gates.exits, tiles.rows), _stops(gates.entries, tiles.columns)
-        return Zones(
-            starts, ends, ends["gates"][:, 0].copy(), zone_on[gates.exits.stretch], tiles.lower,
-            tiles.band, tiles.row_in_band, tiles.starts, tiles.widths, tiles.pool,
-            bool(stretches == 0), np.full(2, MISSING),
-        )  # fmt: skip
+            zones = self._by_table(at_stops(roadmap, exits, entries), costs)
+        self._zones, self.count = zones, zones.lower.shape[1]
 
     def of(self, loads: Ints) -> Zones:
         """The kernels' view of these loads, numbered in this order."""
         names = "exits", "entries", "columns", "home"
         return self._zones._replace(**{name: getattr(self._zones, name)[loads] for name in names})
 
-    def supply(self) -> None:
-        """Measure the tile that a kernel has missed, if it has missed one."""
-        wanted = self._zones.wanted
-        if self._tiles is not None and wanted[0] != MISSING:
-            self._tiles.fetch(*wanted.tolist())
-            wanted[:] = MISSING
+    def _on_a_plane(self, costs: MetricCosts, gates: Gates) -> Zones:
+        exits, entries = (costs.points[side.points.roads] for side in gates)
+        self.plane, self.longest = Plane(costs.norm, exits, entries), costs.ceiling
+        tree, order = kdtree.build(costs.norm, entries, 3 * len(entries) // (2 * _count(gates)) + 2)
+        leaves, zone = len(tree.nodes) // 2, np.empty(len(entries), np.int64)
+        zone[order] = tree.leaf_of - leaves
+        self.zone = zone[gates.entries.gates[:, 0]]
+        lower = np.empty((len(exits), leaves), np.float32)
+        for rows in _blocks(*lower.shape):
+            _box_distances(tree, exits[rows], bounds := np.empty(lower[rows].shape))
+            lower[rows] = _rounded_down(bounds)
+        return self._assembled(gates, lower)
 
-    def run(self, step: Callable[[], bool], go_on: Callable[[], bool]) -> bool:
-        """Call a kernel until it says that it is done. Returns False if `go_on` stopped it."""
-        while not step():
-            self.supply()
-            if not go_on():
-                return False
-        return True
+    def _by_table(self, gates: Gates, measure: Costs | RoadStops) -> Zones:
+        """Each zone has the columns of its own gates side by side."""
+        exits, entries = gates
+        what = "legs between the stops of a network that is neither a matrix nor like a road map"
+        limits.check_count(gates.size, limits.MAX_PLACES**2, what, "the timetable")
+        self._cluster(entries.gates[:, 0], _count(gates))
+        keys, columns = np.unique((self.zone[:, None] << 32) + entries.gates, return_inverse=True)
+        ends, first = entries.points[keys & 0xFFFFFFFF], group_starts(np.bincount(keys >> 32))[:-1]
+        table, longest = np.empty((len(exits.points), len(ends))), 0.0
+        for rows in _blocks(*table.shape):
+            table[rows] = block = measure.table(exits.points[rows], ends)
+            longest = float(block.max(initial=longest, where=block < np.inf))
+        self.longest = longest + 2 * sum(_longest(side.lengths) for side in gates)
+        lower = _rounded_down(np.minimum.reduceat(table, first, axis=1))
+        gates = Gates(exits, entries._replace(gates=columns.reshape(-1, 2)))
+        return self._assembled(gates, lower)._replace(table=table)
+
+    def _by_hubs(self, stops: RoadStops) -> Zones | None:
+        """A zone's bounds come from one label with the least length to each hub of its entries."""
+        gates = exits, entries = on_lines(stops)
+        if (labels := hub_labels(stops.roadmap, exits.points, entries.points)) is None:
+            return None
+        gate = entries.gates[:, 0]
+        self._cluster(np.where(entries.stretch >= 0, ~entries.stretch, gate), _count(gates))
+        self.longest = sum(_longest(each.lengths) for each in labels) + stops.roadmap.lengths.max()
+        (first, members), (starts, hubs, lengths) = grouped(self.zone), labels[1]
+        spread, bounds = np.full(stops.roadmap.node_count, np.inf), np.empty(len(exits.points))
+        lower = np.empty((len(bounds), len(first) - 1), np.float32)
+        for zone in range(len(first) - 1):
+            own = np.unique(gate[members[first[zone] : first[zone + 1]]])
+            rows = ranges(starts[own], starts[own + 1] - starts[own])
+            np.minimum.at(spread, hubs[rows], lengths[rows])
+            _through_all(labels[0], spread, bounds)
+            lower[:, zone], spread[hubs[rows]] = _rounded_down(bounds), np.inf
+        zones = self._assembled(gates, lower)
+        return zones._replace(mode=lookup.BY_HUBS, hubs=Hubs(*labels, spread, np.array([-1])))
+
+    def _cluster(self, keys: Ints, count: int) -> None:
+        """Group the entries around a fixed sample of them. Those with one key stay together."""
+        _, chosen, numbers = np.unique(keys, return_index=True, return_inverse=True)
+        sample = np.unique(numbers[np.random.default_rng(0).integers(len(keys), size=count)])
+        centres, nearest = self._entries[chosen[sample]], np.zeros(len(chosen), np.int64)
+        for part in _blocks(len(chosen), len(sample)) if len(sample) > 1 else ():
+            nearest[part] = self._costs.table(centres, self._entries[chosen[part]]).argmin(axis=0)
+        self.zone = np.unique(nearest, return_inverse=True)[1][numbers]
+
+    def _assembled(self, gates: Gates, lower: NDArray[np.float32]) -> Zones:
+        """The zones, as yet with no table and no labels."""
+        stretches = max(int(side.stretch.max()) for side in gates) + 1
+        zone_on = np.full(stretches + 1, -1)
+        zone_on[gates.entries.stretch], zone_on[-1] = self.zone, -1
+        exits, entries = map(_stops, gates)
+        none = Labels(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
+        return Zones(
+            exits, entries, entries["gates"][:, 0].copy(), zone_on[gates.exits.stretch], lower,
+            lookup.BETWEEN_GATES if stretches else lookup.AT_GATES, np.zeros((0, 0)),
+            Hubs(none, none, np.zeros(0), np.array([-1])),
+        )  # fmt: skip
 
 
-def _stops(side: Side, gates: Ints) -> np.ndarray:
-    stops = np.zeros(len(gates), STOP)
-    stops["gates"] = gates
-    for name in ("lengths", "offset", "stretch", "oneway"):
+def _count(gates: Gates) -> int:
+    """The number of zones to aim for."""
+    return math.ceil(
+        min(_ZONES * math.sqrt(len(gates.entries.gates)), _BOUNDS / len(gates.exits.points))
+    )
+
+
+def _blocks(rows: int, columns: int) -> list[slice]:
+    height = max(_BLOCK // columns, 1)
+    return [slice(top, top + height) for top in range(0, rows, height)]
+
+
+def _longest(lengths: Floats) -> float:
+    return float(lengths.max(initial=0.0, where=lengths < np.inf))
+
+
+def _stops(side: Side) -> NDArray[Any]:
+    stops = np.zeros(len(side.gates), STOP)
+    for name in STOP.names or ():
         stops[name] = getattr(side, name)
     return stops
 
 
-def _clusters(costs: Costs, stops: Points, gate: Ints, count: int) -> Ints:
-    """Group the stops around a fixed sample of them. Those with one `gate` stay together."""
-    _, chosen, numbers = np.unique(gate, return_index=True, return_inverse=True)
-    sample = np.unique(numbers[np.random.default_rng(0).integers(len(stops), size=count)])
-    if len(sample) == 1:
-        return np.zeros(len(stops), np.int64)
-    nearest = costs.table(stops[chosen[sample]], stops[chosen]).argmin(axis=0)
-    return np.unique(nearest, return_inverse=True)[1][numbers]
+def _rounded_down(bounds: Floats) -> NDArray[np.float32]:
+    """Finite bounds in half the memory, which stay bounds whatever the rounding of a leg."""
+    bounds = np.minimum(bounds * (1 - 2e-7), 1e38)
+    return np.where(bounds < 1e-37, 0, bounds).astype(np.float32)
 
 
 @kernel
@@ -124,3 +163,9 @@ def _box_distances(tree: kdtree.Tree, exits: Floats, bounds: Floats) -> None:
         x, y, z = exits[row, 0], exits[row, 1], exits[row, 2]
         for leaf in range(leaves):
             bounds[row, leaf] = kdtree.box_distance(tree, leaves + leaf, x, y, z)
+
+
+@kernel
+def _through_all(labels: Labels, spread: Floats, lengths: Floats) -> None:
+    for gate in range(len(lengths)):
+        lengths[gate] = through_hubs(labels, gate, spread)

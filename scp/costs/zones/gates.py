@@ -5,7 +5,6 @@ side. A leg runs from the exit to one of its gates, on to a gate of the entry, a
 else straight along the stretch between two gates that holds both stops.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Bools, Floats, Ints
 from roadmatch.lowlevel import concatenate, nodes_under
-from scp.costs.interface import Costs, OnRoads, RoadStops
+from scp.costs.interface import RoadStops
 
 _CROWD = 32  # Every so many different stops on a road, one is a gate.
 
@@ -34,11 +33,13 @@ class Side(NamedTuple):
 
 
 class Gates(NamedTuple):
-    """`table` gives the legs from gates of the `exits` to gates of the `entries`."""
-
     exits: Side
     entries: Side
-    table: Callable[[Points, Points], Floats]
+
+    @property
+    def size(self) -> int:
+        """The legs in the table between the gates."""
+        return len(self.exits.points) * len(self.entries.points)
 
 
 def place_numbers(roadmap: Roadmap, points: Points) -> tuple[Ints, Ints]:
@@ -49,16 +50,7 @@ def place_numbers(roadmap: Roadmap, points: Points) -> tuple[Ints, Ints]:
     return chosen, numbers
 
 
-def gates_of(roadmap: Roadmap, costs: Costs, exits: Points, entries: Points) -> Gates:
-    """The gates of stops on this roadmap, under these costs."""
-    if isinstance(costs, OnRoads):
-        return _at_nodes(costs.on_roads(exits, entries))
-    return _at_stops(roadmap, exits, entries, costs.table)
-
-
-def _at_stops(
-    roadmap: Roadmap, exits: Points, entries: Points, table: Callable[[Points, Points], Floats]
-) -> Gates:
+def at_stops(roadmap: Roadmap, exits: Points, entries: Points) -> Gates:
     """The gates if every stop is one."""
 
     def side(stops: Points) -> Side:
@@ -66,13 +58,24 @@ def _at_stops(
         nowhere = np.full(count, -1), np.zeros(count), np.zeros(count, np.bool_)
         return Side(stops[chosen], np.c_[numbers, numbers], np.zeros((count, 2)), *nowhere)
 
-    return Gates(side(exits), side(entries), table)
+    return Gates(side(exits), side(entries))
 
 
-def _at_nodes(given: RoadStops) -> Gates:
+def on_lines(given: RoadStops) -> Gates:
+    """The gates if every stop is one, but a way between gates must pass a node."""
+
+    def side(plain: Side, stops: Points) -> Side:
+        stretch = np.where(nodes_under(given.roadmap, stops) < 0, given.lines[stops.roads], -1)
+        oneway = given.roadmap.oneway[stops.roads]
+        return plain._replace(stretch=stretch, offset=stops.offsets, oneway=oneway)
+
+    return Gates(*map(side, at_stops(*given[:3]), (given.exits, given.entries)))
+
+
+def at_nodes(given: RoadStops) -> Gates:
     """The gates at nodes, or at the stops if that takes no much larger table."""
-    roadmap, exits, entries, lines, table = given
-    stops, plain = concatenate(exits, entries), _at_stops(roadmap, exits, entries, table)
+    roadmap, exits, entries, lines, _ = given
+    stops, plain = concatenate(exits, entries), at_stops(roadmap, exits, entries)
     inner = np.flatnonzero(nodes_under(roadmap, stops) < 0)
     line, offset = lines[stops.roads[inner]], stops.offsets[inner]
     spots, used = np.unique(line + 1j * offset), np.unique(line)
@@ -95,9 +98,5 @@ def _at_nodes(given: RoadStops) -> Gates:
         gates = numbers.reshape(-1, 2)
         return Side(points[chosen], gates, lengths, stretch[rows], stops.offsets[rows], oneway)
 
-    gated = Gates(side(slice(len(exits)), 0), side(slice(len(exits), None), 1), table)
-    return gated if 2 * _table_size(gated) < _table_size(plain) else plain
-
-
-def _table_size(gates: Gates) -> int:
-    return len(gates.exits.points) * len(gates.entries.points)
+    gated = Gates(side(slice(len(exits)), 0), side(slice(len(exits), None), 1))
+    return gated if 2 * gated.size < plain.size else plain

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats, Ints
-from roadmatch.jit import ZERO, inlined
+from roadmatch.jit import ZERO, inlined, subkernel
+from roadmatch.lowlevel import Labels
 from scp.costs.places.norms import Norm, distance
 
 STOP = np.dtype(
@@ -15,9 +16,8 @@ STOP = np.dtype(
         ("stretch", np.int32), ("oneway", np.int32),
     ])
 )  # fmt: skip
-"""A row of `gates.Side`. An exit's gates are rows of `Zones.lower`, and an entry's are columns of
-its zone's tiles."""
-MISSING = -1
+"""A row of `gates.Side`."""
+AT_GATES, BETWEEN_GATES, BY_HUBS = range(3)
 
 
 class Plane(NamedTuple):
@@ -28,39 +28,37 @@ class Plane(NamedTuple):
     entries: Floats
 
 
-class Zones(NamedTuple):
-    """The legs between exits and entries, of which the latter are grouped in zones.
+class Hubs(NamedTuple):
+    """The labels of the gates. That of the exit's gate `opened[0]` is `spread` out, by hub."""
 
-    The table between the gates is cut into tiles, each for one band of rows and one zone. Tiles
-    that do not fit in memory are measured when a kernel reports them as missing.
-    """
+    exits: Labels
+    entries: Labels
+    spread: Floats
+    opened: Ints
+
+
+class Zones(NamedTuple):
+    """The legs between exits and entries, of which the latter are grouped in zones."""
 
     exits: NDArray[Any]
     entries: NDArray[Any]
     columns: NDArray[np.int32]
-    """The first gate of each entry, apart from the rest so that a scan reads little memory."""
+    """The first gate of each entry, apart from the rest so that a search reads little memory."""
     home: Ints
     """For each exit, the zone of the entries on its stretch, or -1."""
     lower: NDArray[np.float32]
     """No leg from this gate (row) to an entry of this zone (column) is shorter."""
-    band: Ints
-    """The band of each row."""
-    row_in_band: Ints
-    tiles: Ints
-    """Where the tile of each band and zone begins in `pool`, or `MISSING`."""
-    widths: Ints
-    pool: Floats
-    is_plain: bool
-    """Whether every stop is a gate."""
-    wanted: Ints
-    """The band and the zone of the tile that a kernel has missed, or `MISSING`."""
+    mode: int
+    """The stops are all `AT_GATES` of the table, or `BETWEEN_GATES`, or are measured `BY_HUBS`."""
+    table: Floats
+    hubs: Hubs
 
 
 @inlined
 def least_leg(zones: Zones, exit_: int, zone: int) -> float:
     """No leg from the exit to an entry of the zone is shorter."""
     stop = zones.exits[exit_]
-    if zones.is_plain:
+    if zones.mode == AT_GATES:
         return float(zones.lower[stop.gates[0], zone])
     before, after = zones.lower[stop.gates[0], zone], zones.lower[stop.gates[1], zone]
     least = min(before + stop.lengths[0], after + stop.lengths[1])
@@ -68,31 +66,45 @@ def least_leg(zones: Zones, exit_: int, zone: int) -> float:
 
 
 @inlined
-def open_rows(zones: Zones, plane: Plane | None, exit_: int, zone: int) -> tuple[int, int]:
-    """What `leg` needs for the legs from the exit to the zone, or twice `MISSING`."""
-    before, after = zones.exits[exit_].gates[0], zones.exits[exit_].gates[1]
-    if plane is not None:
-        return before + ZERO, after + ZERO
-    tile, width = zones.tiles[zones.band[before], zone], zones.widths[zone]
-    if tile == MISSING:
-        zones.wanted[0], zones.wanted[1] = zones.band[before], zone
-        return MISSING, MISSING
-    return tile + zones.row_in_band[before] * width, tile + zones.row_in_band[after] * width
+def open_exit(zones: Zones, exit_: int) -> int:
+    """Prepare for the legs from this exit, and give the `gate` that `leg` needs."""
+    gate, hubs = zones.exits[exit_].gates[0] + ZERO, zones.hubs
+    if zones.mode == BY_HUBS and gate != hubs.opened[0]:
+        first, last = hubs.exits.first, hubs.opened[0]
+        for at in range(first[last], first[last + 1]):  # At first `last` is -1, and this is empty.
+            hubs.spread[hubs.exits.hubs[at]] = np.inf
+        for at in range(first[gate], first[gate + 1]):
+            hubs.spread[hubs.exits.hubs[at]] = hubs.exits.lengths[at]
+        hubs.opened[0] = gate
+    return int(gate)
 
 
 @inlined
-def leg(zones: Zones, plane: Plane | None, exit_: int, rows: tuple[int, int], entry: int) -> float:
-    """The leg from an exit to an entry. `rows` come from `open_rows` for the entry's zone."""
+def leg(zones: Zones, plane: Plane | None, exit_: int, gate: int, entry: int) -> float:
+    """The leg to an entry from the exit that was opened last."""
+    table, column = zones.table, zones.columns[entry]
     if plane is not None:
-        return distance(plane.norm, plane.exits, rows[0], plane.entries, zones.columns[entry])
-    pool = zones.pool
-    if zones.is_plain:
-        return float(pool[np.uint64(rows[0] + zones.columns[entry])])
+        return distance(plane.norm, plane.exits, gate, plane.entries, column)
+    if zones.mode == AT_GATES:
+        return float(table[np.uint64(gate), np.uint64(column)])
     start, end, length = zones.exits[exit_], zones.entries[entry], np.inf
-    for side in range(2):
-        before, after = pool[rows[0] + end.gates[side]], pool[rows[1] + end.gates[side]]
-        there = min(before + start.lengths[0], after + start.lengths[1])
-        length = min(length, there + end.lengths[side])
+    if zones.mode == BY_HUBS:
+        length = through_hubs(zones.hubs.entries, column, zones.hubs.spread)
+    else:
+        for side in range(2):
+            before, after = table[gate, end.gates[side]], table[start.gates[1], end.gates[side]]
+            there = min(before + start.lengths[0], after + start.lengths[1])
+            length = min(length, there + end.lengths[side])
     if start.stretch == end.stretch >= 0 and (end.offset >= start.offset or not start.oneway):
         length = min(length, abs(end.offset - start.offset))
     return float(length)
+
+
+@subkernel
+def through_hubs(labels: Labels, gate: int, spread: Floats) -> float:
+    """The least sum of a length in the gate's label and the entry of `spread` for its hub."""
+    best = np.inf
+    for at in range(np.uint64(labels.first[gate]), np.uint64(labels.first[gate + 1])):
+        length = spread[np.uint64(labels.hubs[at])] + labels.lengths[at]
+        best = length if length < best else best
+    return best

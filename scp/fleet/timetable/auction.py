@@ -11,6 +11,7 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints, inverse
 from roadmatch.jit import record
 from scp.control import SETTINGS
+from scp.control.budget import until_done
 from scp.fleet.timetable import hungarian
 from scp.fleet.timetable.bidding import ROUNDING, Heap, Market, bid
 from scp.fleet.timetable.chains import LAST, SKIPPED
@@ -77,7 +78,7 @@ def phases(
     while go_on():
         owner[:], stack[:] = -1, np.r_[table.by_time[::-1], count:size]
         state.waiting, state.bids, state.patience = size, 0, int(SETTINGS.patience * size)
-        if not table.zoning.run(some_bids, go_on):
+        if not until_done(some_bids, go_on):
             return
         won, cost = inverse(owner)[:count], float(market.cost.sum())
         successor = np.where(won >= count, LAST, np.where(won == np.arange(count), SKIPPED, won))

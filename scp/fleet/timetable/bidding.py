@@ -53,7 +53,7 @@ class Market(NamedTuple):
 def bid(
     pairs: Pairs, zones: Zones, plane: Plane | None, offers: Offers, market: Market, bids: int
 ) -> None:
-    """Bid in turn, until all hold a lot, so many bids are made, or a tile is missing."""
+    """Bid in turn, until all hold a lot or so many bids are made."""
     state, prices = market.state, offers.prices
     slack = _SLACK * state.step
     while state.waiting and state.bids < bids:
@@ -66,8 +66,7 @@ def bid(
             if cost + prices[lot] > offers.others[bidder] + slack:
                 # The limit must exceed the list's offers, even if rounding swallows the step.
                 limit, margin = worst + (state.step + ROUNDING * worst), _SEARCH_SLACK * state.step
-                if not search(pairs, zones, plane, offers, bidder, limit, margin):
-                    return
+                search(pairs, zones, plane, offers, bidder, limit, margin)
                 lot, cost, second, _ = _best_listed(offers, market, bidder)
             others = offers.others[bidder]
         best = cost + prices[lot]

@@ -12,6 +12,7 @@ import numpy as np
 
 from roadmatch.arrays import Floats, Ints
 from roadmatch.jit import kernel, record
+from scp.control.budget import until_done
 from scp.costs.zones.lookup import Plane, Zones
 from scp.fleet.timetable.chains import LAST
 from scp.fleet.timetable.pairs import Offers, Pairs, new_offers, search
@@ -66,7 +67,7 @@ def greedy(table: Timetable) -> Ints:
     offers = new_offers(table.parts[0], (table.due - table.due.min()) / table.pace, 1)
     successor, state = np.full(len(table), LAST), record(done=0)
     arguments = *table.parts, offers, table.by_time[::-1].copy(), successor, state
-    table.zoning.run(lambda: _take_best(*arguments), lambda: True)
+    until_done(lambda: _take_best(*arguments), lambda: True)
     return successor
 
 
@@ -81,8 +82,7 @@ def _take_best(
     state: Any,
 ) -> bool:
     for load in order[state.done : state.done + _CALL_LOADS]:
-        if not search(pairs, zones, plane, offers, load, np.inf, 0.0):
-            break
+        search(pairs, zones, plane, offers, load, np.inf, 0.0)
         successor[load] = offers.loads[load, 0]
         if successor[load] != LAST:
             offers.prices[successor[load]] = np.inf
@@ -141,7 +141,7 @@ def grow(table: Timetable, roots: Ints, onward: Ints, go_on: Callable[[], bool])
     state = record(root=0, depth=0, steps=0, found=0)
     forest = Forest(roots, onward, parent, np.full(len(roots), -1), stack, state)
     offers = new_offers(table.parts[0], prices, 1)
-    is_done = go_on() and table.zoning.run(lambda: _grow(*table.parts, offers, forest), go_on)
+    is_done = go_on() and until_done(lambda: _grow(*table.parts, offers, forest), go_on)
     return forest if is_done else None
 
 
@@ -156,8 +156,7 @@ def _grow(pairs: Pairs, zones: Zones, plane: Plane | None, offers: Offers, fores
                 return True
             stack[0], state.root, state.depth = forest.roots[state.root], state.root + 1, 1
         load = stack[state.depth - 1]
-        if not search(pairs, zones, plane, offers, load, np.inf, 0.0):
-            break
+        search(pairs, zones, plane, offers, load, np.inf, 0.0)
         other, state.steps = offers.loads[load, 0], state.steps + 1
         if other < 0:
             state.depth -= 1

@@ -13,6 +13,7 @@ import numpy as np
 from roadmatch.arrays import Floats, Ints
 from roadmatch.jit import inlined, kernel, record
 from roadmatch.lowlevel import pop, push
+from scp.control.budget import until_done
 from scp.costs.zones.lookup import Plane, Zones
 from scp.fleet.timetable.bidding import ROUNDING, Market
 from scp.fleet.timetable.pairs import Offers, Pairs, new_offers, search
@@ -74,7 +75,7 @@ def shorten(table: Timetable, offers: Offers, market: Market, go_on: Callable[[]
         )
     unreached = new_offers(table.parts[0], prices.copy(), _WIDTH)
     unreached.least[:] = offers.least
-    if not table.zoning.run(lambda: _grow(*table.parts, unreached, market, found), go_on):
+    if not until_done(lambda: _grow(*table.parts, unreached, market, found), go_on):
         return
     lots = np.flatnonzero(found.parent >= 0)
     prices[lots] += state.now - found.distance[lots]
@@ -116,8 +117,7 @@ def _grow(
         else:
             bidder, slot = items[0], _first_unreached(offers, items[0])
             if slot < 0 and offers.others[bidder] < np.inf:
-                if not search(pairs, zones, plane, offers, bidder, np.inf, state.slack):
-                    return False
+                search(pairs, zones, plane, offers, bidder, np.inf, state.slack)
                 slot = _first_unreached(offers, bidder)
             lot, cost = offers.loads[bidder, slot], offers.lengths[bidder, slot]
             offer = cost + prices[lot] if slot >= 0 else np.inf

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats, Ints
 from roadmatch.jit import inlined, subkernel
-from scp.costs.zones.lookup import MISSING, Plane, Zones, least_leg, leg, open_rows
+from scp.costs.zones.lookup import AT_GATES, Plane, Zones, least_leg, leg, open_exit
 from scp.model.clock import GRACE
 
 _BUCKETS = 4  # For each load of an average zone.
@@ -110,11 +110,8 @@ def search(
     load: int,
     limit: float,
     slack: float,
-) -> bool:
-    """List the best offers under `limit`. It may miss those that beat the last by under `slack`.
-
-    Returns False if a tile is missing, and the list is then empty.
-    """
+) -> None:
+    """List the best offers under `limit`. It may miss those that beat the last by under `slack`."""
     prices, least, keys = offers.prices, offers.least, offers.keys
     loads, lengths, width = offers.loads[load], offers.lengths[load], len(offers.keys)
     best, best_zone = np.inf, 0
@@ -126,20 +123,17 @@ def search(
         if bound < best:
             best, best_zone = bound, zone
     offers.bounds[best_zone], offers.others[load], count = np.inf, -np.inf, 0
-    loads[:] = -1
+    loads[:], gate = -1, open_exit(zones, load)
     for turn in range(-1 if best < np.inf else 0, len(offers.bounds)):
         if turn >= 0 and offers.bounds[turn] >= limit - slack:
             continue
         zone = best_zone if turn < 0 else turn
-        rows, nearest = open_rows(zones, plane, load, zone), least_leg(zones, load, zone)
-        if rows[0] == MISSING:
-            loads[:] = -1
-            return False
+        nearest = least_leg(zones, load, zone)
         start, end = _unsigned(offers.starts[zone]), _unsigned(pairs.first[zone + 1])
         at, one = start, _unsigned(1)
         while at < end and nearest + least[at] < limit - slack:
-            if (plane is None and zones.is_plain) or nearest + prices[at] < limit:
-                length = leg(zones, plane, load, rows, at)
+            if (plane is None and zones.mode == AT_GATES) or nearest + prices[at] < limit:
+                length = leg(zones, plane, load, gate, at)
                 offer = length + prices[at]
                 if (
                     offer < limit
@@ -159,4 +153,3 @@ def search(
             at -= one
             lowest = least[at] = prices[at] if prices[at] < lowest else lowest
     offers.others[load] = limit - slack
-    return True

@@ -1,4 +1,4 @@
-"""Timetables at the edges: ties, rounding, lateness within the grace, and tiles that do not fit."""
+"""Timetables at the edges: ties, rounding, and lateness within the grace."""
 
 from dataclasses import replace
 
@@ -8,7 +8,6 @@ from scipy.optimize import linear_sum_assignment
 
 import scp
 from scp.control import SETTINGS
-from scp.costs.zones import tiles
 from scp.fleet.timetable import rostering
 from tests.fleet.timetable.enumeration import Truth
 from tests.timed import on_line, timed
@@ -33,17 +32,6 @@ def random_day(seed, size, places):
     scenario = on_matrix(matrix, rng.integers(places, size=(size, 2)).tolist())
     times = 300 * rng.integers(size // 3, size=size)
     return timed(scenario, speed=1.0, pickup_time=times, duration=np.full(size, 50))
-
-
-@pytest.mark.parametrize("seed", range(7))
-def test_a_search_that_misses_a_tile_proves_nothing_false(seed, monkeypatch):
-    monkeypatch.setattr(SETTINGS, "patience", 0)
-    monkeypatch.setattr(tiles, "POOL", 100)
-    monkeypatch.setattr(tiles, "BAND", 100)
-    scenario = with_vehicles(random_day(seed, 30, 60), 12)
-    plan, truth = scp.plan(scenario), Truth(scenario)
-    assert plan.optimal
-    assert plan.empty == pytest.approx(least_cost(np.where(truth.fits, truth.legs, np.inf), 12))
 
 
 @pytest.mark.parametrize("seed", range(7))

@@ -8,7 +8,6 @@ from scipy.optimize import linear_sum_assignment
 
 import scp
 from scp.control import SETTINGS
-from scp.costs.zones import tiles
 from scp.model import limits
 from scp.model.clock import Needs
 from scp.model.scenario import as_points
@@ -78,15 +77,14 @@ def test_a_given_fleet_serves_the_most_loads_as_scipy_does(kind, vehicles):
     assert scp.check(scenario, plan).ok
 
 
-@pytest.mark.parametrize("change", ["patience", "tiles"])
-def test_the_hungarian_search_and_missing_tiles_change_nothing(change, monkeypatch):
+@pytest.mark.parametrize("change", ["patience", "labels"])
+def test_the_hungarian_search_and_hub_labels_change_nothing(change, monkeypatch):
     scenario = random_day("roads", 400, 30)
     expected = scp.plan(scenario)
     if change == "patience":
         monkeypatch.setattr(SETTINGS, "patience", 0.5)
     else:
-        monkeypatch.setattr(tiles, "BAND", 1000)
-        monkeypatch.setattr(tiles, "POOL", 3000)
+        monkeypatch.setattr("scp.costs.zones.TABLE", 0)
     plan = scp.plan(scenario)
     assert (plan.optimal, plan.vehicles) == (True, expected.vehicles)
     assert plan.length == pytest.approx(expected.length, rel=1e-9)
