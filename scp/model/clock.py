@@ -32,31 +32,32 @@ class Clock:
     speed: str | float | None = None
     origin: datetime | None = None
 
-    def pace(self, unit: str, name: str = "the clock's speed") -> float:
-        """The seconds that one `unit` of length takes. `name` is the speed's name in errors.
 
-        >>> Clock("18 km/h").pace("m"), Clock().pace("min"), Clock(4).pace("")
-        (0.2, 60.0, 0.25)
-        """
-        if self.speed is None:
-            if unit and unit not in SECONDS:
-                raise InputError(
-                    f"the network is in {quote(unit)}, so a clock needs a speed: give "
-                    '--speed "18 km/h", or "speed" in the scenario\'s "clock"'
-                )
-            return SECONDS.get(unit, 1.0)
-        shown = f"{name} is {quote(str(self.speed))}"
-        if unit in SECONDS:
-            raise InputError(f"{shown}, but the network's lengths are times already, in {unit}")
-        number, length, time = _speed_parts(self.speed, shown)
-        if length in METRES and unit in METRES:
-            return METRES[unit] * SECONDS[time] / (number * METRES[length])
-        if length == unit or not (length or unit in METRES):
-            return SECONDS[time] / number
-        if not length:
-            raise InputError(f'{shown}, but needs its unit, as in "18 km/h", "5 m/s" or "12 mph"')
-        cause = f"is in {quote(unit)}" if unit else "has no unit; say which it is, as with --unit m"
-        raise InputError(f"{shown}, but the network {cause}")
+def pace_of(speed: str | float | None, unit: str, name: str = "the clock's speed") -> float:
+    """The seconds that one `unit` of length takes. `name` is the speed's name in errors.
+
+    >>> pace_of("18 km/h", "m"), pace_of(None, "min"), pace_of(4, "")
+    (0.2, 60.0, 0.25)
+    """
+    if speed is None:
+        if unit and unit not in SECONDS:
+            raise InputError(
+                f"the network is in {quote(unit)}, so a clock needs a speed: give "
+                '--speed "18 km/h", or "speed" in the scenario\'s "clock"'
+            )
+        return SECONDS.get(unit, 1.0)
+    shown = f"{name} is {quote(str(speed))}"
+    if unit in SECONDS:
+        raise InputError(f"{shown}, but the network's lengths are times already, in {unit}")
+    number, length, time = _speed_parts(speed, shown)
+    if length in METRES and unit in METRES:
+        return METRES[unit] * SECONDS[time] / (number * METRES[length])
+    if length == unit or not (length or unit in METRES):
+        return SECONDS[time] / number
+    if not length:
+        raise InputError(f'{shown}, but needs its unit, as in "18 km/h", "5 m/s" or "12 mph"')
+    cause = f"is in {quote(unit)}" if unit else "has no unit; say which it is, as with --unit m"
+    raise InputError(f"{shown}, but the network {cause}")
 
 
 def _speed_parts(speed: object, shown: str) -> tuple[float, str, str]:

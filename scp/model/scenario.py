@@ -13,7 +13,7 @@ from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints
 from scp.messages import counted, format_length, plans, printable, quote, warn
 from scp.messages.html import html_table
-from scp.model.clock import Clock, Needs, Times
+from scp.model.clock import Clock, Needs, Times, pace_of
 from scp.model.ids import Ids
 from scp.model.limits import MAX_VEHICLES, check_count
 from scp.model.rules import Move, Rules, Stretches
@@ -246,7 +246,7 @@ class Scenario:
     def pace(self) -> float:
         """The seconds that one unit of length takes. The scenario must have a clock."""
         assert self.clock is not None
-        return self.clock.pace(self.network.unit)
+        return pace_of(self.clock.speed, self.network.unit)
 
     @property
     def origin(self) -> datetime | None:

@@ -18,7 +18,7 @@ from roadmatch.arrays import Bools, Floats
 from roadmatch.lowlevel import MAX_LENGTH, check_on
 from scp.messages import InputError, check_choice, format_time, quote
 from scp.model import limits
-from scp.model.clock import TIME_DEFAULTS, Clock, Times
+from scp.model.clock import TIME_DEFAULTS, Clock, Times, pace_of
 from scp.model.ids import Ids
 from scp.model.plan import Plan
 from scp.model.scenario import (
@@ -104,7 +104,7 @@ def _check_clock(scenario: Scenario) -> None:
             )
         return
     _require(isinstance(clock, Clock), clock, "the clock", "a Clock or None")
-    clock.pace(scenario.network.unit)
+    pace_of(clock.speed, scenario.network.unit)
     is_date = clock.origin is None or isinstance(clock.origin, datetime)
     _require(is_date, clock.origin, "the clock's origin", "a datetime or None")
     if not (scenario.vehicles or scenario.finds_fewest):

@@ -7,7 +7,7 @@ from scp.io import spec
 from scp.io.plain import plain_time
 from scp.io.times.options import NO_CLOCK, TimeOptions
 from scp.messages import InputError, check_choice
-from scp.model import Clock
+from scp.model.clock import pace_of
 
 _DEFAULTS = ("loading", "unloading", "window")
 GIVE_A_CLOCK = 'give --times or --speed, or a "clock" in the scenario'
@@ -28,7 +28,7 @@ class Timing(NamedTuple):
         """Refuse a speed, or the lack of one, that does not fit the unit of the network `where`."""
         if self.options.clock:
             try:
-                Clock(self.speed).pace(unit, self.speed_name)
+                pace_of(self.speed, unit, self.speed_name)
             except InputError as error:
                 raise InputError(f"{where}: {error}") from None
 
