@@ -17,16 +17,18 @@ from roadmatch.network.graphs import MAX_LENGTH, Links, Weight, with_loops
 from roadmatch.network.labels import as_labels
 from roadmatch.network.opposites import pair_opposites
 from roadmatch.network.roadmap import has_point, points_at, points_at_labels
+from roadmatch.routing.arcs import Arcs
 from roadmatch.routing.ends import along_road
-from roadmatch.routing.labels import Labels, hub_labels
+from roadmatch.routing.hierarchy import from_above
+from roadmatch.routing.labels import hub_labels
 from roadmatch.routing.measure import on_one_road
 from roadmatch.threads import map_threads, thread_count
 
 __all__ = [
-    "MAX_LENGTH", "Labels", "Layout", "Links", "Weight", "along_road", "as_labels", "check_on",
-    "concatenate", "construct", "cut_at", "has_point", "hub_labels", "in_units", "lay_out",
-    "legal_arcs", "map_threads", "meetings", "node_components", "nodes_under", "on_one_road",
-    "pair_opposites", "point_components", "point_potentials", "points_at", "points_at_labels",
-    "pop", "push", "road_components", "signs", "solve", "thread_count", "transcribe",
-    "unit_targets", "with_loops",
+    "MAX_LENGTH", "Arcs", "Layout", "Links", "Weight", "along_road", "as_labels", "check_on",
+    "concatenate", "construct", "cut_at", "from_above", "has_point", "hub_labels", "in_units",
+    "lay_out", "legal_arcs", "map_threads", "meetings", "node_components", "nodes_under",
+    "on_one_road", "pair_opposites", "point_components", "point_potentials", "points_at",
+    "points_at_labels", "pop", "push", "road_components", "signs", "solve", "thread_count",
+    "transcribe", "unit_targets", "with_loops",
 ]  # fmt: skip

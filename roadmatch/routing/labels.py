@@ -4,10 +4,7 @@ A point's hubs are the nodes above it in the contraction hierarchy, as in Abraha
 and Werneck, "A Hub-Based Labeling Algorithm for Shortest Paths in Road Networks" (2011).
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.jit import kernel
@@ -19,28 +16,23 @@ from roadmatch.routing.hierarchy import Climb, climb_from
 from roadmatch.routing.searches import Tree, forget, new_tree
 
 
-class Labels(NamedTuple):
-    """Point i has the `hubs` and their `lengths` from `first[i]` to `first[i + 1]`."""
+def hub_labels(roadmap: Roadmap, exits: Points, entries: Points) -> tuple[Arcs, Arcs] | None:
+    """Arcs from each point to its hubs, with no ids. They measure the ways that pass a node.
 
-    first: Ints
-    hubs: NDArray[np.int32]
-    lengths: Floats
-
-
-def hub_labels(roadmap: Roadmap, exits: Points, entries: Points) -> tuple[Labels, Labels] | None:
-    """The labels for ways that pass a node, or None if the roadmap has no hierarchy."""
+    Returns None if the roadmap has no hierarchy.
+    """
     hierarchy = roadmap._cached(contract)
     if hierarchy is None:
         return None
     nodes = len(hierarchy.ranks)
     tree, climb = new_tree(nodes), Climb(np.empty(nodes), *np.empty((3, nodes), np.int64))
 
-    def labelled(arcs: Arcs, opposite: Arcs, ends: Ends) -> Labels:
-        sizes = np.empty(len(ends.nodes), np.int64)
-        _label(arcs, opposite, ends, tree, climb, sizes, np.empty(0, np.int32), np.empty(0))
-        hubs, lengths = np.empty(sizes.sum(), np.int32), np.empty(sizes.sum())
+    def labelled(arcs: Arcs, opposite: Arcs, ends: Ends) -> Arcs:
+        sizes, none = np.empty(len(ends.nodes), np.int64), np.empty(0, np.int64)
+        _label(arcs, opposite, ends, tree, climb, sizes, none, np.empty(0))
+        hubs, lengths = np.empty(sizes.sum(), np.int64), np.empty(sizes.sum())
         _label(arcs, opposite, ends, tree, climb, sizes, hubs, lengths)
-        return Labels(group_starts(sizes), hubs, lengths)
+        return Arcs(group_starts(sizes), hubs, lengths, none)
 
     return (
         labelled(hierarchy.up, hierarchy.down, hierarchy.ranked(exits_of(roadmap, exits))),
@@ -56,7 +48,7 @@ def _label(
     tree: Tree,
     climb: Climb,
     sizes: Ints,
-    hubs: NDArray[np.int32],
+    hubs: Ints,
     lengths: Floats,
 ) -> None:
     """Count the hubs of each point, and list them if there is room."""

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from roadmatch import Points, Roadmap
 from roadmatch.arrays import Floats, Ints, group_starts, grouped, ranges
 from roadmatch.jit import kernel
-from roadmatch.lowlevel import Labels, hub_labels
+from roadmatch.lowlevel import Arcs, from_above, hub_labels
 from scp.costs.interface import Costs, OnRoads, RoadStops
 from scp.costs.places import kdtree
 from scp.costs.places.metric import MetricCosts
 from scp.costs.zones import lookup
 from scp.costs.zones.gates import Gates, Side, at_nodes, at_stops, on_lines
-from scp.costs.zones.lookup import STOP, Hubs, Plane, Zones, through_hubs
+from scp.costs.zones.lookup import STOP, Hubs, Plane, Zones
 from scp.model import limits
 
 TABLE = 2**26
@@ -92,7 +92,7 @@ class Zoning:
         gate = entries.gates[:, 0]
         self._cluster(np.where(entries.stretch >= 0, ~entries.stretch, gate), _count(gates))
         self.longest = sum(_longest(each.lengths) for each in labels) + stops.roadmap.lengths.max()
-        (first, members), (starts, hubs, lengths) = grouped(self.zone), labels[1]
+        (first, members), (starts, hubs, lengths, _) = grouped(self.zone), labels[1]
         spread, bounds = np.full(stops.roadmap.node_count, np.inf), np.empty(len(exits.points))
         lower = np.empty((len(bounds), len(first) - 1), np.float32)
         for zone in range(len(first) - 1):
@@ -119,7 +119,9 @@ class Zoning:
         zone_on = np.full(stretches + 1, -1)
         zone_on[gates.entries.stretch], zone_on[-1] = self.zone, -1
         exits, entries = map(_stops, gates)
-        none = Labels(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
+        none = Arcs(
+            np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64)
+        )
         return Zones(
             exits, entries, entries["gates"][:, 0].copy(), zone_on[gates.exits.stretch], lower,
             lookup.BETWEEN_GATES if stretches else lookup.AT_GATES, np.zeros((0, 0)),
@@ -166,6 +168,6 @@ def _box_distances(tree: kdtree.Tree, exits: Floats, bounds: Floats) -> None:
 
 
 @kernel
-def _through_all(labels: Labels, spread: Floats, lengths: Floats) -> None:
+def _through_all(labels: Arcs, spread: Floats, lengths: Floats) -> None:
     for gate in range(len(lengths)):
-        lengths[gate] = through_hubs(labels, gate, spread)
+        lengths[gate] = from_above(labels, gate, spread)

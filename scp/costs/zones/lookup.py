@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadmatch.arrays import Floats, Ints
-from roadmatch.jit import ZERO, inlined, subkernel
-from roadmatch.lowlevel import Labels
+from roadmatch.jit import ZERO, inlined
+from roadmatch.lowlevel import Arcs, from_above
 from scp.costs.places.norms import Norm, distance
 
 STOP = np.dtype(
@@ -31,8 +31,8 @@ class Plane(NamedTuple):
 class Hubs(NamedTuple):
     """The labels of the gates. That of the exit's gate `opened[0]` is `spread` out, by hub."""
 
-    exits: Labels
-    entries: Labels
+    exits: Arcs
+    entries: Arcs
     spread: Floats
     opened: Ints
 
@@ -72,9 +72,9 @@ def open_exit(zones: Zones, exit_: int) -> int:
     if zones.mode == BY_HUBS and gate != hubs.opened[0]:
         first, last = hubs.exits.first, hubs.opened[0]
         for at in range(first[last], first[last + 1]):  # At first `last` is -1, and this is empty.
-            hubs.spread[hubs.exits.hubs[at]] = np.inf
+            hubs.spread[hubs.exits.others[at]] = np.inf
         for at in range(first[gate], first[gate + 1]):
-            hubs.spread[hubs.exits.hubs[at]] = hubs.exits.lengths[at]
+            hubs.spread[hubs.exits.others[at]] = hubs.exits.lengths[at]
         hubs.opened[0] = gate
     return int(gate)
 
@@ -89,7 +89,7 @@ def leg(zones: Zones, plane: Plane | None, exit_: int, gate: int, entry: int) ->
         return float(table[np.uint64(gate), np.uint64(column)])
     start, end, length = zones.exits[exit_], zones.entries[entry], np.inf
     if zones.mode == BY_HUBS:
-        length = through_hubs(zones.hubs.entries, column, zones.hubs.spread)
+        length = from_above(zones.hubs.entries, column, zones.hubs.spread)
     else:
         for side in range(2):
             before, after = table[gate, end.gates[side]], table[start.gates[1], end.gates[side]]
@@ -98,13 +98,3 @@ def leg(zones: Zones, plane: Plane | None, exit_: int, gate: int, entry: int) ->
     if start.stretch == end.stretch >= 0 and (end.offset >= start.offset or not start.oneway):
         length = min(length, abs(end.offset - start.offset))
     return float(length)
-
-
-@subkernel
-def through_hubs(labels: Labels, gate: int, spread: Floats) -> float:
-    """The least sum of a length in the gate's label and the entry of `spread` for its hub."""
-    best = np.inf
-    for at in range(np.uint64(labels.first[gate]), np.uint64(labels.first[gate + 1])):
-        length = spread[np.uint64(labels.hubs[at])] + labels.lengths[at]
-        best = length if length < best else best
-    return best
