@@ -15,6 +15,7 @@ from scp.model.ids import Ids
 from scp.model.scenario import Objective, Skipped, unbox
 
 _IDS_SHOWN = 4
+_ROUNDING = 1e-13  # Relative. Two sums of the same lengths can differ by so much.
 _orders: WeakValueDictionary[int, Any] = WeakValueDictionary()
 """The arrays that hold the orders of living routes, by their identity."""
 
@@ -160,7 +161,8 @@ class Plan:
     @property
     def empty_gap(self) -> float:
         """The gap on the empty distance alone, for one route or for the objective "total"."""
-        return self._gap_over(self.lower_bound - (self.value - self.empty))
+        bound = self.lower_bound - (self.value - self.empty)
+        return self._gap_over(bound if bound > _ROUNDING * self.value else 0.0)
 
     def _gap_over(self, bound: float) -> float:
         if self.optimal or self.value <= self.lower_bound:

@@ -90,3 +90,9 @@ def test_shifts_are_cut_alike_however_far_the_cut_looks_ahead(limit, monkeypatch
         monkeypatch.setattr(rostering, "_AHEAD", ahead)
         orders.append([route.order.tolist() for route in scp.plan(scenario).routes])
     assert orders[0] == orders[1]
+
+
+def test_a_bound_of_mere_rounding_gives_no_gap_on_the_empty_driving():
+    plan = scp.plan(on_line([(0, 1), (2, 3)], pickup_time=[0, 10]))
+    cut_short = replace(plan, optimal=False, lower_bound=np.nextafter(plan.loaded, np.inf))
+    assert (cut_short.gap, cut_short.empty_gap) == (pytest.approx(0.5), np.inf)
