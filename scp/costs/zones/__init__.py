@@ -119,9 +119,8 @@ class Zoning:
         zone_on = np.full(stretches + 1, -1)
         zone_on[gates.entries.stretch], zone_on[-1] = self.zone, -1
         exits, entries = map(_stops, gates)
-        none = Arcs(
-            np.zeros(1, np.int64), np.zeros(0, np.int64), np.zeros(0), np.zeros(0, np.int64)
-        )
+        nothing = np.zeros(0, np.int64)
+        none = Arcs(nothing, nothing, np.zeros(0), nothing)
         return Zones(
             exits, entries, entries["gates"][:, 0].copy(), zone_on[gates.exits.stretch], lower,
             lookup.BETWEEN_GATES if stretches else lookup.AT_GATES, np.zeros((0, 0)),
