@@ -134,8 +134,13 @@ def _drive(
     """Fill `moments`, and put each route's start and end in place of its vehicle's `hours`.
 
     Each load has two stops. A stop is the step of driving there, a wait, and the step of working.
+    The first of each route's `steps` is overwritten.
     """
     for route in range(len(after)):
+        # Times count from the first pickup: the drive there may be long enough to round them.
+        lead = 0.0
+        if first[route] < first[route + 1]:
+            lead, steps[first[route], 0] = steps[first[route], 0], 0.0
         busy, without_waits, last = 0.0, -math.inf, math.inf
         for load in range(first[route], first[route + 1]):
             for stop in range(2):
@@ -144,11 +149,12 @@ def _drive(
                 last = min(last, closes[load, stop] - busy)
                 busy += steps[load, 2 * stop + 1]
         last = min(last, hours[route, 1] - (busy + after[route]))
-        start = max(min(without_waits, last), hours[route, 0])
-        if start == -math.inf:  # Nothing says when to begin.
-            start = min(0.0, last)
+        since = max(min(without_waits, last), hours[route, 0] + lead)
+        if since == -math.inf:  # Nothing says when to begin.
+            since = min(lead, last)
+        start = hours[route, 0] if since == hours[route, 0] + lead else since - lead
         # Steps are summed apart from the time of day, which may be large enough to round them.
-        since, busy = start, 0.0
+        busy = 0.0
         for load in range(first[route], first[route + 1]):
             for stop in range(2):
                 busy += steps[load, 2 * stop]

@@ -96,3 +96,16 @@ def test_a_bound_of_mere_rounding_gives_no_gap_on_the_empty_driving():
     plan = scp.plan(on_line([(0, 1), (2, 3)], pickup_time=[0, 10]))
     cut_short = replace(plan, optimal=False, lower_bound=np.nextafter(plan.loaded, np.inf))
     assert (cut_short.gap, cut_short.empty_gap) == (pytest.approx(0.5), np.inf)
+def with_far_depot(far, **ends):
+    """Place 0 is `far` from the others. The load "b" is due 2 s after "a" is done, 5 s away."""
+    matrix = np.array([[0, far, far], [far, 0, 5], [far, 5, 0]])
+    times = {"pickup_time": [100.3, 112.3], "duration": [10, 10]}
+    scenario = timed(on_matrix(matrix, [(1, 1), (2, 2)]), ids="ab", **times)
+    return replace(scenario, vehicles=(scp.Vehicle("van", **ends),), fewest_vehicles=True)
+
+
+@pytest.mark.parametrize("far", [1e12, 1e15, 1e30])
+def test_a_very_long_leg_from_the_start_does_not_round_the_times(far):
+    plan = scp.plan(with_far_depot(far, start=scp.Place(0, 0.0)))
+    assert [route.pickup_times.tolist() for route in plan.routes] == [[100.3], [112.3]]
+    assert [route.delivery_times.tolist() for route in plan.routes] == [[110.3], [122.3]]
