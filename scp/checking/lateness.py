@@ -11,6 +11,7 @@ from scp.costs.schedule import Day, Schedule
 from scp.messages import format_duration, format_time, quote
 from scp.model import Route
 from scp.model.clock import GRACE
+from scp.model.limits import MAX_SECONDS
 
 
 class Overrun(NamedTuple):
@@ -32,7 +33,10 @@ def overruns(day: Day, timed: Sequence[Schedule]) -> Iterator[Overrun]:
     if not timed:
         return
     starts, ends = np.array([(each.start, each.end) for each in timed]).T
-    slack, route_of = allowance(np.maximum(np.abs(starts), np.abs(ends))), owners(day.first)
+    # A very long leg from the start or to the end does not round the times of the stops.
+    sizes = np.minimum(np.maximum(np.abs(starts), np.abs(ends)), MAX_SECONDS)
+    begins = np.abs([each.pickup[:1].sum() for each in timed])
+    slack, route_of = allowance(np.maximum(sizes, begins)), owners(day.first)
     pickups = np.concatenate([each.pickup for each in timed]) - day.times.pickup_latest
     deliveries = np.concatenate([each.delivery for each in timed]) - day.times.delivery_latest
     stops = np.flatnonzero(np.column_stack([pickups, deliveries]) > slack[route_of, None])

@@ -109,3 +109,10 @@ def test_a_very_long_leg_from_the_start_does_not_round_the_times(far):
     plan = scp.plan(with_far_depot(far, start=scp.Place(0, 0.0)))
     assert [route.pickup_times.tolist() for route in plan.routes] == [[100.3], [112.3]]
     assert [route.delivery_times.tolist() for route in plan.routes] == [[110.3], [122.3]]
+
+
+@pytest.mark.parametrize("end", ["start", "end"])
+def test_a_very_long_leg_at_an_end_does_not_excuse_lateness(end):
+    scenario = with_far_depot(1e30, **{end: scp.Place(0, 0.0)})
+    assert scp.check(scenario, [["a"], ["b"]]).ok
+    assert scp.check(scenario, [["a", "b"]]).faults[0].endswith("3 s late")
