@@ -138,9 +138,10 @@ def _drive(
     """
     for route in range(len(after)):
         # Times count from the first pickup: the drive there may be long enough to round them.
-        lead = 0.0
+        lead, ready = 0.0, -math.inf
         if first[route] < first[route + 1]:
             lead, steps[first[route], 0] = steps[first[route], 0], 0.0
+            ready = opens[first[route], 0]  # To come sooner makes up for no later lateness.
         busy, without_waits, last = 0.0, -math.inf, math.inf
         for load in range(first[route], first[route + 1]):
             for stop in range(2):
@@ -149,7 +150,7 @@ def _drive(
                 last = min(last, closes[load, stop] - busy)
                 busy += steps[load, 2 * stop + 1]
         last = min(last, hours[route, 1] - (busy + after[route]))
-        since = max(min(without_waits, last), hours[route, 0] + lead)
+        since = max(min(without_waits, last), ready, hours[route, 0] + lead)
         if since == -math.inf:  # Nothing says when to begin.
             since = min(lead, last)
         start = hours[route, 0] if since == hours[route, 0] + lead else since - lead

@@ -116,3 +116,13 @@ def test_a_very_long_leg_at_an_end_does_not_excuse_lateness(end):
     scenario = with_far_depot(1e30, **{end: scp.Place(0, 0.0)})
     assert scp.check(scenario, [["a"], ["b"]]).ok
     assert scp.check(scenario, [["a", "b"]]).faults[0].endswith("3 s late")
+
+
+def test_lateness_within_the_grace_does_not_lengthen_a_shift():
+    times = [0, 10 - ALMOST, 20 - 2 * ALMOST]
+    scenario = on_line([(0, 0)] * 3, pickup_time=times, duration=[10, 10, 10 + 2 * ALMOST])
+    van = scp.Vehicle("van", max_duration=30.0)
+    scenario = replace(scenario, vehicles=(van,), fewest_vehicles=True)
+    plan = scp.plan(scenario)
+    assert plan.vehicles == 1
+    assert scp.check(scenario, plan).ok
