@@ -10,7 +10,7 @@ from roadmatch.arrays import Floats, owners
 from scp.costs.schedule import Day, Schedule
 from scp.messages import format_duration, format_time, quote
 from scp.model import Route
-from scp.model.clock import GRACE
+from scp.model.clock import ROUNDED_GRACE, TIME_ROUNDING
 from scp.model.limits import MAX_SECONDS
 
 
@@ -25,7 +25,7 @@ class Overrun(NamedTuple):
 
 def allowance(size: Floats) -> Floats:
     """By how much times of this size may be late: `GRACE`, and what rounding adds to it."""
-    return 1.001 * GRACE + 1e-15 * np.abs(size)
+    return ROUNDED_GRACE + TIME_ROUNDING * np.abs(size)
 
 
 def overruns(day: Day, timed: Sequence[Schedule]) -> Iterator[Overrun]:

@@ -11,7 +11,7 @@ from roadmatch.arrays import Floats, Ints, group_starts
 from roadmatch.jit import kernel
 from scp.costs.legs import Legs, measured_legs, vehicles_by_id
 from scp.model import Route, Scenario, Vehicle
-from scp.model.clock import GRACE, Times
+from scp.model.clock import ROUNDED_GRACE, TIME_ROUNDING, Times
 
 
 class Schedule(NamedTuple):
@@ -160,7 +160,7 @@ def _drive(
             for stop in range(2):
                 busy += steps[load, 2 * stop]
                 arrival = since + busy
-                if 0 < arrival - closes[load, stop] < GRACE:
+                if 0 < arrival - closes[load, stop] <= ROUNDED_GRACE + TIME_ROUNDING * abs(arrival):
                     arrival = closes[load, stop]
                     since, busy = arrival, 0.0
                 elif arrival < opens[load, stop]:

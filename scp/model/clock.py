@@ -13,6 +13,8 @@ from scp.messages import InputError, quote
 
 GRACE = 1e-6
 """A vehicle that is late by less than this is on time."""
+ROUNDED_GRACE, TIME_ROUNDING = 1.001 * GRACE, 1e-15
+"""Summed in another order, such lateness is at most the first plus the second × the time."""
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 _SPEED = re.compile(r"\s*([0-9]*\.?[0-9]+(?:e[-+]?[0-9]+)?|[0-9]+\.)\s*(.*?)\s*", re.IGNORECASE)

@@ -96,6 +96,8 @@ def test_a_bound_of_mere_rounding_gives_no_gap_on_the_empty_driving():
     plan = scp.plan(on_line([(0, 1), (2, 3)], pickup_time=[0, 10]))
     cut_short = replace(plan, optimal=False, lower_bound=np.nextafter(plan.loaded, np.inf))
     assert (cut_short.gap, cut_short.empty_gap) == (pytest.approx(0.5), np.inf)
+
+
 def with_far_depot(far, **ends):
     """Place 0 is `far` from the others. The load "b" is due 2 s after "a" is done, 5 s away."""
     matrix = np.array([[0, far, far], [far, 0, 5], [far, 5, 0]])
@@ -126,3 +128,14 @@ def test_lateness_within_the_grace_does_not_lengthen_a_shift():
     plan = scp.plan(scenario)
     assert plan.vehicles == 1
     assert scp.check(scenario, plan).ok
+
+
+@pytest.mark.parametrize("begin", [0, 3e4, 3.9e9])
+def test_lateness_of_just_the_grace_does_not_add_up_along_a_route(begin):
+    stops = np.random.default_rng(27).integers(1000, size=(100, 2)) / 10
+    gaps = np.abs(np.diff(stops.ravel()))[:-1].reshape(-1, 2).sum(axis=1) + 0.1 - 1e-6
+    times = np.round(begin + np.r_[0, np.cumsum(gaps)], 6)
+    scenario = on_line(stops.tolist(), ids=None, pickup_time=times, unloading=np.full(100, 0.1))
+    plan = scp.plan(scenario)
+    assert scp.check(scenario, plan).ok
+    assert all((route.pickup_times == times[route.order]).all() for route in plan.routes)
