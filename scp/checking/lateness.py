@@ -35,8 +35,7 @@ def overruns(day: Day, timed: Sequence[Schedule]) -> Iterator[Overrun]:
     starts, ends = np.array([(each.start, each.end) for each in timed]).T
     # A very long leg from the start or to the end does not round the times of the stops.
     sizes = np.minimum(np.maximum(np.abs(starts), np.abs(ends)), MAX_SECONDS)
-    begins = np.abs([each.pickup[:1].sum() for each in timed])
-    slack, route_of = allowance(np.maximum(sizes, begins)), owners(day.first)
+    slack, route_of = allowance(sizes), owners(day.first)
     pickups = np.concatenate([each.pickup for each in timed]) - day.times.pickup_latest
     deliveries = np.concatenate([each.delivery for each in timed]) - day.times.delivery_latest
     stops = np.flatnonzero(np.column_stack([pickups, deliveries]) > slack[route_of, None])
@@ -44,7 +43,9 @@ def overruns(day: Day, timed: Sequence[Schedule]) -> Iterator[Overrun]:
     late_stop = np.full(len(timed), -1)
     late_stop[routes] = stops[firsts] - 2 * day.first[routes]
     latest, longest = np.array([(each.latest, each.max_duration) for each in day.vehicles]).T
-    ends_late, lasts_long = ends - latest > slack, ends - starts - longest > slack
+    begins = np.array([each.pickup[:1].sum() for each in timed])
+    ends_late = ends - latest > slack
+    lasts_long = ends - starts - longest > np.maximum(slack, allowance(begins))
     is_faulty = (np.diff(day.first) > 0) & ((late_stop >= 0) | ends_late | lasts_long)
     for route in np.flatnonzero(is_faulty).tolist():
         if (stop := int(late_stop[route])) >= 0:

@@ -5,14 +5,15 @@ kind of vehicle after another, and a chain that is too long for a shift is cut.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
 from roadmatch.arrays import Floats, Ints
-from scp.control import SETTINGS
+from scp.control import SETTINGS, Budget
+from scp.fleet.timetable.branching import solve
 from scp.fleet.timetable.chains import Chains
 from scp.fleet.timetable.kinds import Kind, end_legs, may_serve, within_limits
 from scp.fleet.timetable.table import Timetable
@@ -20,8 +21,6 @@ from scp.model import Vehicle
 
 Roster: TypeAlias = list[list[Ints]]
 """For each kind of vehicle, its routes."""
-Solver: TypeAlias = Callable[[Timetable, int | None], Chains]
-"""The best chains for so many like vehicles with no shift limit, or for the fewest."""
 
 _CUTTING_ROUNDS = 6
 _AHEAD = 64  # The loads of a chain that are tried for one shift, until a shift holds more.
@@ -32,27 +31,34 @@ def chains_of(routes: Roster) -> Chains:
     return Chains.of([route for each in routes for route in each])
 
 
-def roster(table: Timetable, kinds: Sequence[Kind], chains: Chains, solver: Solver) -> Roster:
-    """The better of two rosters: one keeps those `chains` that fit, and one keeps none."""
+def roster(table: Timetable, kinds: Sequence[Kind], chains: Chains, budget: Budget) -> Roster:
+    """The best of a few rosters, which keep those `chains` that fit, or none.
+
+    The first is filled with greedy chains. They wait little, and so may fit more loads in a shift.
+    """
     kept = _assigned(table, kinds, chains)
     if len(chains_of(kept).loads) == len(chains.loads):
         return kept
     none: Roster = [[] for _ in kinds]
-    starts = [none, kept] if any(kept) else [none]
-    rosters = [_filled(table, kinds, start, solver) for start in starts]
+    rosters = [_filled(table, kinds, kept, Budget(0.0))]
+    for start in [none, kept] if any(kept) else [none]:
+        if budget.left:
+            rosters.append(_filled(table, kinds, start, budget))
     return min(rosters, key=lambda each: _score(table, kinds, each))
 
 
-def balanced(table: Timetable, kinds: Sequence[Kind], best: Roster, solver: Solver) -> Roster:
+def balanced(table: Timetable, kinds: Sequence[Kind], best: Roster, budget: Budget) -> Roster:
     """A roster with a shorter longest shift, by bisection on a limit, if one is found."""
     loads, vehicles, _ = _score(table, kinds, best)
     low, high = 0.0, float(_shifts(table, kinds, best).max(initial=0.0))
     for _ in range(SETTINGS.balancing_rounds):
+        if not budget.left:
+            break
         limit, limited = (low + high) / 2, []
         for vehicle, members in kinds:
             shorter = replace(vehicle, max_length=min(vehicle.max_length, limit))
             limited.append(Kind(shorter, members))
-        tried = _filled(table, limited, [[] for _ in kinds], solver)
+        tried = _filled(table, limited, [[] for _ in kinds], budget)
         if _score(table, kinds, tried)[:2] <= (loads, vehicles):
             best, high = tried, float(_shifts(table, kinds, tried).max(initial=0.0))
         else:
@@ -95,7 +101,7 @@ def _assigned(table: Timetable, kinds: Sequence[Kind], chains: Chains) -> Roster
     return result
 
 
-def _filled(table: Timetable, kinds: Sequence[Kind], start: Roster, solver: Solver) -> Roster:
+def _filled(table: Timetable, kinds: Sequence[Kind], start: Roster, budget: Budget) -> Roster:
     """The roster with routes for the vehicles that have none yet."""
     is_left, result = np.ones(len(table), np.bool_), []
     is_left[chains_of(start).loads] = False
@@ -104,20 +110,21 @@ def _filled(table: Timetable, kinds: Sequence[Kind], start: Roster, solver: Solv
         loads, chains = np.flatnonzero(is_left & may_serve(table, kind.vehicle)), Chains.of([])
         if free != 0 and len(loads):
             part = table.take(loads).driven_by(kind.vehicle)
-            chains = (
-                _in_shifts(part, kind.vehicle, solver) if kind.has_limit else solver(part, free)
-            )
+            if kind.has_limit:
+                chains = _in_shifts(part, kind.vehicle, budget)
+            else:
+                chains = solve(part, free, budget, 0.0).chains
             chains = chains.largest(free).among(loads)
         is_left[chains.loads] = False
         result.append(routes + chains.routes())
     return result
 
 
-def _in_shifts(table: Timetable, vehicle: Vehicle, solver: Solver) -> Chains:
+def _in_shifts(table: Timetable, vehicle: Vehicle, budget: Budget) -> Chains:
     """Few chains that keep the limits. Full shifts are cut off, and the rest is planned again."""
     left, shifts = np.arange(len(table)), list[Ints]()
     for round_ in range(_CUTTING_ROUNDS, 0, -1):
-        chains = solver(table.take(left), None).among(left)
+        chains = solve(table.take(left), None, budget, 0.0).chains.among(left)
         legs = np.split(chains.legs(table), chains.first[1:])
         pieces = [_cut(table, vehicle, *each) for each in zip(chains.routes(), legs, strict=False)]
         full = [

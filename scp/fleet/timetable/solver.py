@@ -11,8 +11,7 @@ from scp.costs.schedule import schedules
 from scp.fleet.timetable import held_karp, rostering
 from scp.fleet.timetable.bounds import NOTHING, Proof, prove, worded
 from scp.fleet.timetable.branching import solve
-from scp.fleet.timetable.chains import Chains
-from scp.fleet.timetable.cover import Apart
+from scp.fleet.timetable.cover import Apart, busiest_moment
 from scp.fleet.timetable.kinds import (
     Kind,
     fits_alone,
@@ -57,6 +56,9 @@ def plan(problem: Problem, run: Run) -> tuple[Outcome, Proof]:
     with run.phase("measure"):
         whole = _timetable(problem, slots)
         table = on_best_vehicle(whole.take(_worth_trying(whole, slots, kinds)), kinds)
+    if scenario.finds_fewest:
+        at_once, where = busiest_moment(table).vehicles, scenario.name or "the scenario"
+        limits.check_count(at_once, limits.MAX_VEHICLES, "vehicles are needed at once", where)
     is_plain = len(kinds) == 1 and not kinds[0].has_limit and scenario.objective == "total"
     may_cycle = (table.finish < table.due + 2 * GRACE).sum() > 1
     with run.phase("improve"):
@@ -76,16 +78,12 @@ def _by_matching(table: Timetable, kinds: list[Kind], run: Run) -> tuple[Roster,
     scenario = table.problem.scenario
     effort = math.inf if run.method == "exact" or run.budget.timed else run.effort
     given = None if scenario.finds_fewest else len(scenario.vehicles)
-
-    def best_chains(part: Timetable, vehicles: int | None) -> Chains:
-        return solve(part, vehicles, run.budget, 0.0).chains
-
     found = solve(table, given, run.budget, effort)
     roster = [found.chains.routes()]
     if len(kinds) > 1 or kinds[0].has_limit:
-        roster = rostering.roster(table, kinds, found.chains, best_chains)
+        roster = rostering.roster(table, kinds, found.chains, run.budget)
     if scenario.objective == "longest" and any(roster) and given != 1:
-        roster = rostering.balanced(table, kinds, roster, best_chains)
+        roster = rostering.balanced(table, kinds, roster, run.budget)
     chains = rostering.chains_of(roster)
     served, used = np.sort(chains.loads), len(chains.sizes)
     is_same = np.array_equal(served, np.sort(found.chains.loads))

@@ -1,5 +1,6 @@
 """Timetables at the edges: ties, rounding, and lateness within the grace."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.optimize import linear_sum_assignment
 import scp
 from scp.control import SETTINGS
 from scp.fleet.timetable import rostering
+from scp.model import limits
 from tests.fleet.timetable.enumeration import Truth
 from tests.timed import on_line, timed
 from tests.without_roads import on_matrix
@@ -139,3 +141,29 @@ def test_lateness_of_just_the_grace_does_not_add_up_along_a_route(begin):
     plan = scp.plan(scenario)
     assert scp.check(scenario, plan).ok
     assert all((route.pickup_times == times[route.order]).all() for route in plan.routes)
+
+
+def test_too_many_loads_at_once_are_refused_before_they_are_matched(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_VEHICLES", 2)
+    with pytest.raises(scp.InputError, match="3 vehicles are needed at once"):
+        scp.plan(on_line([(0, 1)] * 3, pickup_time=[0, 0, 0]))
+
+
+def test_more_time_never_gives_unlike_vehicles_fewer_loads():
+    day = random_day(0, 300, 20)
+    vans = (scp.Vehicle(str(at), scp.Place(at, 0.0), max_duration=9000.0) for at in range(6))
+    scenario = replace(day, vehicles=tuple(vans))
+    hurried, full = scp.plan(scenario, time_limit=0), scp.plan(scenario)
+    assert scp.check(scenario, hurried).ok
+    assert 0 < hurried.demands <= full.demands
+
+
+def test_a_stated_time_far_in_the_past_does_not_excuse_lateness(tmp_path):
+    path, stops = tmp_path / "plan.json", [(0, 10), (10, 20), (20, 30)]
+    scenario, untimed = on_line(stops, pickup_time=[0, 10, 20]), on_line(stops)
+    scp.save_plan(scp.plan(scenario), scenario, path)
+    document = json.loads(path.read_text())
+    del document["routes"][0]["delivery_times"]
+    document["routes"][0]["pickup_times"] = [-1e30, 100, 101]
+    path.write_text(json.dumps(document))
+    assert any("cannot be kept" in fault for fault in scp.check(untimed, path).faults)
