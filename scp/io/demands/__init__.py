@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from scp.io import spec
+from scp.io.decoding import read_json_as
 from scp.io.demands.draft import Draft
 from scp.io.demands.inline import draft_of
 from scp.io.locations.places import Locator
@@ -60,7 +61,7 @@ def _read(
 
         return read_archive(path, locator)
     if kind == ".json":
-        given = spec.read_json_as(list[spec.Demand], path, file.encoding)
+        given = read_json_as(list[spec.Demand], path, file.encoding)
         return draft_of(given, locator, path, timing)
     from scp.io.demands.names import Places
     from scp.io.demands.sites import read_sites

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from scp.io import spec
+from scp.io.decoding import first_with
 from scp.io.demands.draft import USE_TIMES, Draft
 from scp.io.ids import ids_of
 from scp.io.locations.places import Locator, check_forms
@@ -35,7 +36,7 @@ def draft_of(
         from scp.io.demands.inline_times import enter_inline
 
         enter_inline(given, draft, timing.date_order)
-    elif found := spec.first_with(given, spec.DEMAND_TIMES):
+    elif found := first_with(given, spec.DEMAND_TIMES):
         row, key = found
         raise InputError(f'{path}: demands[{row}] has "{key}", but there is no clock; {USE_TIMES}')
     return draft

@@ -13,6 +13,7 @@ from roadmatch import Roadmap
 from roadmatch.arrays import Bools, Floats, Ints, group_starts, owners
 from roadmatch.lowlevel import MAX_LENGTH, Links, has_point, with_loops
 from scp.io import spec
+from scp.io.decoding import read_json_as
 from scp.io.ids import ids_of, refuse_repeats
 from scp.io.networks.native_nodes import listed_nodes, node_spec_rows
 from scp.io.networks.native_rules import with_rules
@@ -30,7 +31,7 @@ def read(path: Path, options: Options) -> Network:
     if options.weight not in (None, *LENGTH_NAMES):
         cause = f'have one weight, "length", and no {quote(options.weight or "")}'
         raise InputError(f"{path}: the roads of a JSON network {cause}")
-    given = spec.read_json_as(spec.Network, path, options.encoding, _advise)
+    given = read_json_as(spec.Network, path, options.encoding, _advise)
     if given.file is not None or isinstance(given.matrix, str):
         held = '"roads"' if given.file is not None else "its matrix"
         raise InputError(f"{path}: a network file holds {held}; it cannot name another file")

@@ -14,6 +14,7 @@ from roadmatch import Points, RoadmatchError
 from roadmatch.arrays import Floats, Ints, as_amounts, refuse
 from scp.io import spec
 from scp.io.arrays import distinct_ids, listed, numbers
+from scp.io.decoding import decode_as, first_with
 from scp.io.plain import as_json
 from scp.io.scenario.vehicles import PLACE_KEYS, Places, Roster
 from scp.io.times.options import NO_CLOCK
@@ -99,7 +100,7 @@ def vehicles_of(vehicles: Iterable[Mapping[str, Any]] | None, locate: Locate) ->
         _check_vehicle(vehicle, f"vehicles[{index}]")
     rest = [{key: each[key] for key in each if key not in PLACE_KEYS} for each in given]
     data = as_json({"network": {}, "demands": [], "vehicles": rest}, _SOURCE)
-    entries = spec.decode_as(spec.ScenarioFile, data, _SOURCE).vehicles or []
+    entries = decode_as(spec.ScenarioFile, data, _SOURCE).vehicles or []
     return entries, {key: _depots(locate, given, key) for key in PLACE_KEYS}
 
 
@@ -117,7 +118,7 @@ def completed(
 
         demands = replace(demands, needs=needs_from(needs, len(demands), _SOURCE))
     if clock is None and times is None:
-        if found := spec.first_with(fleet[0], spec.VEHICLE_TIMES):
+        if found := first_with(fleet[0], spec.VEHICLE_TIMES):
             raise InputError(f'vehicles[{found[0]}] has "{found[1]}", which needs a clock=')
         vehicles = Roster(*fleet, NO_CLOCK, _SOURCE).vehicles(np.empty(0))
         return replace(scenario, demands=demands, vehicles=vehicles)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from scp.io import spec
+from scp.io.decoding import decode_as
 from scp.io.plain import as_json
 from scp.io.structured import Advise
 from scp.io.table.frame import Frame, as_list, is_column, is_dict_of_columns, is_frame
@@ -103,7 +104,7 @@ def scenario_spec(
         keys["demands"] = {"file": demands}
     frames = {part: _set_aside(keys, part) for part in ("network", "demands")}
     data = as_json(keys, SOURCE)
-    decoded = spec.decode_as(spec.ScenarioFile, data, SOURCE, advise, "the dict", timed)
+    decoded = decode_as(spec.ScenarioFile, data, SOURCE, advise, "the dict", timed)
     for part, own in frames.items():
         for key, frame in own.items():
             setattr(getattr(decoded, part), key, frame)

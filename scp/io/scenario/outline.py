@@ -9,6 +9,7 @@ from typing import Any, TypeAlias, TypeVar
 from msgspec.structs import replace as replace_keys
 
 from scp.io import spec
+from scp.io.decoding import read_json_as
 from scp.io.networks.signs import JSON_MATRIX_SIGN, MATRIX_ENDINGS, MATRIX_SIGNS, TSPLIB_ENDINGS
 from scp.io.scenario import in_memory
 from scp.io.scenario.in_memory import file_or_table, is_path
@@ -117,7 +118,7 @@ def _read_file(path: Path, encoding: str | None, timed: bool) -> spec.ScenarioFi
         raise InputError(f"{path}: this is a plan, not a scenario")
     if ending(path) in OTHER_ENDINGS:
         raise InputError(f"{path}: a scenario is a JSON file; {_PARTS}; {_COSTS}")
-    given = spec.read_json_as(spec.ScenarioFile, path, encoding, _advise, timed)
+    given = read_json_as(spec.ScenarioFile, path, encoding, _advise, timed)
     _settle(given, path)
     return given
 

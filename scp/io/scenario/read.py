@@ -12,6 +12,7 @@ from msgspec.structs import replace as replace_keys
 
 from roadmatch.arrays import Floats
 from scp.io import spec
+from scp.io.decoding import decode_as
 from scp.io.demands import read_demands
 from scp.io.demands.columns import parse_columns
 from scp.io.demands.inline import draft_of
@@ -190,7 +191,7 @@ def _enter_feed_options(given: spec.ScenarioFile, source: Path, date: Any, route
     if not isinstance(given.demands, spec.DemandFile):
         raise InputError(f"{source}: its demands are no GTFS feed, so take no {flag(min(keys))}")
     data = as_json(keys | {"file": ""}, "the arguments")
-    checked = spec.decode_as(spec.DemandFile, data, Path("the arguments"))
+    checked = decode_as(spec.DemandFile, data, Path("the arguments"))
     given.demands = replace_keys(given.demands, **{key: getattr(checked, key) for key in keys})
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from roadmatch.arrays import Floats
 from scp.io import spec
 from scp.io.arrays import listed
+from scp.io.decoding import decode_as
 from scp.io.demands.draft import Draft
 from scp.io.demands.inline_times import enter_inline
 from scp.io.demands.needs import needs_of
@@ -33,13 +34,13 @@ def timing_from(clock: Clock | Mapping[str, Any] | None, source: Path) -> Timing
     for key in keys:
         check_choice("key of a clock", key, spec.Clock.__struct_fields__)
     data = as_json(keys, source, "clock")
-    return timing_of(spec.decode_as(spec.Clock, data, source, whole="clock"), source)
+    return timing_of(decode_as(spec.Clock, data, source, whole="clock"), source)
 
 
 def needs_from(needs: Iterable[Any], size: int, source: Path) -> Needs | None:
     rows = [None if _is_missing(row) else row for row in _entries(needs, "needs", size)]
     data = as_json(rows, source, "needs")
-    return needs_of(spec.decode_as(list[spec.Skills], data, Path(f"{source}: needs")), source)
+    return needs_of(decode_as(list[spec.Skills], data, Path(f"{source}: needs")), source)
 
 
 def read_times(

@@ -11,6 +11,7 @@ import numpy as np
 
 from roadmatch.arrays import Floats
 from scp.io import spec
+from scp.io.decoding import first_with
 from scp.io.ids import refuse_repeats
 from scp.io.locations.faults import Faults
 from scp.io.locations.places import Locator, Stops, check_forms
@@ -41,14 +42,14 @@ class Roster:
     ) -> None:
         self._given, self._source = given, source
         self._ids = _ids(given, source)
-        if not timing.clock and (found := spec.first_with(given, spec.VEHICLE_TIMES)):
+        if not timing.clock and (found := first_with(given, spec.VEHICLE_TIMES)):
             raise InputError(
                 f'{source}: vehicles[{found[0]}] has "{found[1]}", but there is no clock; '
                 f"{GIVE_A_CLOCK}"
             )
         self.entries = tuple(self._entry(index, places) for index in range(len(given)))
         self.hours: Stamps | None = None
-        if spec.first_with(given, ("earliest", "latest")):
+        if first_with(given, ("earliest", "latest")):
             from scp.io.times.values import parse_times
 
             self.hours = parse_times(
