@@ -13,7 +13,7 @@ from scp.io.plan.plan_file import Summary
 from scp.messages import UnreachableError, counted, stage
 from scp.messages.plans import fleet_scope
 from scp.model import Plan, Scenario, Vehicle
-from scp.model.scenario import with_fleet_of
+from scp.model.scenario import vehicle_kinds, with_fleet_of
 from scp.tour.incumbent import is_rounding
 
 
@@ -22,7 +22,7 @@ def served_part(scenario: Scenario, plan: Plan) -> Scenario:
 
     A plan that claims the fewest of a fleet of like vehicles is measured against any number.
     """
-    if plan.vehicles_bound is not None and len(_kinds(scenario)) == 1:
+    if plan.vehicles_bound is not None and len(vehicle_kinds(scenario.vehicles)) == 1:
         scenario = replace(scenario, fewest_vehicles=True)
     demands = scenario.demands
     counts = served_counts(scenario, [route.order for route in plan.routes])
@@ -30,10 +30,6 @@ def served_part(scenario: Scenario, plan: Plan) -> Scenario:
         rows = np.flatnonzero(counts)
         demands = replace(demands.subset(rows), counts=counts[rows])
     return replace(scenario, demands=demands, objective=plan.objective, skipped=())
-
-
-def _kinds(scenario: Scenario) -> set[Vehicle]:
-    return {replace(vehicle, id="") for vehicle in scenario.vehicles}
 
 
 def with_first_bound(
@@ -59,7 +55,7 @@ def with_first_bound(
 
 def _is_matching(problem: Scenario) -> bool:
     """Whether it is a timetable of like vehicles with no limits, which one solution settles."""
-    kinds = _kinds(problem)
+    kinds = vehicle_kinds(problem.vehicles)
     is_free = all(each == Vehicle("", each.start, each.end) for each in kinds)
     is_plain = is_free and len(kinds) < 2 and problem.objective == "total"
     return problem.clock is not None and is_plain
@@ -154,10 +150,8 @@ def _with_rivals(
         return exceeds(claim, plan.lower_bound, plan.value) and not is_refuted
 
     wanted = fewest if time_limit is None else plan.vehicles * (time_limit > 0)
-    is_count_open, left = (
-        plan.vehicles_bound is not None and plan.vehicles_bound < wanted,
-        time_limit,
-    )
+    is_count_open = plan.vehicles_bound is not None and plan.vehicles_bound < wanted
+    left = time_limit
     if problem.finds_fewest:
         if is_count_open:
             left = left and left / (1 + is_length_open())

@@ -232,6 +232,7 @@ class ScenarioSource:
 
     def _vehicles(self, scenario: "Scenario", locator: "Locator") -> tuple["Vehicle", ...]:
         from scp.model import Vehicle
+        from scp.model.scenario import vehicle_kinds
 
         depot, start, end = (self._place(locator, name) for name in ("depot", "start", "end"))
         given = {"start": start or depot, "end": end or depot, "max_length": self.max_length}
@@ -246,7 +247,7 @@ class ScenarioSource:
                 "--vehicles makes like vehicles, but those of the scenario differ in their hours "
                 "or skills; edit the scenario"
             )
-        if len({replace(each, id="") for each in vehicles}) > 1:
+        if len(vehicle_kinds(vehicles)) > 1:
             raise InputError(
                 "--vehicles makes like vehicles, but those of the scenario differ in their places "
                 "or limits; give --depot and --max-length too, or edit the scenario"

@@ -42,6 +42,7 @@ def command(
     from scp.io.plan import export, plan_file
     from scp.planner import check_options
     from scp.plot import files as pictures
+    from scp.plot.switches import check_view
 
     outputs, plots = outputs or [], plots or []
     check_options(method, time_limit, seed)
@@ -55,7 +56,7 @@ def command(
     scenario = source.load(path, outputs)
     for output in outputs:
         export.check_output(output, scenario)
-    pictures.check_view(scenario, view)
+    check_view(scenario, view)
 
     with interruptible():
         plan = scp.plan(scenario, method, time_limit=time_limit, seed=seed)

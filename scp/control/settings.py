@@ -102,9 +102,7 @@ class Settings:
     step_ratio: int = 5  # Each phase divides the step by this.
     patience: float = 40  # Bids for each load in a phase, after which shortest paths help.
     overpaid: float = 0.22  # Times the step: how far prices are tilted for each load of a route.
-    exact_choice: int = (
-        2000  # Loads. Of more, those that a small fleet serves are chosen within 1%.
-    )
+    exact_choice: int = 2000  # Of more loads, those that a small fleet serves are chosen within 1%.
     balancing_rounds: int = 6  # Of bisection on the longest shift.
 
     # The seconds charged for one unit of work, as measured on the machine of docs/performance.md.

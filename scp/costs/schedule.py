@@ -49,24 +49,17 @@ def times_of(scenario: Scenario, rows: Ints, loaded: Floats) -> Times:
     return times
 
 
-def schedule(
-    scenario: Scenario, vehicle: Vehicle, order: Ints, legs: Legs, lengths: Floats
-) -> Schedule:
-    """The times of a route in a scenario with a clock, from the result of `measured_legs`."""
-    return schedules(scenario, [(vehicle, order)], [(legs, lengths)])[0]
-
-
 def schedules(
     scenario: Scenario,
     routes: Sequence[tuple[Vehicle | None, Ints]],
     measured: Sequence[tuple[Legs, Floats]],
 ) -> list[Schedule]:
-    """The `schedule` of each route, from the argument and the result of `measured_legs`."""
+    """The times of each route, from the argument and the result of `measured_legs`."""
     return Day.of(scenario, routes, measured).schedules()
 
 
 def route_schedules(scenario: Scenario, routes: Sequence[Route]) -> list[Schedule]:
-    """Measure routes of the scenario's vehicles, and give the `schedule` of each."""
+    """Measure routes of the scenario's vehicles, and give the times of each."""
     vehicles = vehicles_by_id(scenario)
     pairs = [(vehicles[route.vehicle], route.order) for route in routes]
     return schedules(scenario, pairs, measured_legs(scenario, pairs))

@@ -223,6 +223,11 @@ def road_lines(network: Network) -> Polylines:
     return with_straight(network.shapes, network.coordinates, roadmap.tails, roadmap.heads)
 
 
+def is_bare(network: Network) -> bool:
+    """Whether the network has no coordinates of any kind."""
+    return network.coordinates is None and network.shapes is None
+
+
 def has_positions(network: Network) -> bool:
     """Whether any road or place can be put on a map."""
     return network.metric is not None or bool(len(road_lines(network).xy))

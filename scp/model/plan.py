@@ -1,6 +1,6 @@
 """The result of planning, as plain, frozen data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -15,7 +15,8 @@ from scp.model.ids import Ids
 from scp.model.scenario import Objective, Skipped, unbox
 
 _IDS_SHOWN = 4
-_ROUNDING = 1e-13  # Relative. Two sums of the same lengths can differ by so much.
+SUMMING = 1e-13
+"""The share of a sum of lengths by which two ways of adding it up may differ."""
 _orders: WeakValueDictionary[int, Any] = WeakValueDictionary()
 """The arrays that hold the orders of living routes, by their identity."""
 
@@ -83,6 +84,16 @@ class Certificate:
     @property
     def vehicles(self) -> int:
         return len(self.loads) - len(self.links)
+
+
+def loads_named(names: Sequence[str], ids: Ids, order: Ints) -> Ints:
+    """The ascending places in `order` of a certificate's loads. A demand's first ones are meant."""
+    rows = ids.find(names)
+    places = np.flatnonzero(np.isin(order, rows))
+    places = places[np.argsort(order[places], kind="stable")]
+    earlier = np.arange(len(places)) - np.searchsorted(order[places], order[places])
+    wanted = np.bincount(rows[rows >= 0], minlength=len(ids))
+    return np.sort(places[earlier < wanted[order[places]]])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -162,7 +173,7 @@ class Plan:
     def empty_gap(self) -> float:
         """The gap on the empty distance alone, for one route or for the objective "total"."""
         bound = self.lower_bound - (self.value - self.empty)
-        return self._gap_over(bound if bound > _ROUNDING * self.value else 0.0)
+        return self._gap_over(bound if bound > SUMMING * self.value else 0.0)
 
     def _gap_over(self, bound: float) -> float:
         if self.optimal or self.value <= self.lower_bound:

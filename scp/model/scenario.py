@@ -282,6 +282,11 @@ class Scenario:
         return html_table([], [row for row in rows if row[1]], title)
 
 
+def vehicle_kinds(vehicles: Iterable[Vehicle]) -> set[Vehicle]:
+    """The vehicles that differ in more than their ids."""
+    return {replace(vehicle, id="") for vehicle in vehicles}
+
+
 def with_copies(scenario: Scenario, names: Iterable[str]) -> Scenario:
     """The scenario with a copy of its first vehicle, or of one with open ends, for each name."""
     model = scenario.vehicles[0] if scenario.vehicles else Vehicle("")

@@ -6,7 +6,6 @@ Each rule takes the name by which its caller knows the value, such as "--handlin
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from datetime import datetime
 from numbers import Real
 from typing import Any, cast, get_args
@@ -30,6 +29,7 @@ from scp.model.scenario import (
     Scenario,
     Vehicle,
     as_points,
+    vehicle_kinds,
     with_copies,
 )
 
@@ -90,7 +90,7 @@ def check_hours(vehicle: Vehicle, name: str) -> None:
 def _check_clock(scenario: Scenario) -> None:
     clock, demands, fewest = scenario.clock, scenario.demands, scenario.fewest_vehicles
     _require(fewest is None or isinstance(fewest, bool), fewest, "fewest_vehicles", "true or false")
-    if scenario.finds_fewest and len({replace(each, id="") for each in scenario.vehicles}) > 1:
+    if scenario.finds_fewest and len(vehicle_kinds(scenario.vehicles)) > 1:
         raise InputError(
             "to find the fewest vehicles, all must have one start, end and limit, and the same "
             "hours and skills"

@@ -9,6 +9,7 @@ from matplotlib import rc_context, rcParams
 from matplotlib.axes import Axes
 
 from scp.messages import InputError, warn
+from scp.model.geometry import is_bare
 from scp.plot.arrange import Part, Subject, draw_new
 from scp.plot.cards import Cards
 from scp.plot.lengths import TABLE_ROWS, Table
@@ -55,9 +56,7 @@ def picture_bytes(
 
 def _has_only_times(scene: Scene, switches: Switches) -> bool:
     """Whether a map would be a mere schematic, so that the times say more."""
-    network = scene.scenario.network
-    is_bare = network.coordinates is None and network.shapes is None
-    return scene.is_timed and is_bare and not switches.turn
+    return scene.is_timed and is_bare(scene.scenario.network) and not switches.turn
 
 
 def _maps(scene: Scene, view: str, switches: Switches) -> tuple[Subject, list[Part]]:

@@ -8,7 +8,6 @@ from scp.io.atomic import check_ending, check_writable, write_file
 from scp.messages import InputError, check_choice, stage
 from scp.plot.printing import FORMATS, Size, Style, check_dpi, house_style, inches, style_settings
 from scp.plot.switches import Switches
-from scp.plot.switches import check_view as check_view
 
 if TYPE_CHECKING:
     from scp.model import Plan, Scenario

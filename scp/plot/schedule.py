@@ -13,6 +13,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator
 from roadmatch.arrays import Floats, Ints
 from scp.messages import InputError, counted, warn
 from scp.model import Plan, Scenario
+from scp.model.plan import loads_named
 from scp.plot import captions
 from scp.plot.arrange import blank_figure, check_axes, edge_of, wanted_size
 from scp.plot.axes import style_axes
@@ -86,7 +87,8 @@ class Charts:
         self._timeline = timeline = Timeline(scene)
         proof = scene.plan.certificate
         named = {"load": proof.loads, "link": proof.links} if proof and proof.vehicles > 1 else {}
-        self._proof = {kind: timeline.loads_named(ids) for kind, ids in named.items() if ids}
+        known, order = scene.scenario.demands.ids, timeline.demand
+        self._proof = {kind: loads_named(ids, known, order) for kind, ids in named.items() if ids}
         first, last = timeline.span
         spare = 0.012 * (last - first) if last - first >= 1 else 1.0
         self._limits = first - spare, last + spare

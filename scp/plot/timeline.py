@@ -1,7 +1,5 @@
 """What each vehicle of a timed plan does when, worked out with no drawing library."""
 
-from collections import Counter
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,7 +37,7 @@ class Timeline:
     """The times of a plan's loads, one route after another, and of its routes."""
 
     def __init__(self, scene: Scene) -> None:
-        self._scene, routes, legs = scene, scene.plan.routes, scene.legs
+        routes, legs = scene.plan.routes, scene.legs
         parts = [slice(*ends) for ends in pairwise(scene.first.tolist())]
         measured = [
             (Legs._make(each[part] for each in legs), scene.lengths[part]) for part in parts
@@ -99,12 +97,3 @@ class Timeline:
         high = np.maximum(np.searchsorted(times, edges[1:]), low + 1)
         peaks = [a + int(carrying[a:b].argmax()) for a, b in zip(low, high, strict=True)]
         return Usage(edges, counts[peaks])
-
-    def loads_named(self, ids: Sequence[str]) -> Ints:
-        """A load for each time that an id stands in the list, as far as the plan serves them."""
-        wanted = Counter(self._scene.scenario.demands.ids.find(ids).tolist())
-        loads = []
-        for load in np.flatnonzero(np.isin(self.demand, list(wanted))).tolist():
-            wanted[demand := int(self.demand[load])] -= 1
-            loads += [load] * (wanted[demand] >= 0)
-        return np.array(loads, np.int64)

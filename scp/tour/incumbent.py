@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 
 from roadmatch.arrays import Ints
 from scp.costs.interface import WHOLE_LIMIT, rounded_up
+from scp.model.plan import SUMMING
 
 TOLERANCE = 1e-9
 """A tour meets its bound if they differ by at most this fraction of its empty distance."""
-_SUMMING = 1e-13
-"""The share of a sum of lengths by which two ways of adding it up may differ."""
 
 
 def is_rounding(gap: float, value: float, empty: float, *, whole: bool) -> bool:
@@ -16,7 +15,7 @@ def is_rounding(gap: float, value: float, empty: float, *, whole: bool) -> bool:
 
     The tolerance scales with the `empty` driving, so long loads hide no waste.
     """
-    is_close = gap <= TOLERANCE * min(empty, value) + _SUMMING * value
+    is_close = gap <= TOLERANCE * min(empty, value) + SUMMING * value
     return bool(is_close and not _is_a_unit(gap, value, whole))
 
 

@@ -5,13 +5,13 @@ import pytest
 
 import scp
 from scp.costs.legs import measured_legs
-from scp.costs.schedule import schedule, schedules
+from scp.costs.schedule import schedules
 from tests.timed import Case, on_line
 
 
 def schedule_of(scenario, vehicle, loads):
-    order = np.array(loads, np.int64)
-    return schedule(scenario, vehicle, order, *measured_legs(scenario, [(vehicle, order)])[0])
+    routes = [(vehicle, np.array(loads, np.int64))]
+    return schedules(scenario, routes, measured_legs(scenario, routes))[0]
 
 
 def test_a_route_is_as_short_as_any_start_makes_it():

@@ -13,7 +13,7 @@ from scp.costs.driving import islands
 from scp.io.ids import refuse_repeats
 from scp.io.locations.faults import Faults, Kind
 from scp.io.locations.places import Locator, Stops
-from scp.io.times.options import NO_CLOCK
+from scp.io.times.options import NO_CLOCK, USE_TIMES
 from scp.messages import InputError, counted, note, quote, warn
 from scp.model import Demands, Ids, Skipped, Vehicle, limits
 from scp.model.clock import Needs, Times
@@ -26,7 +26,6 @@ _BAD_COUNT = Kind("a count that is not a whole number from 1 up")
 _CUT_OFF = Kind("a point that cannot be reached and left")
 _FORBIDDEN = Kind("a forbidden leg from the pickup to the delivery")
 _EXAMPLES = 3
-USE_TIMES = 'to plan by them, give --times or --speed, or a "clock" in the scenario'
 
 
 class Draft:

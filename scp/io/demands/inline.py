@@ -7,10 +7,10 @@ import numpy as np
 
 from scp.io import spec
 from scp.io.decoding import first_with
-from scp.io.demands.draft import USE_TIMES, Draft
+from scp.io.demands.draft import Draft
 from scp.io.ids import ids_of
 from scp.io.locations.places import Locator, check_forms
-from scp.io.times.options import NO_CLOCK, TimeOptions
+from scp.io.times.options import NO_CLOCK, USE_TIMES, TimeOptions
 from scp.messages import InputError
 
 

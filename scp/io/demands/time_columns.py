@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from scp.io.demands import columns
-from scp.io.demands.draft import USE_TIMES
 from scp.io.demands.layout import is_number
 from scp.io.demands.time_names import (
     DATES,
@@ -20,6 +19,7 @@ from scp.io.demands.time_names import (
 )
 from scp.io.spec import DEMAND_TIMES
 from scp.io.table import Table, plain_name
+from scp.io.times.options import USE_TIMES
 from scp.messages import InputError, first_few, note, quote, warn
 
 _CHOSEN = OWN - 1

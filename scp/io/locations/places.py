@@ -18,6 +18,7 @@ from scp.io.locations.faults import AT_ZERO, OUT_OF_RANGE, SWAPPED, Explain, Fau
 from scp.io.spec import LOCATION_FORMS, Location
 from scp.messages import InputError, format_length, note, quote, stage, warn
 from scp.model import Ids, Network, Place, geometry
+from scp.model.geometry import is_bare
 from scp.model.validation import is_number
 
 if TYPE_CHECKING:
@@ -246,7 +247,7 @@ class Stops:
                 f"{start} coordinates, but the matrix's places have none; name a place as a node, "
                 "or give their coordinates with --nodes"
             )
-        if network.coordinates is None and network.shapes is None:
+        if is_bare(network):
             raise InputError(
                 f"{start} coordinates, but the network has none; name a node or a road, or give "
                 "the network's nodes an x and a y"

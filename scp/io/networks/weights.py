@@ -17,9 +17,8 @@ from scp.io.networks.parts import Parts
 from scp.io.networks.tagged import RoadTags
 from scp.io.table import Table
 from scp.messages import InputError, counted, nearest, note, quote
-from scp.model.clock import METRES
+from scp.model.clock import METRES, SECONDS
 
-_SECONDS = ("s", "min", "h")
 _LIMIT_NAMES = ("maxspeed", "highway", "fclass", "speedlimits")
 
 
@@ -65,7 +64,7 @@ def _weight_columns(table: Table, options: Options) -> tuple[int | None, int | N
         return column, None
     if asked in TIME_NAMES:
         for column in table.columns:
-            if split_unit(table.names[column]) in [("cost", unit) for unit in _SECONDS]:
+            if split_unit(table.names[column]) in [("cost", unit) for unit in SECONDS]:
                 return column, None
     pairs = [pair for n in names for pair in ((f"{n}_ab", f"{n}_ba"), (f"ab_{n}", f"ba_{n}"))]
     return columns.find_pair(table, pairs) or (None, None)

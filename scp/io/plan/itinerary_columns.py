@@ -14,7 +14,7 @@ from scp.costs.schedule import Schedule, schedules
 from scp.io.plan.tracks import on_map
 from scp.model import Ids, Network, Plan, Scenario
 from scp.model.geometry import has_positions, positions
-from scp.model.plan import Certificate
+from scp.model.plan import Certificate, loads_named
 
 _ROWS = 2**16
 _ROLES = Ids(["load", "link"])
@@ -130,16 +130,12 @@ def _times(times: Schedule) -> Floats:
 
 
 def _roles(certificate: Certificate | None, ids: Ids, order: Ints) -> Ints:
-    """Each load's index in `_ROLES`, or -1. Of a demand's loads, the first ones are meant."""
+    """Each load's index in `_ROLES`, or -1."""
     roles = np.full(len(order), -1)
     if certificate is not None:
         for role, names in enumerate((certificate.loads, certificate.links)):
-            rows = ids.find(names)
-            free = np.flatnonzero(np.isin(order, rows) & (roles < 0))
-            free = free[np.argsort(order[free], kind="stable")]
-            earlier = np.arange(len(free)) - np.searchsorted(order[free], order[free])
-            wanted = np.bincount(rows[rows >= 0], minlength=len(ids))
-            roles[free[earlier < wanted[order[free]]]] = role
+            free = np.flatnonzero(roles < 0)
+            roles[free[loads_named(names, ids, order[free])]] = role
     return roles
 
 

@@ -5,12 +5,11 @@ from typing import Any, NamedTuple
 
 from scp.io import spec
 from scp.io.plain import plain_time
-from scp.io.times.options import NO_CLOCK, TimeOptions
+from scp.io.times.options import GIVE_A_CLOCK, NO_CLOCK, TimeOptions
 from scp.messages import InputError, check_choice
 from scp.model.clock import pace_of
 
 _DEFAULTS = ("loading", "unloading", "window")
-GIVE_A_CLOCK = 'give --times or --speed, or a "clock" in the scenario'
 
 
 def flag(key: str) -> str:

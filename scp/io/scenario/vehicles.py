@@ -15,8 +15,7 @@ from scp.io.decoding import first_with
 from scp.io.ids import refuse_repeats
 from scp.io.locations.faults import Faults
 from scp.io.locations.places import Locator, Stops, check_forms
-from scp.io.scenario.clock import GIVE_A_CLOCK
-from scp.io.times.options import TimeOptions
+from scp.io.times.options import GIVE_A_CLOCK, TimeOptions
 from scp.messages import InputError, quote
 from scp.model import Ids, Place, Vehicle, limits
 from scp.model.validation import check_hours, check_max_length

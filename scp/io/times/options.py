@@ -21,3 +21,5 @@ class TimeOptions(NamedTuple):
 
 
 NO_CLOCK = TimeOptions()
+GIVE_A_CLOCK = 'give --times or --speed, or a "clock" in the scenario'
+USE_TIMES = f"to plan by them, {GIVE_A_CLOCK}"

@@ -13,6 +13,7 @@ from scp.io.demands.names import find_loosely
 from scp.io.locations.faults import Faults, Kind
 from scp.io.locations.places import Locator, Names
 from scp.messages import note, quote
+from scp.model.geometry import is_bare
 
 _UNKNOWN = Kind("a stop that is not in stops.txt")
 _NOWHERE = Kind("a stop that has no clear position")
@@ -24,8 +25,7 @@ def enter_stops(
 ) -> None:
     """Enter the pickup and the delivery of each row of the draft, which is a run of `trip`."""
     network, records = locator.network, ends[0].records
-    is_bare = network.coordinates is None and network.shapes is None
-    may_be_named = network.matrix is not None or (is_bare and network.named_nodes)
+    may_be_named = network.matrix is not None or (is_bare(network) and network.named_nodes)
     needs_positions = not may_be_named or locator.takes_degrees
     read = feed.read if needs_positions else feed.read_optional
     stops = read("stops.txt", ("stop_id",), ("stop_lon", "stop_lat", "parent_station"))
